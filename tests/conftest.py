@@ -7,4 +7,10 @@ settings.load_profile("quick")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--all-mutants", action="store_true", help="run every mutant, not a rotating sample of them")
+    parser.addoption("--long", action="store_true", help="run the long sweeps and fuzzers, in place of the quick tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    is_wanted = [bool(item.get_closest_marker("long")) == config.getoption("--long") for item in items]
+    config.hook.pytest_deselected(items=[item for item, wanted in zip(items, is_wanted, strict=True) if not wanted])
+    items[:] = [item for item, wanted in zip(items, is_wanted, strict=True) if wanted]

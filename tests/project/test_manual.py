@@ -15,7 +15,7 @@ import bdexact as bd
 from bdexact.cli.main import main
 from bdexact.core import limits
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [{"core"}, {"special"}, {"arithmetic"}, {"processes"}, {"chains", "proofs"}, {"models"}, {"output"}, {"cli"}]
 

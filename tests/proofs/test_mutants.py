@@ -1,6 +1,6 @@
 """Soundness: no formula of any family can be changed without the report saying where.
 
-By default each formula of each family gets one kind of mutation, the kinds in rotation. --all-mutants runs them all.
+By default each formula of each family gets one kind of mutation, the kinds in rotation. --long runs the others.
 """
 
 import pytest
@@ -59,8 +59,8 @@ def pytest_generate_tests(metafunc):
     for row, family in enumerate(SYMBOLIC):
         for column, name in enumerate(name for name in INDICES_OF if name in family._system.formulas):
             for place, kind in enumerate(MUTATIONS):
-                if metafunc.config.getoption("--all-mutants") or (row + column) % len(MUTATIONS) == place:
-                    cases.append(pytest.param(family, name, kind, id=f"{family!r}-{name}-{kind}"))
+                marks = () if (row + column) % len(MUTATIONS) == place else pytest.mark.long
+                cases.append(pytest.param(family, name, kind, id=f"{family!r}-{name}-{kind}", marks=marks))
     metafunc.parametrize(("family", "name", "kind"), cases)
 
 
