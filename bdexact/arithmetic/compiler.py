@@ -3,7 +3,9 @@
 The generated source holds only names that are made here and integers, never a user's text.
 """
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from functools import lru_cache
 from typing import Any
@@ -18,6 +20,7 @@ from ..special import kernels
 from ..special.base import SpecialFunction
 from ..special.pochhammer import unfold
 from ..special.series import Series
+from .decisions import Decisions
 
 
 class _Kind(IntEnum):
@@ -31,20 +34,25 @@ class _Kind(IntEnum):
 def _elementary(name: str, argument: Number) -> Number:
     if not isinstance(argument, arb):
         raise Unsupported(f"{name} is not rational")
-    return abs(argument) if name == "abs" else getattr(argument, name)()
+    return getattr(argument, name)()
 
 
 @lru_cache(maxsize=2048)
 def compile_formula(
     formula: sympy.Expr, parameters: tuple[sympy.Symbol, ...], indices: tuple[sympy.Symbol, ...]
 ) -> Callable[..., Callable[..., Number]]:
-    """``bind(domain, *parameters)``, which does the work that the indices do not affect and returns f(*indices)."""
+    """``bind(domain, *parameters)``, which does the work that the indices do not affect and returns f(*indices).
+
+    Where the arithmetic cannot settle a comparison or a floor, as at a tie between balls, the parameters' exact values
+    do, if ``bind`` is given them as ``exact={symbol: value}``.
+    """
     program = _Program(parameters, indices)
     result = program.number(formula)
     source = "\n".join(
         [
-            f"def bind(domain, {', '.join(program.names[symbol][0] for symbol in parameters)}):",
+            f"def bind(domain, {''.join(program.names[symbol][0] + ', ' for symbol in parameters)}exact=None):",
             "    lift = domain.lift",
+            f"    decide = Decisions(exact or {{}}, {program.refer(indices)})",
             *(f"    {line}" for line in program.once),
             f"    def evaluate({', '.join(program.names[symbol][0] for symbol in indices)}):",
             *(f"        {line}" for line in program.each),
@@ -66,7 +74,10 @@ class _Program:
         }
         self.once: list[str] = []
         self.each: list[str] = []
-        self.globals: dict[str, Any] = {"one": fmpq(1), "elementary": _elementary}
+        self.block: list[str] | None = None  # the lines of the branch that is being written, if any
+        self.serial = itertools.count()
+        self.point = "(" + "".join(f"{self.names[symbol][0]}, " for symbol in indices) + ")"
+        self.globals: dict[str, Any] = {"one": fmpq(1), "elementary": _elementary, "Decisions": Decisions}
         self.globals |= {"power": kernels.power, "powers_of": kernels.powers_of}
 
     def refer(self, value: object) -> str:
@@ -74,12 +85,26 @@ class _Program:
         self.globals[name] = value
         return name
 
+    def lines_for(self, expr: sympy.Basic) -> list[str]:
+        if self.block is not None:
+            return self.block
+        return self.each if expr.free_symbols & self.indices else self.once
+
+    @contextmanager
+    def guarded(self, test: str, lines: list[str]) -> Iterator[list[str]]:
+        """What is written inside runs only if the test passes, so its variables are forgotten afterwards."""
+        outer, names, inner = self.block, dict(self.names), list[str]()
+        self.block = inner
+        yield inner
+        self.block, self.names = outer, names
+        lines += [f"if {test}:", *(f"    {line}" for line in inner)]
+
     def value(self, expr: sympy.Basic) -> tuple[str, _Kind]:
         """The variable that holds an expression. Equal subexpressions share one."""
         if expr not in self.names:
             code, kind = self.translate(expr)
-            name = f"v{len(self.once) + len(self.each)}"
-            (self.each if expr.free_symbols & self.indices else self.once).append(f"{name} = {code}")
+            name = f"v{next(self.serial)}"
+            self.lines_for(expr).append(f"{name} = {code}")
             self.names[expr] = name, kind
         return self.names[expr]
 
@@ -107,8 +132,9 @@ class _Program:
             base, kind = self.value(expr.base)
             if expr.exp.is_Integer and expr.exp > 0 and kind != _Kind.NUMBER:
                 return f"power({base}, {int(expr.exp)})", kind
-            if expr.exp.free_symbols & self.indices and not expr.base.free_symbols & self.indices:
-                name = f"p{len(self.once) + len(self.each)}"
+            has_fixed_base = expr.exp.free_symbols & self.indices and not expr.base.free_symbols & self.indices
+            if has_fixed_base and self.block is None:
+                name = f"p{next(self.serial)}"
                 self.once.append(f"{name} = powers_of({self.number(expr.base)})")
                 return f"{name}({self.value(expr.exp)[0]})", _Kind.NUMBER
             return f"power({self.number(expr.base)}, {self.value(expr.exp)[0]})", _Kind.NUMBER
@@ -117,14 +143,21 @@ class _Program:
         if isinstance(expr, SpecialFunction):
             return self.special(expr), _Kind.NUMBER
         if isinstance(expr, sympy.Piecewise):
-            branches = [(*self.value(branch), self.condition(condition)) for branch, condition in expr.args]
-            kind = max(kind for _, kind, _ in branches)
-            choice = "".join(f"{name} if {condition} else " for name, _, condition in branches) + "one / 0"
-            return f"lift({choice})" if kind == _Kind.NUMBER else choice, kind
+            return self.cases(expr)
+        if isinstance(expr, sympy.Min | sympy.Max | sympy.Abs):
+            return self.extreme(expr)
+        if isinstance(expr, sympy.floor):
+            return f"decide.floor({self.value(expr.args[0])[0]}, {self.exactly(expr.args[0])})", _Kind.INTEGER
+        if isinstance(expr, sympy.ceiling):
+            return f"-{self.value(sympy.floor(-expr.args[0], evaluate=False))[0]}", _Kind.INTEGER
+        if isinstance(expr, sympy.Mod):
+            return self.value(expr.rewrite(sympy.floor, deep=False))
+        if isinstance(expr, sympy.Heaviside | sympy.KroneckerDelta):
+            return self.value(expr.rewrite(sympy.Piecewise, deep=False))
         if expr.is_number:
             return f"domain.number({self.refer(expr)})", _Kind.NUMBER
-        if expr.func in ELEMENTARY or expr.func is sympy.Abs:
-            return f"elementary({ELEMENTARY.get(expr.func, 'abs')!r}, {self.number(expr.args[0])})", _Kind.NUMBER
+        if expr.func in ELEMENTARY:
+            return f"elementary({ELEMENTARY[expr.func]!r}, {self.number(expr.args[0])})", _Kind.NUMBER
         raise Unsupported(f"cannot compile {brief(expr)}")
 
     def quotient(self, factors: tuple[sympy.Expr, ...]) -> tuple[str, _Kind]:
@@ -149,17 +182,42 @@ class _Program:
                 raise Unsupported(f"the index of {brief(call)} is not an integer")
         return f"{self.refer(type(call).kernel)}({', '.join([*map(self.number, call.operands()), *counts])})"
 
+    def exactly(self, expr: sympy.Basic) -> str:
+        """The last two arguments of a decision: what is decided about, and at which indices."""
+        return f"{self.refer(expr)}, {self.point if expr.free_symbols & self.indices else '()'}"
+
+    def extreme(self, expr: sympy.Min | sympy.Max | sympy.Abs) -> tuple[str, _Kind]:
+        parts = (expr.args[0], -expr.args[0]) if isinstance(expr, sympy.Abs) else expr.args
+        kind = max(self.value(part)[1] for part in parts)
+        values = ", ".join(self.number(part) if kind == _Kind.NUMBER else self.value(part)[0] for part in parts)
+        direction = -1 if isinstance(expr, sympy.Min) else 1
+        return f"decide.extreme({direction}, [{values}], {self.exactly(sympy.Tuple(*parts))})", kind
+
+    def cases(self, expr: sympy.Piecewise) -> tuple[str, _Kind]:
+        """A branch is evaluated only if it is taken, and a condition only if it is reached."""
+        name, lines, kinds = f"v{next(self.serial)}", self.lines_for(expr), []
+        lines.append(f"{name} = None")
+        for branch, condition in expr.args:
+            with self.guarded(f"{name} is None", lines) as test, self.guarded(self.condition(condition), test) as taken:
+                value, kind = self.value(branch)
+                taken.append(f"{name} = {value}")
+                kinds.append(kind)
+        choice = f"(one / 0 if {name} is None else {name})"
+        return f"lift{choice}" if max(kinds) == _Kind.NUMBER else choice, max(kinds)
+
     def condition(self, condition: sympy.Basic) -> str:
-        if condition is sympy.true:
-            return "True"
+        if condition in (sympy.true, sympy.false):
+            return str(bool(condition))
         if isinstance(condition, sympy.And | sympy.Or):
-            return (
-                "("
-                + (" and " if condition.func is sympy.And else " or ").join(map(self.condition, condition.args))
-                + ")"
-            )
-        if condition.is_Relational and condition.free_symbols <= self.integers:
-            (left, kind), (right, other) = self.value(condition.lhs), self.value(condition.rhs)
-            if max(kind, other) != _Kind.NUMBER:
-                return f"{left} {condition.rel_op} {right}"
-        raise Unsupported(f"cannot compile the condition {brief(condition)}")
+            word = " and " if isinstance(condition, sympy.And) else " or "
+            return f"({word.join(map(self.condition, condition.args))})"
+        if isinstance(condition, sympy.Not):
+            return f"(not {self.condition(condition.args[0])})"
+        if isinstance(condition, sympy.ITE | sympy.Xor | sympy.Implies):
+            return self.condition(condition.to_nnf(simplify=False))
+        if not condition.is_Relational:
+            raise Unsupported(f"cannot compile the condition {brief(condition)}")
+        gap = condition.lhs - condition.rhs
+        name, kind = self.value(gap)
+        sign = f"decide.sign({name}, {self.exactly(gap)})" if kind == _Kind.NUMBER else name
+        return f"{sign} {condition.rel_op} 0"

@@ -58,6 +58,25 @@ def is_zero(value: sympy.Expr) -> bool:
     return all(sign(field.expression(coefficient.numerator)) == 0 for coefficient in coefficients)
 
 
+def floor(value: sympy.Expr) -> int:
+    """The largest integer that is not above a real constant.
+
+    >>> floor((1 + sympy.sqrt(2)) ** 2 - 2 * sympy.sqrt(2))
+    3
+    """
+    if value.is_Rational:
+        return value.p // value.q
+    bits = 256
+    while bits <= limits.PRECISION_BITS:
+        with working_precision(bits):
+            ball = enclose(value)
+            nearest = (ball + 0.5).mid().floor().unique_fmpz() if ball.is_finite() and ball.rad() < 0.25 else None
+        if nearest is not None:
+            return int(nearest) - (sign(value - int(nearest)) < 0)
+        bits *= 4
+    raise PrecisionError(f"cannot tell between which integers {brief(value)} lies")
+
+
 def largest(numbers: Sequence[sympy.Expr]) -> sympy.Expr:
     """The maximum, decided exactly."""
     best = numbers[0]

@@ -9,6 +9,7 @@ from ..core.balls import Number, enclose, to_fmpq, to_rational
 from ..core.errors import Unsupported, brief
 from ..core.symbols import INDICES
 from .compiler import compile_formula
+from .decisions import Undecided
 from .field import Field
 from .rational import RationalFunction
 from .removable import Values, value_at
@@ -37,7 +38,7 @@ class Domain:
                 try:
                     if self.is_finite(result := compiled(*point)):
                         return result
-                except ZeroDivisionError:
+                except (ZeroDivisionError, Undecided):
                     pass
             at_point = {**values, **dict(zip(indices, map(sympy.Integer, point), strict=True))}
             return self.number(value_at(formula, at_point))
@@ -49,7 +50,7 @@ class Domain:
     ) -> Callable[..., Number] | None:
         try:
             bind = compile_formula(formula, tuple(values), indices)
-            return bind(self, *(int(v) if s in INDICES else self.number(v) for s, v in values.items()))
+            return bind(self, *(int(v) if s in INDICES else self.number(v) for s, v in values.items()), exact=values)
         except (ZeroDivisionError, Unsupported):
             return None
 

@@ -1,14 +1,16 @@
 """Ball arithmetic: the working precision, enclosing a constant, and raising the precision until digits are certain."""
 
+import itertools
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import sympy
 from flint import acb, arb, ctx, fmpq
+from sympy.logic.boolalg import BooleanFunction
 
 from . import limits
 from .errors import PrecisionError, Unsupported, brief
@@ -71,6 +73,13 @@ _CONSTANTS: dict[sympy.Expr, Callable[[], Number]] = {
     sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
     sympy.I: lambda: acb(0, 1),
 }
+_REAL_ONLY: dict[type, Callable[..., arb]] = {
+    sympy.Min: lambda *balls: reduce(arb.min, balls),
+    sympy.Max: lambda *balls: reduce(arb.max, balls),
+    sympy.floor: arb.floor,
+    sympy.ceiling: arb.ceil,
+}
+_HOLDS_AT_SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
 
 
 def enclose(expr: sympy.Expr) -> Number:
@@ -93,12 +102,48 @@ def enclose(expr: sympy.Expr) -> Number:
         return getattr(enclose(expr.args[0]), ELEMENTARY[expr.func])()
     if expr.func is sympy.Abs:
         return abs(enclose(expr.args[0]))
+    if expr.func in _REAL_ONLY:
+        parts = [_real(enclose(argument), expr) for argument in expr.args]
+        return _REAL_ONLY[expr.func](*parts) if all(part.is_finite() for part in parts) else arb.nan()
+    if isinstance(expr, sympy.Piecewise):
+        return _enclose_cases(expr)
     if hasattr(expr, "apply_kernel"):
         return expr.apply_kernel(enclose)
     if isinstance(expr, sympy.CRootOf) and expr.is_real:
         width = sympy.Rational(1, 2**ctx.prec)
         return enclose(expr.eval_rational(dx=width)) + arb(0, 1) * enclose(width)
     raise Unsupported(f"cannot enclose {brief(expr)} in a ball")
+
+
+def _real(ball: Number, whole: sympy.Basic) -> arb:
+    if isinstance(ball, acb):
+        raise Unsupported(f"{brief(whole)} compares numbers that are not real")
+    return ball
+
+
+def _enclose_cases(expr: sympy.Piecewise) -> arb:
+    """The union of the branches that may be the one taken. The others are never evaluated."""
+    candidates = []
+    for branch, condition in expr.args:
+        outcomes = _outcomes(condition)
+        if True in outcomes:
+            candidates.append(enclose(branch))
+        if False not in outcomes:
+            return reduce(lambda left, right: _real(left, expr).union(_real(right, expr)), candidates)
+    return arb.nan()
+
+
+def _outcomes(condition: sympy.Basic) -> set[bool]:
+    """The truth values that balls do not rule out."""
+    if condition in (sympy.true, sympy.false):
+        return {bool(condition)}
+    if condition.is_Relational:
+        gap = _real(enclose(condition.lhs - condition.rhs), condition)
+        ruled_out = {-1: gap >= 0, 0: gap < 0 or gap > 0, 1: gap <= 0}
+        return {sign in _HOLDS_AT_SIGNS[condition.rel_op] for sign, is_out in ruled_out.items() if not is_out}
+    if not isinstance(condition, BooleanFunction):
+        raise Unsupported(f"cannot decide {brief(condition)}")
+    return {bool(condition.func(*values)) for values in itertools.product(*map(_outcomes, condition.args))}
 
 
 def refine(

@@ -21,6 +21,7 @@ SEED_DEGREE = 1000
 INPUT_DIGITS = 20_000  # of a number that is read
 TEXT_LENGTH = 50_000
 TEXT_NESTING = 40
+TEXT_COMPARISONS = 60  # those of conditions, minima and maxima together
 
 
 def require_within(size: float, limit: int, what: str, advice: str = "") -> None:
