@@ -1,6 +1,6 @@
 """Reading sympy expressions as rational functions, with q^x, q^n, ... as indeterminates of their own."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
@@ -28,7 +28,13 @@ class Field:
     q**(x + 1) + 1
     """
 
-    def __init__(self, values: Mapping[sympy.Symbol, sympy.Expr] | None = None, capacity: int = 24) -> None:
+    def __init__(
+        self,
+        values: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+        capacity: int = 24,
+        integers: Set[sympy.Symbol] = INDICES,
+    ) -> None:
+        self.integers = integers
         self.generators: list[sympy.Expr] = []
         self._context = fmpz_mpoly_ctx.get(("g", capacity), "lex")
         self._known: dict[sympy.Expr, RationalFunction] = {}
@@ -94,13 +100,13 @@ class Field:
         ):
             return self._power(q, degree * index)
         if base.is_Rational and base > 0 and base != 1:  # (1/2)^x, 2^x and 4^x are powers of one generator
-            root, degree = _as_power(base)
+            root, degree = as_power(base)
             return self.generator(sympy.Pow(min(root, 1 / root), index, evaluate=False)) ** (
                 degree if root < 1 else -degree
             )
-        if index in INDICES and base.is_Mul:  # (ab)^x = a^x b^x holds for integer x only
+        if index in self.integers and base.is_Mul:  # (ab)^x = a^x b^x holds for integer x only
             return product([self._exponential(factor, index) for factor in base.args])
-        if index in INDICES and base.is_Pow and base.exp.is_Integer:
+        if index in self.integers and base.is_Pow and base.exp.is_Integer:
             return self._exponential(base.base, index) ** int(base.exp)
         return self.generator(base**index)
 
@@ -196,11 +202,12 @@ class Field:
         return sum(signs) < 0
 
 
-def _as_power(number: sympy.Rational) -> tuple[sympy.Rational, int]:
+def as_power(number: sympy.Rational) -> tuple[sympy.Rational, int]:
+    """(root, degree), with root^degree the given positive number."""
     for degree in (2, 3, 5, 7):
         (top, is_exact), (bottom, is_too) = (sympy.integer_nthroot(part, degree) for part in (number.p, number.q))
         if is_exact and is_too:
-            root, further = _as_power(sympy.Rational(top, bottom))
+            root, further = as_power(sympy.Rational(top, bottom))
             return root, degree * further
     return number, 1
 

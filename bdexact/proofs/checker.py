@@ -27,21 +27,28 @@ class StepFailed(Exception):
     pass
 
 
-class Checker:
-    def __init__(self, formulas: Formulas, companion: Formulas | None, values: Values) -> None:
-        self.is_finite, self.companion, self.values = formulas.last is not None, companion, values
-        self.field = Field(values, capacity=40)
-        self.region = region(formulas.ranges, tuple(values.items()))
-        self.steps: list[Step] = []
+class IdentityChecker:
+    """Decides equations of rational functions, and keeps a record of them."""
 
-    def span(self, index: sympy.Symbol, first: int = 0, short: int = 0) -> Span:
-        """The integers first ≤ index ≤ N − short, for every N."""
-        return {index: I + first} | ({N: I + first + short + J} if self.is_finite else {})
+    def __init__(self, field: Field) -> None:
+        self.field = field
+        self.steps: list[Step] = []
 
     def identity(self, description: str, left: sympy.Expr, right: sympy.Expr | int = 0) -> None:
         if self.field(left) != self.field(sympy.S(right)):
             raise StepFailed(f"could not show that {description}")
         self.steps.append(Step(description, sympy.Eq(left, right, evaluate=False)))
+
+
+class Checker(IdentityChecker):
+    def __init__(self, formulas: Formulas, companion: Formulas | None, values: Values) -> None:
+        self.is_finite, self.companion, self.values = formulas.last is not None, companion, values
+        super().__init__(Field(values, capacity=40))
+        self.region = region(formulas.ranges, tuple(values.items()))
+
+    def span(self, index: sympy.Symbol, first: int = 0, short: int = 0) -> Span:
+        """The integers first ≤ index ≤ N − short, for every N."""
+        return {index: I + first} | ({N: I + first + short + J} if self.is_finite else {})
 
     def positive(self, description: str, expr: sympy.Expr, span: Span | None = None) -> None:
         if self.region.sign(expr, span or {}) != 1:
