@@ -8,7 +8,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import _format1
+
 __version__ = "0.1.0"
+
+_format1.install()
 
 if TYPE_CHECKING:
     from ._api import *  # noqa: F403

@@ -1,18 +1,8 @@
 """The public interface. Whatever is listed here keeps working in later releases."""
 
 from .arithmetic.digits import Enclosure
-from .chains.continuous import ContinuousChain
-from .chains.discrete import DiscreteChain
-from .chains.distribution import Distribution
-from .core.errors import BDExactError, BDExactWarning, InputError, LimitError, PrecisionError
-from .core.symbols import n, t, x
-from .models.identify import identify
-from .models.named import bernoulli_laplace, ehrenfest, linear_growth, machine_repair, mm_infinity, moran
-from .output.numbers import probability_table, value_table
-from .output.plots import plot_distance, plot_eigenvectors, plot_evolution, plot_rates, plot_spectrum
-from .output.tables import table
-from .processes.catalogue import families, family
-from .processes.catalogue.basic_finite import (
+from .catalogue import families, family
+from .catalogue.basic_finite import (
     AffineQKrawtchouk,
     DualQHahn,
     DualQKrawtchouk,
@@ -21,13 +11,22 @@ from .processes.catalogue.basic_finite import (
     QRacah,
     QuantumQKrawtchouk,
 )
-from .processes.catalogue.basic_half_line import AlSalamCarlitzII, LittleQJacobi, LittleQLaguerre, QBessel
-from .processes.catalogue.ordinary import Charlier, DualHahn, Hahn, Krawtchouk, Meixner, Racah
-from .processes.catalogue.two_sets import DualBigQJacobi, DualBigQLaguerre, QCharlier, QMeixner
+from .catalogue.basic_half_line import AlSalamCarlitzII, LittleQJacobi, LittleQLaguerre, QBessel
+from .catalogue.ordinary import Charlier, DualHahn, Hahn, Krawtchouk, Meixner, Racah
+from .catalogue.two_sets import DualBigQJacobi, DualBigQLaguerre, QCharlier, QMeixner
+from .core.errors import BDExactError, BDExactWarning, InputError, LimitError, PrecisionError
+from .core.symbols import n, t, x
+from .documents.plots import plot_distance, plot_eigenvectors, plot_evolution, plot_rates, plot_spectrum
+from .documents.tables import probability_table, table, value_table
+from .models.identify import identify
+from .models.named import bernoulli_laplace, ehrenfest, linear_growth, machine_repair, mm_infinity, moran
+from .objects.continuous import ContinuousChain
+from .objects.discrete import DiscreteChain
+from .objects.distribution import Distribution
+from .objects.family import Family
+from .objects.rates import Rates
+from .objects.report import Claim, Report
 from .processes.definition import Definition
-from .processes.family import Family
-from .processes.rates import Rates
-from .proofs.report import Claim, Report
 from .special import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer
 
 __all__ = [

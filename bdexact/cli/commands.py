@@ -13,21 +13,26 @@ from typing import Any
 import sympy
 
 from ..arithmetic.reading import read_formula, read_integer
-from ..chains.inputs import read_state
+from ..catalogue import families, with_companions
 from ..core import limits
 from ..core.errors import InputError, brief
 from ..core.names import match_name
 from ..core.progress import track
 from ..core.symbols import t
+from ..documents import plots
+from ..documents.tables import table, value_table
 from ..models.identify import identify
 from ..models.named import MODELS
-from ..output import plots, reports
+from ..objects.chain import clock_of
+from ..objects.report import findings_of
+from ..objects.subject import system_of
+from ..output import reports
 from ..output.document import text_table
 from ..output.entries import Entries, Label
 from ..output.notation import TEXT, number_text
-from ..output.numbers import FORMATS, render, value_table
-from ..output.tables import read_format, table
-from ..processes.catalogue import families, with_companions
+from ..output.numbers import FORMATS, render
+from ..output.tables import read_format
+from ..processes.inputs import read_state
 from . import subjects
 
 
@@ -50,7 +55,14 @@ def list_families(_: Namespace) -> int:
     rows = [["family", "parameters", "states", "range"]]
     for family in (cls() for cls in families()):
         lattice = "0..N" if family.N is not None else "0, 1, ... (two sets)" if family.companion else "0, 1, ..."
-        rows.append([family.name, " ".join(family.parameters), lattice, Entries(family, ["range"]).text("range")])
+        rows.append(
+            [
+                family.name,
+                " ".join(family.parameters),
+                lattice,
+                Entries(system_of(family), family.title, ["range"]).text("range"),
+            ]
+        )
     models = [[name, " ".join(inspect.signature(model).parameters)] for name, model in MODELS.items()]
     return _write(text_table(rows) + "\n" + text_table([["model", "parameters"], *models, ["rates", "birth death N"]]))
 
@@ -65,13 +77,13 @@ def verify(arguments: Namespace) -> int:
     style = "json" if arguments.json else _format(arguments, "text", "json", "latex", "markdown")
     is_one = bool(arguments.words or subjects.processes(arguments))
     chosen = [subjects.as_family(subjects.one_process(arguments), "verify")] if is_one else with_companions()
-    found = [family.verify() for family in track(chosen, "families", len(chosen))]
+    found = [findings_of(family.verify()) for family in track(chosen, "families", len(chosen))]
     if is_one or style != "text":
         _write(reports.render(found, style, standalone=arguments.standalone, as_list=not is_one))
     else:
-        summary = text_table([[report.family.title, reports.tally(report)] for report in found])
+        summary = text_table([[report.title, reports.tally(report)] for report in found])
         _write(summary + "\n" + reports.render([report for report in found if not report.ok], "text"))
-    return 0 if all(found) else 1
+    return 0 if all(report.ok for report in found) else 1
 
 
 def tabulate(arguments: Namespace) -> int:
@@ -89,11 +101,11 @@ def probability(arguments: Namespace) -> int:
     style, digits = _format(arguments, "json", *FORMATS), _digits(arguments)
     process = subjects.one_process(arguments)
     chain, typed = subjects.chain_and_time(process, arguments)
-    time, start = chain._clock.read(t if typed.strip() == "t" else typed), subjects.start(arguments)
+    time, start = clock_of(chain).read(t if typed.strip() == "t" else typed), subjects.start(arguments)
     if arguments.end is not None and arguments.states is not None:
         raise InputError("give either --end or --states")
     states = (
-        subjects.states(arguments) if arguments.end is None else [read_state(arguments.end, "end", process._system)]
+        subjects.states(arguments) if arguments.end is None else [read_state(arguments.end, "end", system_of(process))]
     )
     if states is None and process.N is None and digits is None and arguments.steps is None:
         raise InputError("on the half-line, give --digits K or --states A..B")

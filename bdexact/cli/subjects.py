@@ -7,14 +7,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..arithmetic.reading import read_integer
-from ..chains.chain import Chain
+from ..catalogue import families
 from ..core.errors import InputError, brief
 from ..core.names import match_name
 from ..models.named import MODELS
-from ..processes.catalogue import families
-from ..processes.family import Family
-from ..processes.process import Process
-from ..processes.rates import Rates
+from ..objects.chain import Chain
+from ..objects.family import Family
+from ..objects.process import Process
+from ..objects.rates import Rates
 
 _BUILDERS: dict[str, Callable[..., Process]] = {cls.name: cls for cls in families()} | MODELS | {"rates": Rates}
 

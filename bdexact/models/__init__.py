@@ -1,1 +1,1 @@
-"""From a model to a family: named models, recognising rates, and deformations."""
+"""From a model to a process: named models, and recognising rates."""

@@ -18,11 +18,12 @@ from ..arithmetic.constants import is_zero
 from ..arithmetic.field import Field, tidy
 from ..arithmetic.growth import generic_branch
 from ..arithmetic.reading import read_formula, read_integer, read_number
+from ..catalogue import with_companions
 from ..core.errors import InputError, Unsupported
 from ..core.symbols import N as SIZE
 from ..core.symbols import n, q, t, x
-from ..processes.catalogue import with_companions
-from ..processes.family import Family
+from ..objects.family import Family
+from ..objects.subject import system_of
 from .shapes import Root, Shape, in_u, possible_bases, shape_of
 
 Solution = dict[sympy.Symbol, Expr]
@@ -38,7 +39,7 @@ class _Pattern(NamedTuple):
 def _patterns() -> list[_Pattern]:
     patterns = []
     for family in with_companions():
-        f = family._system.formulas
+        f = system_of(family).formulas
         unknowns = {symbol: sympy.Dummy(symbol.name) for symbol in f.parameters}
         birth, death = (shape_of(f[name].xreplace(unknowns), unknowns.get(q)) for name in ("birth", "death"))
         patterns.append(_Pattern(family, unknowns, (birth, death)))
@@ -150,7 +151,7 @@ def _matches(rates: tuple[Expr, Expr], last: Expr | None) -> Iterator[Family]:
 def _has_rates(family: Family, rates: tuple[Expr, Expr]) -> bool:
     """As functions of x, and at the end states too, where a rate may read 0/0."""
     base = family.parameters.get("q")
-    ends = family._system.end_states()
+    ends = system_of(family).end_states()
     for ours, given in zip((family.birth, family.death), rates, strict=True):
         if not is_zero(in_u(generic_branch(ours(x)), base) - in_u(generic_branch(given), base)):
             return False
@@ -184,6 +185,6 @@ def identify(*, birth: Any, death: Any, N: Any = None) -> Family | None:
             for family in () if 0 in target else _matches(target, last):
                 if _has_rates(family, target):
                     found.append(family.reflected() if is_reflected else family)
-                    if family._system.broken_condition is None:  # several forms may fit; the stated range is best
+                    if system_of(family).broken_condition is None:  # several forms may fit; the stated range is best
                         return found[-1]
     return found[0] if found else None

@@ -7,9 +7,9 @@ import sympy
 
 from ..arithmetic.constants import is_zero, sign
 from ..arithmetic.reading import read_integer, read_number
+from ..catalogue import Charlier, Hahn, Krawtchouk, Meixner
 from ..core.errors import InputError, brief
-from ..processes.catalogue import Charlier, Hahn, Krawtchouk, Meixner
-from ..processes.family import Family
+from ..objects.family import Family
 
 
 def _positive(value: Any, name: str) -> sympy.Expr:

@@ -1,1 +1,1 @@
-"""Formulas, tables, reports and plots as LaTeX, Markdown, text and pictures."""
+"""Writing formulas, tables and proofs as LaTeX, Markdown and text."""

@@ -2,9 +2,9 @@
 
 import sympy
 
-from ..processes.family import Family
-from ..proofs.report import Claim
+from ..processes.formula_system import FormulaSystem
 from ..proofs.theorems import NAMES, Summation
+from ..proofs.verdicts import Verdict
 from . import layout
 from .escape import latex_text
 from .notation import LATEX
@@ -99,21 +99,21 @@ $\eta(N-x)=\eta(N)-\eta(x)$, the coefficients of $\eta^n$ give the factor.""",
 }
 
 
-def argument(claim: Claim, family: Family) -> tuple[str, str]:
+def argument(claim: Verdict, system: FormulaSystem) -> tuple[str, str]:
     """The statement, in math mode, and its proof."""
     statement, *proofs = _ARGUMENTS[claim.name]
-    if claim.name == "boundary" and family.N is not None:
+    if claim.name == "boundary" and system.last is not None:
         statement += r"\text{ and }B(N)=0"
     if claim.name == "mirror_symmetry":
         statement += "".join(
             rf"\text{{ at }}{LATEX.symbol(sympy.Symbol(p))}={LATEX.write(v)}" for p, v in claim.certificate.items()
         )
     theorem = latex_text(claim.theorem or "").replace(r"6$\phi$5", r"${}_6\phi_5$").replace(" q-", " $q$-")
-    proof = proofs[-1 if family.N is None else 0].replace("THEOREM", theorem)
+    proof = proofs[-1 if system.last is None else 0].replace("THEOREM", theorem)
     return statement, proof
 
 
-def quoted_theorem(claim: Claim, page: float) -> list[str]:
+def quoted_theorem(claim: Verdict, page: float) -> list[str]:
     """The lines that state the summation theorem of a claim, from the same expressions that the checker used."""
     theorem = next((theorem for theorem, name in NAMES.items() if name == claim.theorem), None)
     if theorem is None:

@@ -10,7 +10,7 @@ from ..core.errors import InputError
 from ..core.names import match_name
 from ..core.symbols import n
 from ..processes.definition import INDICES_OF
-from ..processes.family import Family
+from ..processes.formula_system import FormulaSystem
 from . import layout
 from .notation import LATEX, TEXT, Notation
 
@@ -48,8 +48,8 @@ def read_columns(columns: Any, known: Iterable[str]) -> list[str]:
 class Entries:
     """Formulas stand as they were defined while every parameter is a symbol, and otherwise with the values put in."""
 
-    def __init__(self, family: Family, columns: Iterable[str]) -> None:
-        self.family, self.system = family, family._system
+    def __init__(self, system: FormulaSystem, title: str, columns: Iterable[str]) -> None:
+        self.system, self.title = system, title
         f = self.system.formulas
         self.columns = [name for name in columns if name == "range" or name in f]
         self.given = {symbol: value for symbol, value in self.system.values.items() if value != symbol}
@@ -64,7 +64,7 @@ class Entries:
             if symbol in used:
                 self.where.insert(0, (symbol, meaning))
                 used |= meaning.free_symbols
-        self.given |= {} if family.scale == 1 else {sympy.Symbol("scale"): family.scale}
+        self.given |= {} if system.scale == 1 else {sympy.Symbol("scale"): system.scale}
 
     def _factors(self, name: str) -> tuple[sympy.Expr, ...]:
         system, f = self.system, self.system.formulas

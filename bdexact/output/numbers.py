@@ -3,19 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import sympy
 
-from ..arithmetic.digits import Enclosure, require_numbers
-from ..chains.chain import Chain
-from ..chains.inputs import read_states
-from ..core.errors import InputError, brief
-from ..processes.definition import INDICES_OF
-from ..processes.evaluation import evaluate
-from ..processes.family import Family
-from ..processes.process import Process
+from ..arithmetic.digits import require_numbers
 from . import layout
 from .document import (
     Rendered,
@@ -27,90 +19,13 @@ from .document import (
     paragraph_column,
     text_table,
 )
-from .entries import LABELS, Label, read_columns
+from .entries import Label
 from .escape import terminal_text
-from .notation import LATEX, TEXT, number_text
-from .tables import markdown_math, read_format
+from .notation import LATEX, number_text
+from .tables import markdown_math
 
 FORMATS = ("latex", "markdown", "csv", "text")
-_COLUMNS = {name: LABELS[name].latex for name in ("birth", "death", "eta", "weight", "eigenvalue", "dn_squared")}
-_COLUMNS["stationary"] = r"\pi(x)"
 _INDEX_WIDTH = 5.0  # ems
-
-
-def value_table(
-    process: Process,
-    columns: Any = ("birth", "death", "stationary"),
-    *,
-    states: Any = None,
-    digits: int | None = None,
-    format: str = "latex",
-    standalone: bool = False,
-    caption: str | None = None,
-) -> str:
-    """Values by state or by level, exact or to ``digits``, as "latex", "markdown", "csv" or "text".
-
-    ``columns`` are from birth, death, eta, weight, stationary, eigenvalue and dn_squared.
-
-    >>> import bdexact as bd
-    >>> print(value_table(bd.Krawtchouk(N=1, p="1/3"), format="csv"), end="")
-    x,birth,death,stationary
-    0,1/3,0,2/3
-    1,0,2/3,1/3
-    """
-    if not isinstance(process, Process):
-        raise InputError(f"{brief(process)} is not a family or Rates")
-    style = _read_style(format, standalone, digits)
-    names = read_columns(columns, [name for name in _COLUMNS if name != "eta" or isinstance(process, Family)])
-    listed = read_states(states, process._system)
-    values = evaluate(
-        process._system,
-        lambda at: [at.stationary(i) if name == "stationary" else at(name, i) for i in listed for name in names],
-        digits,
-    )
-    index = ", ".join(sorted({str(INDICES_OF.get(name, "x")[0]) for name in names}, reverse=True))
-    rows = [
-        [sympy.Integer(i), *values[place * len(names) : (place + 1) * len(names)]] for place, i in enumerate(listed)
-    ]
-    return render(
-        [Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, style, standalone, caption
-    )
-
-
-def probability_table(
-    chain: Chain,
-    *,
-    start: Any,
-    times: Any,
-    states: Any = None,
-    digits: int | None = None,
-    format: str = "latex",
-    standalone: bool = False,
-    caption: str | None = None,
-) -> str:
-    """P(x; time), with a row for each state and a column for each time."""
-    style, read = _read_style(format, standalone, digits), read_times(chain, times)
-    columns = [chain.distribution(start=start, time=read[-1], states=states, digits=digits)]
-    listed = columns[0].states
-    columns[:0] = [chain.distribution(start=start, time=time, states=listed, digits=digits) for time in read[:-1]]
-    header = [Label(rf"\mathcal{{P}}(x;{LATEX.write(time)})", f"P(x; {TEXT.write(time)})") for time in read]
-    rows = [[sympy.Integer(state), *(column[state] for column in columns)] for state in listed]
-    return render([Label("x", "x"), *header], rows, style, standalone, caption)
-
-
-def read_times(chain: Any, times: Any) -> list[sympy.Expr]:
-    if not isinstance(chain, Chain):
-        raise InputError(f"{brief(chain)} is not a chain; call .continuous() or .discrete() first")
-    listed = list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
-    if not listed:
-        raise InputError("times must hold at least one time")
-    return [chain._clock.read(time) for time in listed]
-
-
-def _read_style(typed: Any, standalone: bool, digits: Any) -> str:
-    if isinstance(digits, Enclosure):
-        raise InputError("a table prints digits; give digits as an integer")
-    return read_format(typed, FORMATS, standalone)
 
 
 def render(

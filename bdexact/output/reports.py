@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from ..proofs.report import Claim, Report
+from ..proofs.verdicts import Findings, Verdict
 from . import layout
 from .arguments import PREAMBLE, argument, quoted_theorem
 from .document import fitted, latex_document, markdown_table, page_width, text_table
@@ -16,10 +16,12 @@ from .notation import LATEX, number_text
 from .tables import latex_sheet, latex_title, markdown_math
 
 
-def render(reports: Sequence[Report], style: str, *, standalone: bool = False, as_list: bool = False) -> str:
+def render(reports: Sequence[Findings], style: str, *, standalone: bool = False, as_list: bool = False) -> str:
     if style == "json":
         records = list(map(_record, reports))
-        return json.dumps({"ok": all(reports), "reports": records} if as_list else records[0], indent=2)
+        return json.dumps(
+            {"ok": all(report.ok for report in reports), "reports": records} if as_list else records[0], indent=2
+        )
     if style == "latex":
         preamble = [PREAMBLE] * any(claim.is_symbolic for report in reports for claim in report.claims)
         sections = (_latex(report, page_width(standalone)) for report in reports)
@@ -27,17 +29,17 @@ def render(reports: Sequence[Report], style: str, *, standalone: bool = False, a
     return "\n\n".join(map(_markdown if style == "markdown" else _text, reports))
 
 
-def tally(report: Report) -> str:
+def tally(report: Findings) -> str:
     statuses = [claim.status for claim in report.claims]
     return ", ".join(f"{statuses.count(s)} {s}" for s in ("proved", "checked", "refuted", "undecided") if s in statuses)
 
 
-def _heading(report: Report) -> str:
-    values = Entries(report.family, ()).text("where")
-    return report.family.title + (f" ({values})" if values else "")
+def _heading(report: Findings) -> str:
+    values = Entries(report.system, report.title, ()).text("where")
+    return report.title + (f" ({values})" if values else "")
 
 
-def _text(report: Report) -> str:
+def _text(report: Findings) -> str:
     rows = [
         [
             "",
@@ -47,16 +49,16 @@ def _text(report: Report) -> str:
         ]
         for c in report.claims
     ]
-    scope = Entries(report.family, ["range"]).text("range")
+    scope = Entries(report.system, report.title, ["range"]).text("range")
     heading = terminal_text(_heading(report)) + (scope and f", for {scope}")
     return f"{heading}\n{text_table(rows)}{'ok' if report.ok else 'FAILED'}: {tally(report)}"
 
 
-def _record(report: Report) -> dict[str, Any]:
+def _record(report: Findings) -> dict[str, Any]:
     def texts(values: dict[str, Any]) -> dict[str, str | None]:
         return {name: None if value is None else number_text(value) for name, value in values.items()}
 
-    def claim_record(claim: Claim) -> dict[str, Any]:
+    def claim_record(claim: Verdict) -> dict[str, Any]:
         found = claim.counterexample
         sides = found and texts({"left": found.left, "right": found.right, "difference": found.difference})
         return {
@@ -69,26 +71,26 @@ def _record(report: Report) -> dict[str, Any]:
         }
 
     return {
-        "family": report.family.title,
-        "parameters": texts(report.family.parameters),
-        "scale": number_text(report.family.scale),
+        "family": report.title,
+        "parameters": texts({symbol.name: value for symbol, value in report.system.values.items()}),
+        "scale": number_text(report.system.scale),
         "ok": report.ok,
         "claims": {claim.name: claim_record(claim) for claim in report.claims},
     }
 
 
-def _certificate(claim: Claim) -> list[tuple[str, sympy.Expr]]:
+def _certificate(claim: Verdict) -> list[tuple[str, sympy.Expr]]:
     return [
         (name if "(" in name or "_" in name else LATEX.symbol(sympy.Symbol(name)), value)
         for name, value in claim.certificate.items()
     ]
 
 
-def _markdown(report: Report) -> str:
+def _markdown(report: Findings) -> str:
     rows = [
         [
             markdown_text(claim.name),
-            markdown_math([argument(claim, report.family)[0]]),
+            markdown_math([argument(claim, report.system)[0]]),
             claim.status if claim.ok else f"**{claim.status}**",
             markdown_text(claim.reason),
             markdown_math([f"{name}={LATEX.write(value)}" for name, value in _certificate(claim)]),
@@ -103,16 +105,15 @@ def _display(lines: Sequence[str]) -> str:
     return "\\begin{center}\n" + "\\\\[0.6ex]\n".join(fitted([line]) for line in lines) + "\n\\end{center}"
 
 
-def _latex(report: Report, page: float) -> str:
-    family = report.family
-    names = list(LABELS) if family._system.formulas.is_classical else ["birth", "death", "eigenvalue", "range"]
+def _latex(report: Findings, page: float) -> str:
+    names = list(LABELS) if report.system.formulas.is_classical else ["birth", "death", "eigenvalue", "range"]
     parts = [
-        rf"\section*{{\boldmath {latex_title(family.title)}}}",
-        latex_sheet(Entries(family, names), page),
+        rf"\section*{{\boldmath {latex_title(report.title)}}}",
+        latex_sheet(Entries(report.system, report.title, names), page),
     ]
     shown: list[tuple[str, sympy.Expr]] = []
     for claim in report.claims:
-        statement, proof = argument(claim, family)
+        statement, proof = argument(claim, report.system)
         parts.append(rf"\paragraph{{{claim.name.replace('_', ' ').capitalize()} ({claim.status}).}} ${statement}$.")
         if not claim.is_symbolic:
             parts.append(latex_text(claim.reason[0].upper() + claim.reason[1:] if claim.ok else claim.reason) + ".")

@@ -1,9 +1,9 @@
 """How a process or a chain shows itself in a notebook."""
 
-from typing import Any
+import sympy
 
-from ..processes.family import Family
-from ..processes.process import Process
+from ..processes.formula_system import FormulaSystem
+from ..processes.system import System
 from .entries import LABELS, Entries
 from .notation import LATEX
 
@@ -25,18 +25,16 @@ def _aligned(title: str, rows: list[tuple[str, str]]) -> str:
     )
 
 
-def _rows(process: Process, names: tuple[str, ...]) -> list[tuple[str, str]]:
-    if not isinstance(process, Family):
-        states = range(min(process.N + 1, _LISTED_RATES))
-        more = [r"\ldots"] * (process.N >= _LISTED_RATES)
-        listed = {
-            name: [LATEX.write(process._system.exact(name, s)) for s in states] + more for name in ("birth", "death")
-        }
+def _rows(system: System, names: tuple[str, ...]) -> list[tuple[str, str]]:
+    if not isinstance(system, FormulaSystem):
+        states = range(min(system.last + 1, _LISTED_RATES))
+        more = [r"\ldots"] * (system.last >= _LISTED_RATES)
+        listed = {name: [LATEX.write(system.exact(name, s)) for s in states] + more for name in ("birth", "death")}
         return [
-            ("N", f"={process.N}"),
+            ("N", f"={system.last}"),
             *((LABELS[name].latex, "=" + r",\ ".join(rates)) for name, rates in listed.items()),
         ]
-    entries = Entries(process, names if process._system.formulas.is_classical else names[:3])
+    entries = Entries(system, "", names if system.formulas.is_classical else names[:3])
     labelled = [
         (LABELS[name].latex, "=", name) if name in entries.formulas else ("", "", name)
         for name in (*entries.columns, "where")
@@ -48,11 +46,10 @@ def _rows(process: Process, names: tuple[str, ...]) -> list[tuple[str, str]]:
     ]
 
 
-def notebook_sheet(process: Process) -> str:
-    return _aligned(_title(process.title), _rows(process, tuple(LABELS)))
+def notebook_sheet(system: System, title: str) -> str:
+    return _aligned(_title(title), _rows(system, tuple(LABELS)))
 
 
-def notebook_chain(chain: Any) -> str:
-    rows = _rows(chain.process, ("birth", "death"))
-    step = [] if chain._clock.step is None else [("t_S", "=" + LATEX.write(chain._clock.step))]
-    return _aligned(_title(f"{chain.process.title}, {chain._kind}"), rows + step)
+def notebook_chain(system: System, title: str, step: sympy.Expr | None) -> str:
+    steps = [] if step is None else [("t_S", "=" + LATEX.write(step))]
+    return _aligned(_title(title), _rows(system, ("birth", "death")) + steps)

@@ -1,14 +1,11 @@
 """Tables of formulas: families by columns."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from ..core.errors import InputError, brief
+from ..core.errors import InputError
 from ..core.names import match_name
-from ..processes.catalogue import family as family_by_name
-from ..processes.catalogue import with_companions
-from ..processes.family import Family
 from . import layout
 from .document import (
     Rendered,
@@ -20,7 +17,7 @@ from .document import (
     paragraph_column,
     text_table,
 )
-from .entries import LABELS, Entries, read_columns
+from .entries import LABELS, Entries
 from .escape import latex_text, markdown_text, terminal_text
 
 _NAME_WIDTH = 8.0  # ems; a longer name wraps
@@ -34,33 +31,9 @@ _NEW_LINE = (
 _GAP = 1.5  # ems between columns
 
 
-def table(
-    families: Any = None,
-    columns: Any = ("birth", "death"),
-    *,
-    format: str = "latex",
-    standalone: bool = False,
-    caption: str | None = None,
+def render_formulas(
+    rows: Sequence[Entries], names: Sequence[str], style: str, standalone: bool, caption: str | None
 ) -> str:
-    """A table of formulas as "latex", "markdown" or "text".
-
-    ``families`` are instances, classes or names; by default all built-in ones, with their companions. ``columns`` are
-    from birth, death, eigenvalue, companion_eigenvalue, eta, weight, dn_squared, polynomial and range, or "all".
-
-    >>> print(table(["krawtchouk", "hahn"], ["birth", "eigenvalue"], format="markdown"))
-    | Family | $B(x)$ | $\\mathcal{E}(n)$ |
-    | --- | --- | --- |
-    | Krawtchouk | $p(N-x)$ | $n$ |
-    | Hahn | $(x+a)(N-x)$ | $n(n+a+b-1)$ |
-    <BLANKLINE>
-    """
-    if isinstance(format, str) and format.lower() == "csv":
-        raise InputError("CSV holds numbers, not formulas; use value_table or probability_table, or --values")
-    style = read_format(format, ("latex", "markdown", "text"), standalone)
-    names = read_columns(columns, LABELS)
-    rows = [Entries(family, names) for family in _read_families(families)]
-    names = [name for name in names if any(name in row.columns for row in rows)]
-
     def markdown() -> str:
         return _markdown(rows, names, caption)
 
@@ -81,22 +54,6 @@ def read_format(typed: Any, formats: Sequence[str], standalone: bool) -> str:
     return style
 
 
-def _read_families(families: Any) -> list[Family]:
-    if families is None:
-        return with_companions()
-    listed = list(families) if isinstance(families, Iterable) and not isinstance(families, str) else [families]
-    read = [
-        family_by_name(item) if isinstance(item, str) else item() if _is_family_class(item) else item for item in listed
-    ]
-    if not read or not all(isinstance(item, Family) for item in read):
-        raise InputError(f"{brief(families)} is not a list of families or their names; for Rates, use value_table")
-    return read
-
-
-def _is_family_class(item: Any) -> bool:
-    return isinstance(item, type) and issubclass(item, Family)
-
-
 def latex_title(title: str) -> str:
     return re.sub(r"\bq-(?=[A-Z])", "$q$-", latex_text(title))
 
@@ -105,7 +62,7 @@ def latex_table(rows: Sequence[Entries], names: Sequence[str], page: float, capt
     """A grid if the formulas fit side by side, and otherwise a block of equations for each family."""
     if len(rows) == 1:
         return latex_sheet(rows[0], page, caption)
-    title_width = max(len(row.family.title) for row in rows) * 0.5 + _GAP
+    title_width = max(len(row.title) for row in rows) * 0.5 + _GAP
     widths = [_NAME_WIDTH + 0.5]
     for name in names:
         cells = [LABELS[name].latex, *(line for row in rows for line in row.latex(name))]
@@ -117,7 +74,7 @@ def latex_table(rows: Sequence[Entries], names: Sequence[str], page: float, capt
     widths[0] = max(widths[0], min(title_width, page - sum(widths[1:])))
     body = []
     for row in rows:
-        body.append(" & ".join([latex_title(row.family.title), *(fitted(row.latex(name)) for name in names)]) + r" \\")
+        body.append(" & ".join([latex_title(row.title), *(fitted(row.latex(name)) for name in names)]) + r" \\")
         if where := row.latex("where", sum(widths[1:]) - _GAP):
             span = paragraph_column(0.99 * sum(widths[1:]) / page)
             body[-1] += "*"
@@ -154,7 +111,7 @@ def _blocks(rows: Sequence[Entries], page: float, caption: str | None) -> str:
         lines = _equations(row, page - _NAME_WIDTH)
         # A page can break only between rows, so a very long entry is several.
         for start in range(0, max(len(lines), 1), _LINES_TOGETHER):
-            title = "" if start else latex_title(row.family.title)
+            title = "" if start else latex_title(row.title)
             body.append(rf"{title} & {fitted(lines[start : start + _LINES_TOGETHER])} \\")
         body.append(r"\addlinespace[1.6ex]")
     share = (_NAME_WIDTH + 0.5) / page
@@ -165,13 +122,13 @@ def _blocks(rows: Sequence[Entries], page: float, caption: str | None) -> str:
 
 def latex_sheet(row: Entries, page: float, caption: str | None = None) -> str:
     lines = [rf"{fitted([line])} \\" for line in _equations(row, page - _GAP)]
-    return longtable(paragraph_column(0.99), [latex_title(row.family.title)], lines, caption)
+    return longtable(paragraph_column(0.99), [latex_title(row.title)], lines, caption)
 
 
 def _markdown(rows: Sequence[Entries], names: Sequence[str], caption: str | None) -> str:
     names = [*names, *["where"] * any(row.latex("where") for row in rows)]
     header = ["Family", *(name if name in ("range", "where") else f"${LABELS[name].latex}$" for name in names)]
-    cells = [[markdown_text(row.family.title), *(markdown_math(row.latex(name)) for name in names)] for row in rows]
+    cells = [[markdown_text(row.title), *(markdown_math(row.latex(name)) for name in names)] for row in rows]
     return markdown_table(header, cells, caption)
 
 
@@ -186,4 +143,4 @@ def text_block(row: Entries) -> str:
     lines = [
         ["", label, "=" if name in row.formulas else "", text] for label, name in labelled if (text := row.text(name))
     ]
-    return terminal_text(row.family.title) + "\n" + (text_table(lines) if lines else "")
+    return terminal_text(row.title) + "\n" + (text_table(lines) if lines else "")

@@ -1,1 +1,1 @@
-"""What a process is: families defined by formulas, the catalogue of them, and arbitrary rates."""
+"""What the algorithms see of a process: its rates and, where it has one, its spectrum."""

@@ -1,24 +1,19 @@
 """The modes of a family, by the three-term recurrence, and of whatever is derived from it, by combining those."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from flint import arb, arb_poly
 
 from ..arithmetic.domains import BALLS, RATIONALS, Domain
 from ..core.balls import Number
 from ..core.symbols import n, x
+from .formula_rates import FormulaRates
 from .recurrence import Recurrence, recurrence_of
-from .system import Mode
-
-if TYPE_CHECKING:
-    from .formula_system import FormulaSystem
+from .spectrum import Mode, superpose
 
 
-def modes(system: FormulaSystem, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
+def modes(system: FormulaRates, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
     if system.formulas.transform:
         return _transformed_modes(system, domain, states)
     if system.second_set:
@@ -27,12 +22,12 @@ def modes(system: FormulaSystem, domain: Domain, states: Sequence[int]) -> Itera
     return _first_set(system, domain, states)
 
 
-def _levels(system: FormulaSystem) -> Iterable[int]:
+def _levels(system: FormulaRates) -> Iterable[int]:
     return itertools.count() if system.last is None else range(system.last + 1)
 
 
 def _by_recurrence(
-    system: FormulaSystem, recurrence: Recurrence, domain: Domain, etas: list[Number]
+    system: FormulaRates, recurrence: Recurrence, domain: Domain, etas: list[Number]
 ) -> Iterator[tuple[Number, list[Number]]]:
     """(d_n²/d_0², P_n(η)) for n = 0, 1, ... Carrying the differences P_n − P_(n−1) keeps the balls narrow."""
     up, down = (domain.function(coefficient, (n,), system.values) for coefficient in recurrence)
@@ -47,7 +42,7 @@ def _by_recurrence(
         mass = mass / (forward * back)
 
 
-def _first_set(system: FormulaSystem, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
+def _first_set(system: FormulaRates, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
     eigenvalue, dn_squared = system.function("eigenvalue", domain), system.function("dn_squared", domain)
     recurrence = recurrence_of(system.formulas)
     if recurrence is None:
@@ -60,7 +55,7 @@ def _first_set(system: FormulaSystem, domain: Domain, states: Sequence[int]) -> 
         yield Mode(eigenvalue(level), d0_squared * mass, values)
 
 
-def _second_set(system: FormulaSystem, companion: FormulaSystem, states: Sequence[int]) -> Iterator[Mode]:
+def _second_set(system: FormulaRates, companion: FormulaRates, states: Sequence[int]) -> Iterator[Mode]:
     """φ_n^(−)/φ0 = (−1)^x |φ0^(−)/φ0| P̌_n^(−), with eigenvalue E′(n)."""
     eigenvalue = system.function("companion_eigenvalue", BALLS)
     weights = zip(states, system.weights(BALLS, states), companion.weights(BALLS, states), strict=True)
@@ -72,7 +67,7 @@ def _second_set(system: FormulaSystem, companion: FormulaSystem, states: Sequenc
 class _Combination:
     """A transform's linear map from values at the base family's states to values at the given ones."""
 
-    def __init__(self, system: FormulaSystem, domain: Domain, states: Sequence[int]) -> None:
+    def __init__(self, system: FormulaRates, domain: Domain, states: Sequence[int]) -> None:
         transform = system.formulas.transform
         assert transform is not None
         integers = {symbol: value for symbol, value in system.values.items() if symbol.name == "N"}
@@ -91,24 +86,24 @@ class _Combination:
         return [sum(coefficient * at[point] for coefficient, point in row) for row in self.rows]
 
 
-def _transformed_modes(system: FormulaSystem, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
+def _transformed_modes(system: FormulaRates, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
     combine, eigenvalue = _Combination(system, domain, states), system.function("eigenvalue", domain)
-    base_modes = enumerate(system.base.modes(domain, combine.points))
+    base_modes = enumerate(modes(system.base, domain, combine.points))
     for index in _levels(system):
         kept = combine.level(index)
         mode = next(mode for level, mode in base_modes if level == kept)
         yield Mode(eigenvalue(index), mode.mass * combine.norm(index), combine(mode.values))
 
 
-def synthesise(system: FormulaSystem, coefficients: Sequence[arb], states: Sequence[int]) -> list[arb] | None:
-    """Σ_n coefficients[n] · v_n(x) as one polynomial in η, which flint builds and evaluates; None if it is not one."""
+def synthesise(system: FormulaRates, coefficients: Sequence[arb], states: Sequence[int]) -> list[arb]:
+    """Σ_n coefficients[n] · v_n(x) where it can be as one polynomial in η, which flint builds and evaluates."""
     if system.formulas.transform:
         combine = _Combination(system, BALLS, states)
         by_level = {combine.level(index): coefficient for index, coefficient in enumerate(coefficients)}
         spread = [by_level.get(level, arb(0)) for level in range(max(by_level) + 1)]
-        return combine(system.base.synthesise(spread, combine.points))
+        return combine(synthesise(system.base, spread, combine.points))
     if (recurrence := recurrence_of(system.formulas)) is None or system.second_set:
-        return None
+        return superpose(coefficients, modes(system, BALLS, states), len(states))
     etas = list(map(system.function("eta", BALLS), states))
     # Powers of η − centre cancel far less than powers of η, unless η spans many orders of magnitude.
     centre = etas[len(etas) // 2].mid()

@@ -1,63 +1,23 @@
-"""A family's formulas at given parameter values."""
+"""A family at given parameter values: its formulas, and the spectrum that they give."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Any
 
 import sympy
 
-from ..arithmetic.constants import is_zero, largest, sign
-from ..arithmetic.digits import require_numbers
-from ..arithmetic.domains import RATIONALS, Domain
+from ..arithmetic.domains import Domain
 from ..arithmetic.field import tidy
-from ..arithmetic.growth import LatticeFunction, eventually, generic_branch
-from ..arithmetic.removable import value_at
-from ..arithmetic.signs import first_failure, sign_at
+from ..arithmetic.growth import LatticeFunction, eventually
 from ..arithmetic.terms import shifted
 from ..core.balls import Number
 from ..core.caching import cached_property
-from ..core.errors import PoleError, Unsupported, brief
-from ..core.symbols import N, n, q, x
-from ..special.base import SpecialFunction
+from ..core.symbols import n
 from . import eigenvectors
-from .definition import INDICES_OF, SCALED, Formulas
-from .system import Mode, System
-
-_SCALE, _STEP = sympy.Dummy("scale"), sympy.Dummy("step")
-_EXPANDED_FACTORS = 200  # a longer product with symbols in it stays a Pochhammer symbol
-_END_STATES = 3  # 0/0 at positive rates needs a numerator and a denominator to coincide, as they do at the ends
+from .formula_rates import FormulaRates
+from .spectrum import Mode, SpectralSystem
 
 
-@dataclass(frozen=True)
-class FormulaSystem(System):
-    formulas: Formulas
-    partner: Formulas | None  # the companion's formulas
-    arguments: tuple[sympy.Expr, ...]  # one for each parameter; the symbol itself where it was left out
-    scale: sympy.Expr
-
-    @cached_property
-    def values(self) -> dict[sympy.Symbol, sympy.Expr]:
-        return dict(zip(self.formulas.parameters, self.arguments, strict=True))
-
-    @cached_property
-    def last(self) -> Any:
-        last = None if self.formulas.last is None else self.formulas.last.xreplace(self.values)
-        return int(last) if isinstance(last, sympy.Integer) else last
-
-    @property
-    def constants(self) -> tuple[sympy.Expr, ...]:
-        return (*self.arguments, self.scale, *_irrationals(self.formulas["birth"], self.formulas["death"]))
-
-    @cached_property
-    def second_set(self) -> "FormulaSystem | None":
-        return None if self.partner is None else FormulaSystem(self.partner, self.formulas, self.arguments, self.scale)
-
-    @cached_property
-    def base(self) -> "FormulaSystem":
-        assert self.formulas.transform is not None
-        return FormulaSystem(self.formulas.transform.base, None, self.arguments, self.scale)
-
+class FormulaSystem(FormulaRates, SpectralSystem):
     @property
     def has_formulas(self) -> bool:
         return True
@@ -70,91 +30,11 @@ class FormulaSystem(System):
             return self.broken_condition is None  # it is proved on the range
         return self.first_failure(_level_spacing(self.formulas["eigenvalue"]), 0, self.last - 1, index=n) is None
 
-    @cached_property
-    def broken_condition(self) -> str | None:
-        """A condition of the stated range that the given numbers break."""
-        numbers = {symbol: value for symbol, value in self.values.items() if value.is_number}
-        for symbol, lower, upper in self.formulas.ranges:
-            for margin, relation, bound in ((symbol - lower, ">", lower), (upper - symbol, "<", upper)):
-                if not bound.is_infinite and margin.free_symbols <= numbers.keys() and sign_at(margin, numbers) <= 0:
-                    shown = ", ".join(f"{s} = {brief(numbers[s])}" for s in sorted(bound.free_symbols, key=str))
-                    condition = f"{symbol} {relation} {bound}".replace("**", "^")
-                    return f"{symbol} = {brief(numbers[symbol])} breaks {condition}" + (shown and f" ({shown})")
-        if self.scale.is_number and sign(self.scale) <= 0:
-            return f"scale = {brief(self.scale)} breaks scale > 0"
-        return None
-
-    def first_failure(self, rate: sympy.Expr, first: int, last: int, index: sympy.Symbol = x) -> int | None:
-        """The least state at which scale × rate is not positive."""
-        return first_failure(_SCALE * rate, self.values | {_SCALE: self.scale}, first, last, index=index)
-
-    def function(self, name: str, domain: Domain) -> Callable[..., Number]:
-        unscaled = domain.function(self.formulas[name], INDICES_OF[name], self.values)
-        if name not in SCALED or self.scale == 1:
-            return unscaled
-        scale = domain.number(self.scale)
-        return lambda index: scale * unscaled(index)
-
-    def exact(self, name: str, *indices: int | sympy.Expr) -> sympy.Expr:
-        value = self.evaluate(self.formulas[name], dict(zip(INDICES_OF[name], indices, strict=True)))
-        if name not in SCALED:
-            return value
-        if isinstance(value, sympy.Piecewise):
-            return sympy.Piecewise(*((self.scale * branch, condition) for branch, condition in value.args))
-        return self.scale * value
-
-    def evaluate(self, formula: sympy.Expr, point: dict[sympy.Symbol, int | sympy.Expr]) -> sympy.Expr:
-        """Any formula in the parameters, at indices that are integers or symbolic."""
-        integers = {index: sympy.Integer(value) for index, value in point.items() if isinstance(value, int)}
-        symbolic = {index: value for index, value in point.items() if index not in integers}
-        if not symbolic and all(argument.is_Rational for argument in self.arguments):
-            try:
-                return RATIONALS.expression(RATIONALS.function(formula, tuple(point), self.values)(*point.values()))
-            except Unsupported:
-                pass
-        is_function = len(point) == len(symbolic) == 1
-        try:
-            value = _explicit(value_at(formula, self.values | integers))
-            if not self.formulas.is_classical and not value.has(SpecialFunction, sympy.Piecewise):
-                value = tidy(value)
-            return (self._with_exceptions(formula, value, *symbolic) if is_function else value).xreplace(symbolic)
-        except PoleError:  # far outside the stated range, a formula may have a limit only state by state
-            if not (is_function and isinstance(self.last, int) and self.last <= _EXPANDED_FACTORS):
-                raise
-        ((index, argument),) = symbolic.items()
-        states = range(self.last + 1)
-        return sympy.Piecewise(
-            *((self.evaluate(formula, {index: state}), sympy.Eq(argument, state)) for state in states)
-        )
-
-    def _with_exceptions(self, formula: sympy.Expr, generic: sympy.Expr, index: sympy.Symbol) -> sympy.Expr:
-        """Add a case for each state at which the generic formula does not give the limit in the parameters."""
-        if all(value == symbol for symbol, value in self.values.items() if symbol not in (N, q)):
-            return generic
-        cases = []
-        denominators = {power.base for power in formula.atoms(sympy.Pow) if power.exp.is_negative}
-        for state in self.end_states():
-            at_state = self.values | {index: sympy.Integer(state)}
-            if any(value_at(denominator, at_state) == 0 for denominator in denominators):
-                true, read = (
-                    _explicit(value_at(formula, at_state)),
-                    _explicit(generic.xreplace({index: at_state[index]})),
-                )
-                if read.has(sympy.nan, sympy.zoo) or not is_zero(true - read):
-                    cases.append((true, sympy.Eq(index, state)))
-        return sympy.Piecewise(*cases, (generic, True)) if cases else generic
-
-    def end_states(self, count: int = _END_STATES) -> list[int]:
-        if not isinstance(self.last, int):
-            return list(range(count))
-        states = range(self.last + 1)
-        return sorted({*states[:count], *states[-count:]})
-
     def modes(self, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
         return eigenvectors.modes(self, domain, states)
 
     def synthesise(self, coefficients: Sequence[Number], states: Sequence[int]) -> list[Number]:
-        return eigenvectors.synthesise(self, coefficients, states) or super().synthesise(coefficients, states)
+        return eigenvectors.synthesise(self, coefficients, states)
 
     def exact_modes(self, states: Sequence[int]) -> list[Mode]:
         domain = self.exact_domain()
@@ -163,82 +43,13 @@ class FormulaSystem(System):
             for eigenvalue, mass, values in self.modes(domain, states)
         ]
 
-    def along_lattice(self, name: str) -> LatticeFunction:
-        f = self.formulas
-        return LatticeFunction(f["birth"] / f.at("death", x + 1) if name == "weight_ratio" else f[name], self.values)
-
-    @cached_property
-    def _exit_rate(self) -> sympy.Expr:
-        return self.formulas["birth"] + self.formulas["death"]
-
-    def largest_exit_rate(self) -> sympy.Expr:
-        if self.last is None and LatticeFunction(self._exit_rate, self.values).growth() > 0:
-            return sympy.oo
-        if isinstance(self.last, int) and self.symbols and self.last <= _EXPANDED_FACTORS:
-            return sympy.Max(*(self.scale * self.evaluate(self._exit_rate, {x: s}) for s in range(self.last + 1)))
-        require_numbers(self.symbols, "the largest step")
-        if isinstance(self.last, int) and self.last <= _EXPANDED_FACTORS:
-            states, candidates = list(range(self.last + 1)), []
-        else:
-            rate = LatticeFunction(self._exit_rate, self.values)
-            states = self.end_states(_END_STATES + 1) + rate.turning_points(self.last)
-            candidates = [rate.limit()] if self.last is None else []
-        candidates += [self.evaluate(self._exit_rate, {x: state}) for state in states]
-        return largest([self.scale * candidate for candidate in candidates])
-
-    def caveats(self) -> list[str]:
-        return [text for condition, text in self.formulas.caveats if condition.xreplace(self.values) is sympy.true]
-
     def top_of_spectrum(self) -> sympy.Expr:
         """The supremum of the eigenvalues on a half-line. E′ decreases, and lies above E."""
         if self.second_set:
             return self.exact("companion_eigenvalue", 0)
         return self.scale * LatticeFunction(eventually(self.formulas["eigenvalue"], n)[0], self.values, n).limit()
 
-    def allows_step(self, step: sympy.Expr) -> bool:
-        if isinstance(self.last, int) and self.last <= 10 * _EXPANDED_FACTORS:
-            values = self.values | {_STEP: step * self.scale}
-            return first_failure(1 - _STEP * self._exit_rate, values, 0, self.last, strict=False) is None
-        return sign(1 - step * self.largest_exit_rate()) >= 0
-
-    def has_constant_exit_rate(self) -> bool:
-        rates = [self.evaluate(self._exit_rate, {x: state}) for state in self.end_states()]
-        if not all(is_zero(rate - rates[0]) for rate in rates):
-            return False
-        if is_zero(generic_branch(self.evaluate(self._exit_rate, {x: x})) - rates[0]):
-            return True
-        states = range(self.last + 1) if isinstance(self.last, int) else ()
-        return bool(states) and all(is_zero(self.evaluate(self._exit_rate, {x: state}) - rates[0]) for state in states)
-
-    def asymmetry(self) -> str | None:
-        if self.last is None:
-            return "the half-line has no mirror image"
-        mirrored, death = self.exact("birth", self.last - x), self.exact("death", x)
-        identical = is_zero(generic_branch(mirrored) - generic_branch(death))
-        if not isinstance(self.last, int):
-            return None if identical else f"B(N−x) = {brief(mirrored)} differs from D(x) = {brief(death)}"
-        return self.first_asymmetry(self.end_states() if identical else range(self.last + 1))
-
 
 @lru_cache(maxsize=256)
 def _level_spacing(eigenvalue: sympy.Expr) -> sympy.Expr:
     return tidy(shifted(eigenvalue, n) - eigenvalue)
-
-
-@lru_cache(maxsize=256)
-def _irrationals(*formulas: sympy.Expr) -> tuple[sympy.Expr, ...]:
-    """Irrational numbers that a user has written into the rates themselves."""
-    parts = sympy.Tuple(*formulas).atoms(sympy.Pow, sympy.exp, sympy.log, sympy.NumberSymbol)
-    return tuple(part for part in parts if part.is_number)
-
-
-def _explicit(expr: sympy.Expr) -> sympy.Expr:
-    """Multiply out the special functions that are numbers or short."""
-
-    def is_due(part: sympy.Basic) -> bool:
-        if not (isinstance(part, SpecialFunction) and part.is_explicit()):
-            return False
-        rational = all(operand.is_Rational for operand in part.operands())
-        return rational or all(abs(count) <= _EXPANDED_FACTORS for count in part.counts() if count.is_Integer)
-
-    return expr.replace(is_due, lambda part: part.doit(deep=False))

@@ -1,25 +1,17 @@
-"""What the algorithms need from a process, whether it is given by formulas or by a list of rates."""
+"""The rates of a process, which is all that every chain has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from ..arithmetic.constants import is_zero
-from ..arithmetic.domains import BALLS, Domain, exact_domain
+from ..arithmetic.domains import Domain, exact_domain
 from ..arithmetic.growth import LatticeFunction
 from ..core.balls import Number
 from ..core.errors import brief
-
-
-class Mode(NamedTuple):
-    """An eigenvector v of H̃ at some states, in any normalisation: ``mass`` is 1/Σ_x φ0(x)² v(x)²."""
-
-    eigenvalue: Number
-    mass: Number
-    values: list[Number]
 
 
 class System(ABC):
@@ -35,11 +27,6 @@ class System(ABC):
     def constants(self) -> tuple[sympy.Expr, ...]:
         """The numbers and symbols that all values are built from."""
 
-    @property
-    @abstractmethod
-    def is_ordered(self) -> bool:
-        """Whether the eigenvalues are known to increase with n."""
-
     @abstractmethod
     def function(self, name: str, domain: Domain) -> Callable[..., Number]:
         """``birth``, ``weight``, ``polynomial``, ... as a function of integers."""
@@ -47,18 +34,6 @@ class System(ABC):
     @abstractmethod
     def exact(self, name: str, *indices: int | sympy.Expr) -> sympy.Expr:
         """The same as a sympy expression, at integers or symbols."""
-
-    @abstractmethod
-    def modes(self, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
-        """A complete system of modes, the stationary one first.
-
-        If ``is_ordered``, no mode has a smaller eigenvalue than an earlier mode of the first set. A second set's modes
-        alternate with those of the first.
-        """
-
-    @abstractmethod
-    def exact_modes(self, states: Sequence[int]) -> list[Mode]:
-        """All modes of a finite lattice, as sympy expressions."""
 
     @abstractmethod
     def largest_exit_rate(self) -> sympy.Expr:
@@ -80,10 +55,6 @@ class System(ABC):
         """What a user of the solution should be told."""
         return []
 
-    def top_of_spectrum(self) -> sympy.Expr:
-        """The supremum of the eigenvalues on a half-line."""
-        raise NotImplementedError
-
     def along_lattice(self, name: str) -> LatticeFunction:
         """On a half-line, how ``birth``, ``death`` (unscaled) or ``weight_ratio`` = B(x)/D(x+1) behaves."""
         raise NotImplementedError
@@ -94,23 +65,11 @@ class System(ABC):
         return None
 
     @property
-    def has_formulas(self) -> bool:
-        """Whether the modes come from formulas. They are then cheap, and exist in the exact arithmetics too."""
-        return False
-
-    @property
     def symbols(self) -> set[sympy.Symbol]:
         return set().union(*(constant.free_symbols for constant in self.constants))
 
     def exact_domain(self, *more: sympy.Expr) -> Domain:
         return exact_domain(*self.constants, *more)
-
-    def synthesise(self, coefficients: Sequence[Number], states: Sequence[int]) -> list[Number]:
-        """Σ_n coefficients[n] · v_n(x) at each state, in balls."""
-        totals = [BALLS.lift(0)] * len(states)
-        for coefficient, mode in zip(coefficients, self.modes(BALLS, states), strict=False):
-            totals = [total + coefficient * value for total, value in zip(totals, mode.values, strict=True)]
-        return totals
 
     def weights(self, domain: Domain, states: Sequence[int]) -> list[Number]:
         """φ0² at the states. Along a run of neighbours, detailed balance is cheaper than the formula."""
@@ -120,11 +79,6 @@ class System(ABC):
             follows = place and states[place - 1] == state - 1
             weights.append(weights[-1] * birth(state - 1) / death(state) if follows else weight(state))
         return weights
-
-    def stationary(self, states: Sequence[int]) -> list[Number]:
-        """π at the states, in balls."""
-        d0_squared = self.function("dn_squared", BALLS)(0)
-        return [d0_squared * weight for weight in self.weights(BALLS, states)]
 
     def first_asymmetry(self, states: Sequence[int]) -> str | None:
         for state in states:

@@ -22,7 +22,7 @@ from ..core.symbols import n, q, x
 from ..processes.definition import INDICES_OF
 from ..processes.formula_system import FormulaSystem
 from ..processes.recurrence import recurrence_of
-from .report import Counterexample
+from .verdicts import Counterexample
 
 HALF_LINE_REACH = 16  # the states and levels that are tried on a half-line
 _SUMMED_STATES = 10_000

@@ -14,7 +14,7 @@ from ..processes.formula_system import FormulaSystem
 from ..processes.validation import bad_rate
 from .evidence import HALF_LINE_REACH, Evidence
 from .region import between
-from .report import Counterexample
+from .verdicts import Counterexample
 
 _SIZES = (3, 16)  # a small N gives a readable counterexample, and a larger one finds a mistake that starts late
 _BITS = 768

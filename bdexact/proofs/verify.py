@@ -11,16 +11,15 @@ import sympy
 from ..core.caching import cached_property
 from ..core.errors import BDExactError, InputError, brief
 from ..core.symbols import N
-from ..processes.family import Family
 from ..processes.formula_system import FormulaSystem
 from ..processes.recurrence import recurrence_of
 from .claims import Attempt, attempt, plans
 from .evidence import Evidence
 from .lemmas import Certificate
 from .region import J, Region
-from .report import Claim, Counterexample, Report, Status
 from .samples import Sample, rate_counterexample, samples
 from .theorems import NAMES
+from .verdicts import Counterexample, Status, Verdict
 
 _EXHAUSTED = 100  # the largest N whose whole lattice is checked at numbers
 _EXHAUSTED_WITH_SYMBOLS = 8
@@ -31,14 +30,14 @@ class _Verifier:
     def __init__(self, system: FormulaSystem) -> None:
         self.system, self.formulas = system, system.formulas
         self.plans = plans(is_finite=system.last is not None, has_companion=system.partner is not None)
-        self.decided: dict[str, Claim] = {}
+        self.decided: dict[str, Verdict] = {}
 
     @cached_property
     def companion(self) -> "_Verifier":
         assert self.system.second_set is not None
         return _Verifier(self.system.second_set)
 
-    def claims(self) -> Iterator[Claim]:
+    def claims(self) -> Iterator[Verdict]:
         left_out = {"mirror_symmetry"}
         if not self.formulas.is_classical:
             left_out |= {"coordinate", "degree", "recurrence"}
@@ -47,7 +46,7 @@ class _Verifier:
         yield from (self.claim(name) for name in self.plans if name not in left_out)
         yield from self._mirror_claim()
 
-    def _mirror_claim(self) -> Iterator[Claim]:
+    def _mirror_claim(self) -> Iterator[Verdict]:
         """At the declared parameter values if they are still open, or else if the rates happen to be symmetric."""
         system = self.system
         if system.last is None or not self.formulas.is_classical:
@@ -67,18 +66,18 @@ class _Verifier:
             if system.last != 0 and system.asymmetry() is None:
                 yield self.claim("mirror_symmetry")
 
-    def claim(self, name: str) -> Claim:
+    def claim(self, name: str) -> Verdict:
         if name not in self.decided:
             self.decided[name] = self._decide(name)
         return self.decided[name]
 
-    def _verdict(self, name: str, status: Status, reason: str, **details: Any) -> Claim:
-        return Claim(name, self.plans[name].statement, status, reason, **details)
+    def _verdict(self, name: str, status: Status, reason: str, **details: Any) -> Verdict:
+        return Verdict(name, self.plans[name].statement, status, reason, **details)
 
-    def _refuted(self, name: str, counterexample: Counterexample) -> Claim:
+    def _refuted(self, name: str, counterexample: Counterexample) -> Verdict:
         return self._verdict(name, "refuted", str(counterexample), counterexample=counterexample)
 
-    def _decide(self, name: str) -> Claim:
+    def _decide(self, name: str) -> Verdict:
         plan, last, is_numeric = self.plans[name], self.system.last, not self.system.symbols
         if name == "positivity" and is_numeric and last is not None:
             with suppress(BDExactError):
@@ -132,7 +131,7 @@ class _Verifier:
         margins = [margin for margin in margins if not margin.has(sympy.oo, -sympy.oo)]
         return system.broken_condition is not None or any(region.sign(m, span) == -1 for m in margins)
 
-    def _proved(self, name: str, tried: Attempt) -> Claim:
+    def _proved(self, name: str, tried: Attempt) -> Verdict:
         theorem = NAMES[tried.certificate.theorem] if tried.certificate.theorem else None
         reason = " ".join(filter(None, [self.plans[name].method, theorem and f"by {theorem}"]))
         if name == "total_mass" and self.system.last is not None:
@@ -144,7 +143,7 @@ class _Verifier:
             name, "proved", reason, certificate=certificate, steps=tried.steps, theorem=theorem, is_symbolic=True
         )
 
-    def _exhaust(self, name: str) -> Claim | None:
+    def _exhaust(self, name: str) -> Verdict | None:
         system, last = self.system, self.system.last
         largest = _EXHAUSTED_WITH_SYMBOLS if system.symbols else _EXHAUSTED
         if name == "positivity" or not isinstance(last, int) or last > largest:
@@ -180,19 +179,15 @@ class _Verifier:
 
 
 @lru_cache(maxsize=256)
-def _claims(system: FormulaSystem) -> tuple[Claim, ...]:
+def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
     return tuple(_Verifier(system).claims())
 
 
-def verify(family: Family) -> Report:
-    return Report(family, _claims(family._system))
-
-
-def require_solution(family: Family) -> None:
+def require_solution(system: FormulaSystem, title: str) -> None:
     """The spectral formulas give wrong digits if any formula is wrong, so a user's family is verified before use."""
-    for claim in _claims(family._system):
+    for claim in verdicts(system):
         if not claim.ok and claim.name not in ("coordinate", "mirror_symmetry"):
             raise InputError(
-                f"{family.title} is not known to be solved by its formulas: {claim.name} is {claim.status} "
+                f"{title} is not known to be solved by its formulas: {claim.name} is {claim.status} "
                 f"({claim.reason}); bd.Rates needs only the rates"
             )

@@ -25,7 +25,7 @@ from sympy import Rational as R
 
 import bdexact as bd
 from bdexact import t, x
-from bdexact.chains import evolution, uniformisation
+from bdexact.engines import evolution, uniformisation
 
 HAHN = bd.Hahn(N=100, a="3/2", b="7/3")
 Q_MEIXNER, BIG_JACOBI = TWO_SETS[0], TWO_SETS[2]

@@ -14,8 +14,8 @@ from oracles import FINITE, TWO_SETS, agrees
 
 import bdexact as bd
 from bdexact.arithmetic.digits import certify, certify_constant
-from bdexact.chains import spectral
 from bdexact.core import limits, progress
+from bdexact.engines import spectral
 
 CHAIN = bd.Hahn(N=100, a="3/2", b="7/3").continuous()
 ASK = {"start": 0, "end": 100, "time": "1/100"}

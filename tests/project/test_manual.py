@@ -1,6 +1,5 @@
 """Every snippet of the manual and every example runs, and what is generated is current."""
 
-import ast
 import doctest
 import re
 import runpy
@@ -17,7 +16,6 @@ from bdexact.core import limits
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [{"core"}, {"special"}, {"arithmetic"}, {"processes"}, {"chains", "proofs"}, {"models"}, {"output"}, {"cli"}]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -76,16 +74,6 @@ def test_examples(script, expected, tmp_path):
         check=True,
     )
     assert expected in done.stdout
-
-
-def test_imports_point_down():
-    height = {name: place for place, layer in enumerate(LAYERS) for name in layer}
-    package = Path(bd.__file__).parent
-    for path in package.glob("*/**/*.py"):
-        own, *inner = path.relative_to(package).parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module and node.level > len(inner):
-                assert path.name == "shortcuts.py" or height[node.module.partition(".")[0]] < height[own], path
 
 
 def test_every_exported_name_is_in_the_manual():

@@ -1,0 +1,51 @@
+"""Loading the pickles of release 0.1.0, which name the modules that held each class then.
+
+This module must not import sympy, as the package installs its finder at once.
+"""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# The former module, and the modules in which its names are found today.
+_MOVED = {
+    "chains": (),
+    "chains.clocks": ("engines.clocks",),
+    "chains.continuous": ("objects.continuous",),
+    "chains.discrete": ("objects.discrete",),
+    "chains.distribution": ("objects.distribution",),
+    "chains.law": ("questions.law",),
+    "processes.catalogue": ("catalogue",),
+    "processes.catalogue.basic_finite": ("catalogue.basic_finite",),
+    "processes.catalogue.basic_half_line": ("catalogue.basic_half_line",),
+    "processes.catalogue.ordinary": ("catalogue.ordinary",),
+    "processes.catalogue.two_sets": ("catalogue.two_sets",),
+    "processes.family": ("objects.family",),
+    "processes.rates": ("objects.rates", "processes.listed"),
+    "proofs.report": ("proofs.verdicts", "objects.report"),
+}
+
+
+class _FormerModules:
+    """Both the finder and the loader of modules that only pass on names."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, module = name.partition(".")
+        if package != __package__ or module not in _MOVED:
+            return None
+        return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for home in _MOVED[module.__name__.partition(".")[2]]:
+            names = vars(import_module(f".{home}", __package__))
+            vars(module).update({name: value for name, value in names.items() if not name.startswith("__")})
+
+
+def install() -> None:
+    # First in line, since a folder that an upgrade leaves behind would pass for an empty package.
+    sys.meta_path.insert(0, _FormerModules())

@@ -1,1 +1,0 @@
-"""Time evolution, and the questions that are asked of a chain."""

@@ -1,0 +1,145 @@
+"""Tables of formulas, of values and of probabilities."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from ..arithmetic.digits import Enclosure
+from ..catalogue import family as family_by_name
+from ..catalogue import with_companions
+from ..core.errors import InputError, brief
+from ..objects.chain import Chain, clock_of
+from ..objects.family import Family
+from ..objects.process import Process
+from ..objects.subject import system_of
+from ..output.entries import LABELS, Entries, Label, read_columns
+from ..output.notation import LATEX, TEXT
+from ..output.numbers import FORMATS, render
+from ..output.tables import read_format, render_formulas
+from ..processes.definition import INDICES_OF
+from ..processes.evaluation import evaluate
+from ..processes.inputs import read_states
+
+_COLUMNS = {name: LABELS[name].latex for name in ("birth", "death", "eta", "weight", "eigenvalue", "dn_squared")}
+_COLUMNS["stationary"] = r"\pi(x)"
+
+
+def table(
+    families: Any = None,
+    columns: Any = ("birth", "death"),
+    *,
+    format: str = "latex",
+    standalone: bool = False,
+    caption: str | None = None,
+) -> str:
+    """A table of formulas as "latex", "markdown" or "text".
+
+    ``families`` are instances, classes or names; by default all built-in ones, with their companions. ``columns`` are
+    from birth, death, eigenvalue, companion_eigenvalue, eta, weight, dn_squared, polynomial and range, or "all".
+
+    >>> print(table(["krawtchouk", "hahn"], ["birth", "eigenvalue"], format="markdown"))
+    | Family | $B(x)$ | $\\mathcal{E}(n)$ |
+    | --- | --- | --- |
+    | Krawtchouk | $p(N-x)$ | $n$ |
+    | Hahn | $(x+a)(N-x)$ | $n(n+a+b-1)$ |
+    <BLANKLINE>
+    """
+    if isinstance(format, str) and format.lower() == "csv":
+        raise InputError("CSV holds numbers, not formulas; use value_table or probability_table, or --values")
+    style = read_format(format, ("latex", "markdown", "text"), standalone)
+    names = read_columns(columns, LABELS)
+    rows = [Entries(system_of(family), family.title, names) for family in _read_families(families)]
+    names = [name for name in names if any(name in row.columns for row in rows)]
+    return render_formulas(rows, names, style, standalone, caption)
+
+
+def _read_families(families: Any) -> list[Family]:
+    if families is None:
+        return with_companions()
+    listed = list(families) if isinstance(families, Iterable) and not isinstance(families, str) else [families]
+    read = [
+        family_by_name(item) if isinstance(item, str) else item() if _is_family_class(item) else item for item in listed
+    ]
+    if not read or not all(isinstance(item, Family) for item in read):
+        raise InputError(f"{brief(families)} is not a list of families or their names; for Rates, use value_table")
+    return read
+
+
+def _is_family_class(item: Any) -> bool:
+    return isinstance(item, type) and issubclass(item, Family)
+
+
+def value_table(
+    process: Process,
+    columns: Any = ("birth", "death", "stationary"),
+    *,
+    states: Any = None,
+    digits: int | None = None,
+    format: str = "latex",
+    standalone: bool = False,
+    caption: str | None = None,
+) -> str:
+    """Values by state or by level, exact or to ``digits``, as "latex", "markdown", "csv" or "text".
+
+    ``columns`` are from birth, death, eta, weight, stationary, eigenvalue and dn_squared.
+
+    >>> import bdexact as bd
+    >>> print(value_table(bd.Krawtchouk(N=1, p="1/3"), format="csv"), end="")
+    x,birth,death,stationary
+    0,1/3,0,2/3
+    1,0,2/3,1/3
+    """
+    if not isinstance(process, Process):
+        raise InputError(f"{brief(process)} is not a family or Rates")
+    style = _read_style(format, standalone, digits)
+    names = read_columns(columns, [name for name in _COLUMNS if name != "eta" or isinstance(process, Family)])
+    listed = read_states(states, system_of(process))
+    values = evaluate(
+        system_of(process),
+        lambda at: [at.stationary(i) if name == "stationary" else at(name, i) for i in listed for name in names],
+        digits,
+    )
+    index = ", ".join(sorted({str(INDICES_OF.get(name, "x")[0]) for name in names}, reverse=True))
+    rows = [
+        [sympy.Integer(i), *values[place * len(names) : (place + 1) * len(names)]] for place, i in enumerate(listed)
+    ]
+    return render(
+        [Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, style, standalone, caption
+    )
+
+
+def probability_table(
+    chain: Chain,
+    *,
+    start: Any,
+    times: Any,
+    states: Any = None,
+    digits: int | None = None,
+    format: str = "latex",
+    standalone: bool = False,
+    caption: str | None = None,
+) -> str:
+    """P(x; time), with a row for each state and a column for each time."""
+    style, read = _read_style(format, standalone, digits), read_times(chain, times)
+    columns = [chain.distribution(start=start, time=read[-1], states=states, digits=digits)]
+    listed = columns[0].states
+    columns[:0] = [chain.distribution(start=start, time=time, states=listed, digits=digits) for time in read[:-1]]
+    header = [Label(rf"\mathcal{{P}}(x;{LATEX.write(time)})", f"P(x; {TEXT.write(time)})") for time in read]
+    rows = [[sympy.Integer(state), *(column[state] for column in columns)] for state in listed]
+    return render([Label("x", "x"), *header], rows, style, standalone, caption)
+
+
+def read_times(chain: Any, times: Any) -> list[sympy.Expr]:
+    if not isinstance(chain, Chain):
+        raise InputError(f"{brief(chain)} is not a chain; call .continuous() or .discrete() first")
+    listed = list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
+    if not listed:
+        raise InputError("times must hold at least one time")
+    return [clock_of(chain).read(time) for time in listed]
+
+
+def _read_style(typed: Any, standalone: bool, digits: Any) -> str:
+    if isinstance(digits, Enclosure):
+        raise InputError("a table prints digits; give digits as an integer")
+    return read_format(typed, FORMATS, standalone)

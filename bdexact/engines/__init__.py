@@ -1,0 +1,1 @@
+"""The ways to find a distribution at a given time, and the choice between them."""

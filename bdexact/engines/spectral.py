@@ -1,0 +1,141 @@
+"""The spectral sum in balls, stopped by a rigorous bound on the modes left out.
+
+P(x; t) = φ0(x)² Σ mass · damping(E) · u · v(x), where u = Σ_y P(y; 0) v(y). By Cauchy–Schwarz and Parseval, the
+modes left out add at most their largest damping times √(what is left of Σ mass u²) √(what is left of Σ mass v(x)²).
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+from flint import arb, arb_mat, ctx
+
+from ..arithmetic.domains import BALLS
+from ..core import limits
+from ..core.balls import Number, enclose, negligible
+from ..core.progress import track
+from ..processes.inputs import Start
+from ..processes.spectrum import SpectralSystem
+from .clocks import Clock, Damping
+
+_CHECK_EVERY = 4  # even, so that the next mode belongs to the first set
+_MANY_STATES = 24
+
+
+class OverBudget(Exception):
+    """Stepping would be cheaper."""
+
+
+class _Term(NamedTuple):
+    coefficient: arb  # mass · damping · u
+    mass: arb
+    values: list[arb]
+    tail: arb | None  # now and then, the part of the bound on this and all later modes that the states share
+    is_spent: bool  # whether rounding has swallowed what is left of Σ mass u²
+
+
+class SpectralSum:
+    def __init__(self, system: SpectralSystem, clock: Clock, start: Start, time: sympy.Expr) -> None:
+        self.system, self.clock, self.start, self.time = system, clock, start, time
+        self.spend: Callable[[int], None] = lambda operations: None
+        # Modes to leave out, by position: the stationary one, or those that the start is known not to excite.
+        self.skips: Callable[[int, arb], bool] = lambda index, overlap: False
+
+    def _bound(self) -> Damping:
+        def top() -> arb:
+            system = self.system
+            if system.last is None:
+                return enclose(system.top_of_spectrum())
+            return system.function("eigenvalue", BALLS)(system.last)
+
+        return self.clock.damping_bound(self.time, top)
+
+    def __call__(self, states: Sequence[int], *, in_total: bool = False) -> list[arb]:
+        """Each value to relative accuracy or, ``in_total``, only the sum of their moduli."""
+        weights = self.system.weights(BALLS, states)
+        if not self._suits_one_polynomial(len(states)):
+            return [weight * total for weight, total in zip(weights, self._pointwise(states, weights), strict=True)]
+        # The end states are the hardest, so they decide how many modes the others get.
+        ends = [] if in_total else [states.index(min(states)), states.index(max(states))]
+        stationary = self.system.function("dn_squared", BALLS)(0).sqrt()
+
+        def is_enough(sums: list[arb], largest: arb, tail: arb) -> bool:
+            if in_total:
+                return _is_settled(largest.min(stationary), tail)
+            return all(_is_settled(total, tail / weights[i].sqrt()) for total, i in zip(sums, ends, strict=True))
+
+        coefficients, tail = self._coefficients([states[i] for i in ends], is_enough)
+        self.spend(len(states) * len(coefficients) // 2)
+        sums = self.system.synthesise(coefficients, states)
+        return [weight * total + tail * weight.sqrt() for weight, total in zip(weights, sums, strict=True)]
+
+    def _suits_one_polynomial(self, states: int) -> bool:
+        """That route has no remainder for each state, so on a half-line the damping alone must end the sum."""
+        system = self.system
+        if states < _MANY_STATES or not system.has_formulas:
+            return False
+        return system.last is not None or (states >= 8 * _MANY_STATES and system.top_of_spectrum() is sympy.oo)
+
+    def _terms(self, states: Sequence[int]) -> Iterator[_Term]:
+        system, count = self.system, len(self.start)
+        initial = list(map(enclose, self.start.values()))
+        left: Number = sum(p * p / w for p, w in zip(initial, system.weights(BALLS, list(self.start)), strict=True))
+        damping, bound = self.clock.damping(self.time), self._bound() if system.is_ordered else None
+        modes = track(system.modes(BALLS, [*self.start, *states]), "modes", system.last and system.last + 1)
+        for index, (eigenvalue, mass, values) in enumerate(modes):
+            tail = None
+            if index and index % _CHECK_EVERY == 0:
+                self.spend(_CHECK_EVERY * (50 + 9 * len(values) + ctx.prec // 100))  # the last is for exp
+                limits.require_within(index, limits.MODES, "the number of modes needed")
+                tail = arb(0, (bound(eigenvalue) * left.abs_upper().sqrt()).upper()) if bound else None
+            overlap: Number = sum(p * value for p, value in zip(initial, values, strict=False))
+            projection = mass * overlap
+            coefficient = arb(0) if self.skips(index, overlap) else projection * damping(eigenvalue)
+            yield _Term(coefficient, mass, values[count:], tail, not left > 0)
+            left -= projection * overlap
+
+    def _pointwise(self, states: Sequence[int], weights: Sequence[arb]) -> list[arb]:
+        """Each state is closed as soon as further modes could only widen its ball."""
+        sums, left, unsettled = [arb(0)] * len(states), [1 / weight for weight in weights], set(range(len(states)))
+        for coefficient, mass, values, shared, is_spent in self._terms(states):
+            tails = {} if shared is None else {i: shared * left[i].abs_upper().sqrt() for i in unsettled}
+            for i, tail in tails.items():
+                if _is_settled(sums[i], tail) or (is_spent and not left[i] > 0):
+                    sums[i] += tail
+                    unsettled.remove(i)
+            if not unsettled:
+                break
+            for i in unsettled:
+                sums[i] += coefficient * values[i]
+                left[i] -= mass * values[i] * values[i]
+        return sums
+
+    def _coefficients(
+        self, probes: Sequence[int], is_enough: Callable[[list[arb], arb, arb], bool]
+    ) -> tuple[list[arb], arb]:
+        """Coefficients until ``is_enough(sums at the probes, size of the largest mode, tail)``, and that tail."""
+        coefficients: list[arb] = []
+        sums, largest = [arb(0)] * len(probes), arb(0)
+        for coefficient, mass, values, tail, _ in self._terms(probes):
+            if tail is not None and is_enough(sums, largest, tail):
+                return coefficients, tail
+            coefficients.append(coefficient)
+            sums = [total + coefficient * value for total, value in zip(sums, values, strict=True)]
+            largest = largest.max(abs(coefficient) / mass.sqrt())
+        return coefficients, arb(0)
+
+
+def _is_settled(total: arb, tail: arb) -> bool:
+    return not tail.rad() > total.rad() + abs(total) * negligible()
+
+
+def spectral_matrix(system: SpectralSystem, clock: Clock, states: Sequence[int], time: sympy.Expr) -> list[arb]:
+    """The block of the transition matrix on the given states of a finite lattice, row by row, as one product."""
+    modes = list(track(system.modes(BALLS, states), "modes"))
+    damping, weights = clock.damping(time), system.weights(BALLS, states)
+    factors = [mode.mass * damping(mode.eigenvalue) for mode in modes]
+    left = [
+        [weight * f * mode.values[i] for f, mode in zip(factors, modes, strict=True)]
+        for i, weight in enumerate(weights)
+    ]
+    return (arb_mat(left) * arb_mat([mode.values for mode in modes])).entries()

@@ -1,0 +1,95 @@
+"""Applying L step by step. Nothing cancels, so this is the cheap way for few steps and short times."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy
+from flint import fmpq, fmpz
+
+from ..arithmetic.domains import RATIONALS, Domain
+from ..core import limits
+from ..core.balls import Number
+from ..core.progress import track
+from ..processes.inputs import Start
+from ..processes.system import System
+
+
+class Walk:
+    """The paths from a start that end at the wanted states. An ``absorbing`` state is never left."""
+
+    def __init__(self, system: System, start: Start, states: Sequence[int], absorbing: int | None = None) -> None:
+        self.system, self.start, self.states, self.absorbing = system, start, states, absorbing
+        self.first, self.last = min(states), max(states)
+        self.least, self.most = min(start), max(start)
+        # Paths that leave these bounds are dropped.
+        self.floor = absorbing if absorbing is not None and absorbing < self.least else 0
+        self.ceiling = absorbing if absorbing is not None and absorbing > self.most else system.last
+
+    def window(self, steps: int, done: int | None = None) -> range:
+        """The states that matter after ``done`` of the steps, or at any time."""
+        least, most = self.least, self.most
+        if done is None:
+            low, high = min(least, (least + self.first - steps) // 2), max(most, (most + self.last + steps + 1) // 2)
+            low, high = max(low, least - steps), min(high, most + steps)
+        else:
+            low, high = max(least - done, self.first - steps + done), min(most + done, self.last + steps - done)
+        return range(max(low, self.floor), (high if self.ceiling is None else min(high, self.ceiling)) + 1)
+
+    def cost(self, steps: int) -> int:
+        widths = (self.window(steps, steps * part // 4) for part in (1, 2, 3))
+        return steps * (4 + 5 * sum(max(0, width.stop - width.start) for width in widths) // 3)
+
+    def rates(self, domain: Domain, states: Sequence[int]) -> tuple[list[Number], list[Number]]:
+        birth, death = (
+            [domain.lift(0) if state == self.absorbing else rate(state) for state in states]
+            for rate in (self.system.function("birth", domain), self.system.function("death", domain))
+        )
+        return birth, death
+
+    def vectors(
+        self, steps: int, up: list[Number], down: list[Number], one: Number, initial: list[Number]
+    ) -> Iterator[list[Number]]:
+        """The vector after 0, 1, ... steps. Only entries that can still reach the wanted states are kept up."""
+        limits.require_within(self.cost(steps) // 5, limits.STEPPED_STATES, "the number of steps times states")
+        offset, zero = self.window(steps).start, one * 0
+        hold = [one - b - d for b, d in zip(up, down, strict=True)]
+        up, down, vector = [zero, *up], [*down, zero], [zero, *initial, zero]
+        yield vector
+        for done in track(range(1, steps + 1), "steps", steps):
+            window = self.window(steps, done)
+            i, j = max(window.start - offset, 0), min(max(window.stop - offset, 0), len(hold))
+            columns = up[i:j], vector[i:j], hold[i:j], vector[i + 1 : j + 1], down[i + 1 : j + 1], vector[i + 2 : j + 2]
+            vector[i + 1 : j + 1] = [b * u + h * v + d * w for b, u, h, v, d, w in zip(*columns, strict=True)]
+            yield vector
+
+    def places(self, steps: int) -> list[int]:
+        """Where each wanted state stands in a vector; place 0 always holds zero."""
+        window = self.window(steps)
+        return [state - window.start + 1 if state in window else 0 for state in self.states]
+
+    def initial(self, domain: Domain, window: range) -> list[Number]:
+        return [domain.number(self.start[state]) if state in self.start else domain.lift(0) for state in window]
+
+    def after_steps(self, domain: Domain, step: sympy.Expr, steps: int) -> list[Number]:
+        limits.require_within(
+            self.cost(steps) // 5, limits.STEPPED_STATES, "the number of steps times states", "ask for digits"
+        )
+        window, length = self.window(steps), domain.number(step)
+        if domain is RATIONALS:  # the far end gives an early estimate, before all the rates are worked out
+            far = [length * rate for (rate,) in self.rates(domain, window[-1:])]
+            limits.require_exact_size(steps * max(rate.height_bits() for rate in far) // 2)
+        up, down = ([length * rate for rate in rates] for rates in self.rates(domain, window))
+        initial, one, divisor = self.initial(domain, window), domain.lift(1), domain.lift(1)
+        if domain is RATIONALS:  # integers need no gcds
+            one, shared = common_denominator(up + down), common_denominator(initial)
+            limits.require_exact_size(steps * one.bit_length() // 2)
+            up, down = ([(rate * one).p for rate in rates] for rates in (up, down))
+            initial, divisor = [(weight * shared).p for weight in initial], fmpq(shared * one**steps)
+        *_, vector = self.vectors(steps, up, down, one, initial)
+        return [vector[place] / divisor for place in self.places(steps)]
+
+
+def common_denominator(numbers: Sequence[fmpq]) -> fmpz:
+    result = fmpz(1)
+    for number in numbers:
+        result = result.lcm(number.q)
+    return result

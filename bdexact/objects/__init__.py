@@ -1,0 +1,1 @@
+"""What users hold: processes, families, chains, distributions and reports. They read input, and call down."""

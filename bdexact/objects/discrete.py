@@ -1,0 +1,164 @@
+"""Chains in discrete time, and their mirrored and symmetrised forms."""
+
+from operator import methodcaller
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from ..arithmetic.constants import is_zero
+from ..arithmetic.digits import Digits
+from ..core.balls import Number
+from ..core.errors import InputError, brief
+from ..engines.clocks import Clock
+from ..processes.evaluation import Evaluator, evaluate
+from ..processes.inputs import Start
+from ..questions import matrices
+from ..questions.extremes import extreme, outer_levels
+from ..questions.steps import read_step
+from .chain import Chain
+from .continuous import require_mirror_symmetry
+from .subject import Held, system_of
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from ..questions.sampling import Sampler
+
+
+class DiscreteChain(Chain[Held]):
+    """L = 1 + t_S L_BD, with eigenvalues κ(n) = 1 − t_S E(n). Time counts steps.
+
+    >>> import bdexact as bd
+    >>> bd.Krawtchouk(N=4, p="1/2").discrete(step="1/2").probability(start=0, end=0, time=4)
+    5/32
+    """
+
+    _kind = "discrete time"
+
+    def __init__(self, process: Held, step: Any = None) -> None:
+        length = read_step(step, system_of(process), process.title)
+        self._store(process=process, _clock=Clock(length), _recipe=(methodcaller("discrete", length), (process,)))
+
+    @property
+    def step(self) -> sympy.Expr:
+        """t_S."""
+        return self._clock.step
+
+    def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
+        return 1 - at.number(self.step) * energy
+
+    def kappa(self, n: Any, *, second_set: bool = False, digits: Digits = None) -> Any:
+        """κ(n), the paper's name for ``eigenvalue(n)``."""
+        return self.eigenvalue(n, second_set=second_set, digits=digits)
+
+    def _entry(self, at: Evaluator, row: int, column: int) -> Number:
+        return int(row == column) + at.number(self.step) * matrices.generator(at, row, column)
+
+    def _entries(self, block: list[int], digits: Digits) -> list[Any]:
+        return matrices.banded(self._system, self._entry, block, block, digits, self.step)
+
+    def _gap(self, at: Evaluator, absolute: bool) -> Number:
+        system = self._system
+        kappas = [self._eigenvalue(at, at("eigenvalue", level), level) for level in outer_levels(system)]
+        if system.last is None:
+            kappas.append(self._eigenvalue(at, at.number(system.top_of_spectrum()), None))
+        return 1 - extreme(kappas + [-kappa for kappa in kappas if absolute])
+
+    @property
+    def _alternates(self) -> bool:
+        """Whether L itself never stays put."""
+        return is_zero(1 - self.step * self._system.exact("birth", 0)) and self._system.has_constant_exit_rate()
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether −1 is an eigenvalue. The chain then has a stationary distribution, but no limit."""
+        return self._alternates
+
+    def _require_limit(self) -> None:
+        if self.is_periodic:
+            raise InputError(
+                "the chain is periodic, as step·(B + D) = 1 at every state: it has a stationary distribution "
+                "but no limit; take a smaller step"
+            )
+
+    def _whole_path(self, sampler: "Sampler", state: int, count: int) -> "np.ndarray":
+        return sampler.steps(state, float(self.step), count)
+
+    def _path(self, sampler: "Sampler", state: int, times: list[sympy.Expr]) -> "np.ndarray":
+        counts = [int(time) for time in times]
+        return self._whole_path(sampler, state, max(counts))[counts]
+
+    def sample_path(self, *, start: Any, time: Any, seed: Any = None) -> "np.ndarray":
+        """The states after 0, 1, ..., ``time`` steps."""
+        sampler, initial, (count,) = self._sampler(start, [time], seed)
+        return self._whole_path(sampler, sampler.first_state(initial), int(count))
+
+    def mirrored(self) -> "DiscreteChain[Held]":
+        """L^M = L J, for mirror symmetric rates. Its eigenvalues are (−1)^n κ(n)."""
+        return _FlippingChain(self, sympy.S.One)
+
+    def symmetrised(self) -> "DiscreteChain[Held]":
+        """L^S = (L + L^M)/2, for mirror symmetric rates. Its odd eigenvalues vanish."""
+        return _FlippingChain(self, sympy.S.Half)
+
+    def __repr__(self) -> str:
+        return f"{self.process!r}.discrete(step={brief(self.step)!r})"
+
+
+class _FlippingChain(DiscreteChain[Held]):
+    """L ((1 − f) + f J): each step also reverses the lattice with probability f. J commutes with L."""
+
+    _flip: sympy.Expr
+
+    def __init__(self, chain: DiscreteChain[Held], flip: sympy.Expr) -> None:
+        require_mirror_symmetry(chain.process)
+        self._store(_recipe=(methodcaller("mirrored" if flip == 1 else "symmetrised"), (chain,)))
+        before = getattr(chain, "_flip", 0)
+        flip = before + flip - 2 * before * flip
+        kind = {1: "mirrored", sympy.S.Half: "symmetrised"}.get(flip, DiscreteChain._kind)
+        self._store(process=chain.process, _clock=chain._clock, _flip=flip, _kind=kind)
+
+    def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
+        return at.number(1 - self._flip + self._flip * (-1) ** level) * super()._eigenvalue(at, energy, level)
+
+    def _entries(self, block: list[int], digits: Digits) -> list[Any]:
+        def entry(at: Evaluator, row: int, column: int) -> Number:
+            parts = ((1 - self._flip, column), (self._flip, self._system.last - column))
+            return sum(at.number(p) * self._entry(at, row, y) for p, y in parts if p and abs(row - y) <= 1)
+
+        return evaluate(self._system, lambda at: [entry(at, x, y) for x in block for y in block], digits, self.step)
+
+    def _moved(self, start: Start, time: sympy.Expr) -> Start:
+        if not isinstance(self._system.last, int):
+            raise InputError("give N as a number to follow a mirrored chain in time")
+        flipped = (1 - (1 - 2 * self._flip) ** time) / 2
+        moved: Start = {}
+        for state, p in start.items():
+            for image, share in ((state, 1 - flipped), (self._system.last - state, flipped)):
+                moved[image] = moved.get(image, 0) + p * share
+        return {state: p for state, p in sorted(moved.items()) if p != 0}
+
+    def _whole_path(self, sampler: "Sampler", state: int, count: int) -> "np.ndarray":
+        path = super()._whole_path(sampler, state, count)
+        reversed_now = (sampler.random.random(count) < float(self._flip)).cumsum() % 2 == 1
+        path[1:][reversed_now] = self._system.last - path[1:][reversed_now]
+        return path
+
+    @property
+    def is_periodic(self) -> bool:
+        return self._alternates and (self._flip == 0 or self._system.last % 2 == 0)
+
+    def _require_limit(self) -> None:
+        super()._require_limit()
+        if self._alternates and self._flip == 1:
+            raise InputError(
+                "this mirrored chain never changes the parity of its state, so its limit depends on the start"
+            )
+
+    def _require_neighbours(self) -> None:
+        raise InputError(
+            "a mirrored or symmetrised chain jumps across the lattice; hitting times are for the plain one"
+        )
+
+    def __repr__(self) -> str:
+        return super().__repr__() + (f".{self._kind}()" if self._flip else "")

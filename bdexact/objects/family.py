@@ -1,0 +1,215 @@
+"""A family: a process whose whole eigensystem is given by formulas."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from operator import attrgetter, methodcaller
+from typing import Any, ClassVar, Self
+
+import sympy
+
+from ..arithmetic.digits import Digits
+from ..arithmetic.reading import read_formula
+from ..core.errors import BDExactError, InputError, brief
+from ..core.names import match_name
+from ..core.pickling import by_keywords
+from ..core.symbols import n
+from ..processes import deformations
+from ..processes.definition import INDICES_OF, SCALED, Definition, Formulas, read_definition
+from ..processes.evaluation import Evaluator
+from ..processes.formula_system import FormulaSystem
+from ..processes.inputs import read_index
+from ..processes.parameters import assign, numbers, read_parameters, read_value
+from ..processes.recurrence import Recurrence, recurrence_of
+from ..processes.validation import validate
+from ..proofs.verify import require_solution, verdicts
+from .process import Process
+from .report import Claim, Report
+
+_MINUS = " (−)"
+
+
+class Family(Process):
+    """Subclass this with a static method ``define``, which takes the parameters and returns a ``Definition``.
+
+    >>> import bdexact as bd
+    >>> from bdexact import n, t, x
+    >>> class Coins(bd.Family):
+    ...     @staticmethod
+    ...     def define(N):
+    ...         return bd.Definition(
+    ...             birth=N - x, death=x, eigenvalue=2 * n, eta=x,
+    ...             weight=sympy.binomial(N, x), dn_squared=sympy.binomial(N, n) / 2**N,
+    ...             polynomial=bd.Hypergeometric([-n, -x], [-N], 2),
+    ...         )
+    >>> Coins().verify().ok
+    True
+    >>> Coins(N=1).continuous().probability(start=0, end=1, time=t)
+    1/2 - exp(-2*t)/2
+    """
+
+    name: str = "family"  # what ``bd.family`` and the command line call it
+    title: str = "Family"  # what tables call it
+    define: ClassVar[Callable[..., Definition]]
+    _established: ClassVar[bool] = False
+    _system: FormulaSystem
+    _class_name: str  # of the family that this one is derived from
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if "title" not in vars(cls):
+            cls.title = cls.__name__
+        if "name" not in vars(cls):
+            cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "-", cls.__name__).lower()
+
+    def __init__(self, *, scale: Any = 1, **parameters: Any) -> None:
+        formulas, partner = _formulas_of(type(self))  # type: ignore[arg-type]
+        read = read_parameters(parameters, formulas.parameters, self.title)
+        values, scale = assign(read, formulas.parameters), read_value(scale, "scale", formulas.parameters)
+        factor = scale.xreplace(numbers(values))
+        if factor == 0:
+            raise InputError(f"{self.title}: scale = 0 makes every rate vanish")
+        system = FormulaSystem(formulas, partner, tuple(values.values()), factor)
+        validate(system, self.title)
+        self._store(_system=system, name=self.name, title=self.title, _class_name=type(self).__name__)
+        if type(self).__init__ is Family.__init__:  # a constructor of the user's own may take other arguments
+            self._store(_recipe=by_keywords(type(self), scale=scale, **read))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.1.0 pickled the formulas. The calls in the name are made again, so they become today's."""
+        self._store(**state)
+        _, *calls = re.split(r"\.(?=[a-z])", self.name)
+        origins = [cls for cls in Family.__subclasses__() if cls.__name__ == self._class_name and cls._established]
+        if len(origins) != 1 or "with_formulas" in self.name:
+            return
+        with suppress(BDExactError):
+            family = origins[0](scale=self.scale, **self.parameters)
+            for method, bracket, argument in (call.removesuffix(")").partition("(") for call in calls):
+                found = getattr(family, method)
+                family = found(*[ast.literal_eval(argument)] if argument else []) if bracket else found
+            if type(family) is type(self) and family.parameters == self.parameters:
+                self._store(**vars(family))
+
+    def _derived(
+        self, system: FormulaSystem, title: str, name: str, step: Callable[..., Any], cls: type[Family] | None = None
+    ) -> Family:
+        """The name of a derived family is that of its origin, followed by the calls that lead to it."""
+        family = object.__new__(cls or type(self))
+        family._store(_system=system, name=name, title=title, _class_name=self._class_name, _recipe=(step, (self,)))
+        return family
+
+    @property
+    def parameters(self) -> dict[str, sympy.Expr]:
+        """The value of each parameter, or its symbol where it was left out."""
+        return {symbol.name: value for symbol, value in self._system.values.items()}
+
+    @property
+    def scale(self) -> sympy.Expr:
+        """The factor on B, D and E."""
+        return self._system.scale
+
+    def eta(self, x: Any, *, digits: Digits = None) -> Any:
+        """η(x), the sinusoidal coordinate."""
+        return self._evaluate("eta", digits, x=x)
+
+    def recurrence(self, n: Any = n) -> Recurrence:
+        """(A_n, C_n), factored, in −η P̌_n = A_n (P̌_(n+1) − P̌_n) + C_n (P̌_(n−1) − P̌_n).
+
+        >>> import bdexact as bd
+        >>> bd.Charlier().recurrence()
+        Recurrence(A=a, C=n)
+        """
+        system = self._system
+        if (derived := recurrence_of(system.formulas)) is None:
+            raise InputError(f"{self.title} has no such recurrence: its eigenvectors are not one series in powers of η")
+        point = {INDICES_OF["eigenvalue"][0]: read_index(n, "n", system)}
+        return Recurrence(*(system.evaluate(coefficient, point) for coefficient in derived))
+
+    @property
+    def companion(self) -> Family | None:
+        """The paper's (−) system, written in the same parameters; None if one set of eigenvectors is complete."""
+        other, step = self._system.second_set, attrgetter("companion")
+        if other is None:
+            return None
+        if self.name.endswith(".companion"):
+            return self._derived(other, self.title.removesuffix(_MINUS), self.name.rpartition(".")[0], step)
+        return self._derived(other, self.title + _MINUS, self.name + ".companion", step)
+
+    def companion_eigenvalue(self, n: Any, *, digits: Digits = None) -> Any:
+        """E′(n), the eigenvalue of this family's H̃ on the second set of eigenvectors."""
+        return self._combine(Evaluator.second_eigenvalue, digits, n=n)
+
+    def companion_eigenvector(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+        """φ̂_n^(−)(x), the second set of orthonormal eigenvectors of H. It carries the sign (−1)^x."""
+        return self._combine(Evaluator.second_eigenvector, digits, n=n, x=x)
+
+    def with_formulas(self, **formulas: Any) -> Family:
+        """A copy with some formulas replaced, to check one's own version. The rates and E include ``scale``.
+
+        >>> import bdexact as bd
+        >>> bd.Charlier().with_formulas(eigenvalue=2 * n).verify()["difference_equation"].status
+        'refuted'
+        """
+        system = self._system
+        allowed = [name for name in INDICES_OF if name in system.formulas]
+        named = {match_name(name, allowed, "formula"): value for name, value in formulas.items()}
+        step = methodcaller("with_formulas", **named)
+        for name in named.keys() & SCALED if system.scale != 1 else ():
+            named[name] = read_formula(named[name], name, system.formulas.parameters) / system.scale
+        if system.formulas.transform:
+            # The replaced formulas must be the ones in use, so the short cut through the base family goes.
+            system = replace(system, formulas=replace(system.formulas, transform=None))
+        changed = replace(system, formulas=system.formulas.with_written(named))
+        return self._derived(
+            changed, f"{self.title} (modified)", f"{self.name}.with_formulas({'=..., '.join(named)}=...)", step
+        )
+
+    def verify(self) -> Report[Self]:
+        """Prove the family's identities for every n and x, and every value of whatever is still a symbol."""
+        return Report(self, tuple(map(Claim.of, verdicts(self._system))))
+
+    def _require_solution(self) -> None:
+        if not self._system.formulas.established:
+            require_solution(self._system, self.title)
+
+    def _deformed(self, deformation: deformations.Deformation | None) -> Family:
+        if deformation is None:
+            return self
+        self._require_solution()
+        system, label, (method, *arguments) = deformation
+        name = f"{self.name}.{method}({', '.join(map(str, arguments))})"
+        return self._derived(system, f"{self.title}, {label}", name, methodcaller(method, *arguments), Family)
+
+    def reflected(self) -> Family:
+        """The same process with the states in reverse order: the paper's dual system J L J."""
+        return self._deformed(deformations.reflected(self._system, self.title))
+
+    def delete_levels(self, levels: Iterable[int]) -> Family:
+        """The Krein–Adler transform that lacks the given levels, and on a finite lattice as many states."""
+        return self._deformed(deformations.delete_levels(self._system, self.title, levels))
+
+    def multi_indexed(self, degrees: Iterable[int]) -> Family:
+        """The Darboux transform by virtual states of the given degrees, which keeps the lattice and the spectrum."""
+        return self._deformed(deformations.multi_indexed(self._system, self.title, degrees))
+
+    def __repr__(self) -> str:
+        given = {name: value for name, value in self.parameters.items() if value != sympy.Symbol(name)}
+        given |= {} if self.scale == 1 else {"scale": self.scale}
+        shown = (brief(v) if v.is_Integer or v.free_symbols else repr(brief(v)) for v in given.values())
+        _, dot, calls = self.name.partition(".")
+        return f"{self._class_name}({', '.join(map('{}={}'.format, given, shown))}){dot}{calls}"
+
+
+@cache
+def _formulas_of(cls: Any) -> tuple[Formulas, Formulas | None]:
+    if not hasattr(cls, "define"):
+        raise InputError(f"{cls.__name__} has no define(); subclass Family and give it one, or see bd.families()")
+    parameters = tuple(map(sympy.Symbol, inspect.signature(cls.define).parameters))
+    author = next(base for base in cls.__mro__ if "define" in vars(base))
+    return read_definition(cls.define(*parameters), parameters, vars(author).get("_established", False))

@@ -1,0 +1,100 @@
+"""What every process offers: its rates, spectrum and stationary distribution, exactly or to given digits."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+from ..arithmetic.digits import Digits
+from ..core.balls import Number
+from ..output.sheets import notebook_sheet
+from ..processes.evaluation import Evaluator, evaluate
+from ..processes.inputs import read_index
+from ..processes.system import System
+from ..questions.matrices import named_matrix, named_representation
+from ..questions.steps import max_step
+from .continuous import ContinuousChain
+from .discrete import DiscreteChain
+from .subject import Subject
+
+
+class Process(Subject):
+    """A birth and death process. Each evaluator is exact unless it is given ``digits``."""
+
+    def __init__(self, system: System, title: str) -> None:
+        self._store(_system=system, title=title)
+
+    @property
+    def N(self) -> Any:
+        """The last state, or None on the half-line."""
+        return self._system.last
+
+    def _combine(self, formula: Callable[..., Number], digits: Digits, **indices: Any) -> Any:
+        point = [read_index(value, what, self._system) for what, value in indices.items()]
+        return evaluate(self._system, lambda at: [formula(at, *point)], digits, *point)[0]
+
+    def _evaluate(self, name: str, digits: Digits, **indices: Any) -> Any:
+        return self._combine(lambda at, *point: at(name, *point), digits, **indices)
+
+    def birth(self, x: Any, *, digits: Digits = None) -> Any:
+        """B(x), the rate of x → x + 1."""
+        return self._evaluate("birth", digits, x=x)
+
+    def death(self, x: Any, *, digits: Digits = None) -> Any:
+        """D(x), the rate of x → x − 1."""
+        return self._evaluate("death", digits, x=x)
+
+    def eigenvalue(self, n: Any, *, digits: Digits = None) -> Any:
+        """E(n), the n-th eigenvalue of H̃."""
+        return self._evaluate("eigenvalue", digits, n=n)
+
+    def weight(self, x: Any, *, digits: Digits = None) -> Any:
+        """φ0(x)² = Π_(y<x) B(y)/D(y+1)."""
+        return self._evaluate("weight", digits, x=x)
+
+    def dn_squared(self, n: Any, *, digits: Digits = None) -> Any:
+        """d_n² = 1/Σ_x φ0(x)² P̌_n(x)², the factor d_0² included."""
+        return self._evaluate("dn_squared", digits, n=n)
+
+    def polynomial(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+        """P̌_n(x), the eigenvector of H̃ with P̌_n(0) = 1."""
+        return self._evaluate("polynomial", digits, n=n, x=x)
+
+    def stationary(self, x: Any, *, digits: Digits = None) -> Any:
+        """π(x) = d_0² φ0(x)²."""
+        return self._combine(Evaluator.stationary, digits, x=x)
+
+    def eigenvector(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+        """φ̂_n(x) = d_n φ0(x) P̌_n(x), the orthonormal eigenvector of the symmetric matrix H."""
+        return self._combine(Evaluator.eigenvector, digits, n=n, x=x)
+
+    def _require_solution(self) -> None:
+        """Raise unless the eigensystem is known to belong to the rates."""
+
+    def continuous(self) -> ContinuousChain[Self]:
+        """The chain in continuous time, with generator L_BD."""
+        self._require_solution()
+        return ContinuousChain(self)
+
+    def discrete(self, step: Any = None) -> DiscreteChain[Self]:
+        """The chain in discrete time, L = 1 + step · L_BD. The step t_S is the largest allowed unless it is given."""
+        self._require_solution()
+        return DiscreteChain(self, step)
+
+    def max_step(self, *, digits: Digits = None) -> Any:
+        """The largest allowed t_S, which is 1/sup(B + D)."""
+        return max_step(self._system, self.title, digits)
+
+    def matrix(self, name: str, *, states: Any = None, digits: Digits = None) -> Any:
+        """One of the paper's matrices: "H_tilde", "H", "A", "Phi" or "L_BD". A half-line needs ``states``."""
+        return named_matrix(self._system, name, states, digits)
+
+    def spectral_representation(
+        self, name: str, *, states: Any = None, levels: Any = None, digits: Digits = None
+    ) -> list[tuple[Any, Any]]:
+        """Pairs (eigenvalue, projector) whose products sum to the matrix "H_tilde", "H" or "L_BD".
+
+        A half-line needs ``states`` and ``levels``. With two sets, each level gives a pair from each.
+        """
+        return named_representation(self._system, name, states, levels, digits)
+
+    def _repr_latex_(self) -> str:
+        return notebook_sheet(self._system, self.title)

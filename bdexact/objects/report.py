@@ -1,0 +1,119 @@
+"""What ``verify`` returns."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Generic
+
+import sympy
+
+from ..core.errors import InputError
+from ..core.names import match_name
+from ..core.pickling import Recipe, by_keywords, public
+from ..output.reports import render
+from ..processes.formula_system import FormulaSystem
+from ..proofs.checker import Step
+from ..proofs.verdicts import Counterexample, Findings, Verdict
+from .subject import Held, system_of
+
+
+class _Unevaluated:
+    """Pickles as its relation. Left to itself, sympy would reduce a true equation to ``True`` on loading."""
+
+    def __init__(self, statement: sympy.Basic) -> None:
+        self.statement = statement
+
+    def __reduce__(self) -> Recipe:
+        if not self.statement.is_Relational:
+            return sympy.sympify, (self.statement,)
+        return partial(self.statement.func, evaluate=False), self.statement.args
+
+
+@dataclass(frozen=True, repr=False)
+class Claim(Verdict):
+    """One statement about a family.
+
+    ``proved`` means for every n and x, and every value of whatever is still a symbol. ``checked`` means at the points
+    or to the enclosure that ``reason`` states. ``refuted`` comes with a counterexample. ``undecided`` is never a pass.
+    """
+
+    @classmethod
+    def of(cls, verdict: Verdict) -> "Claim":
+        """Verdicts are cached, so each claim gets a certificate of its own."""
+        contents: dict[str, Any] = vars(verdict) | {"certificate": dict(verdict.certificate)}
+        return cls(**contents)
+
+    def __post_init__(self) -> None:
+        """Steps and the counterexample may come as tuples and a dict, as they do from a pickle."""
+        object.__setattr__(self, "steps", tuple(Step(*step) for step in self.steps))
+        if isinstance(self.counterexample, dict):
+            object.__setattr__(self, "counterexample", Counterexample(**self.counterexample))
+
+    def __copy__(self) -> "Claim":
+        return replace(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Claim":
+        return replace(self, certificate=dict(self.certificate))
+
+    def __reduce__(self) -> Recipe:
+        found = self.counterexample
+        plain = {
+            "steps": tuple((step[0], _Unevaluated(step[1]), *step[2:]) for step in self.steps),
+            "counterexample": found and vars(found),
+        }
+        return by_keywords(type(self), **vars(self) | plain)
+
+
+class _UnknownClaim(InputError, KeyError):
+    __str__ = InputError.__str__
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Mapping[str, Claim], Generic[Held]):
+    """The claims about one family, by name."""
+
+    family: Held
+    claims: tuple[Claim, ...]
+
+    def __getitem__(self, name: str) -> Claim:
+        by_name = {claim.name: claim for claim in self.claims}
+        try:
+            return by_name[match_name(name, by_name, "claim")]
+        except InputError as error:
+            raise _UnknownClaim(str(error)) from None
+
+    def __reduce__(self) -> Recipe:
+        return public(Report), (self.family, self.claims)
+
+    def __iter__(self) -> Iterator[str]:
+        return (claim.name for claim in self.claims)
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    @property
+    def ok(self) -> bool:
+        """False if any claim is refuted or undecided."""
+        return all(claim.ok for claim in self.claims)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_json(self) -> str:
+        return render([findings_of(self)], "json")
+
+    def to_latex(self, *, standalone: bool = False) -> str:
+        """The proofs with their certificates, as a section for an appendix or as a whole document."""
+        return render([findings_of(self)], "latex", standalone=standalone)
+
+    def __repr__(self) -> str:
+        return render([findings_of(self)], "text")
+
+    def _repr_markdown_(self) -> str:
+        return render([findings_of(self)], "markdown")
+
+
+def findings_of(report: Report) -> Findings:
+    system = system_of(report.family)
+    assert isinstance(system, FormulaSystem)
+    return Findings(system, report.family.title, report.claims)

@@ -1,0 +1,76 @@
+"""Reading levels, states, lists of states and initial distributions."""
+
+from collections.abc import Iterable, Mapping, Sized
+from itertools import islice
+from typing import Any
+
+import sympy
+
+from ..arithmetic.constants import is_zero, sign
+from ..arithmetic.reading import read_formula, read_integer, read_number
+from ..core import limits
+from ..core.errors import InputError, LimitError, brief
+from ..core.symbols import N
+from .system import System
+
+Start = dict[int, sympy.Expr]  # the states of positive probability
+
+
+def read_index(value: Any, what: str, system: System) -> int | sympy.Expr:
+    """A state or a level on the lattice, or an expression in symbols."""
+    index = read_number(value, what)
+    if index.free_symbols:
+        index = read_formula(index, what, (N,))
+        index = index.xreplace({N: sympy.S(system.last)}) if isinstance(system.last, int) else index
+    if index.free_symbols:
+        return index
+    if not index.is_Integer or index < 0 or (isinstance(system.last, int) and index > system.last):
+        lattice = "0, 1, 2, ..." if system.last is None else f"0..{system.last}"
+        raise InputError(f"{what} = {brief(index)} is off the lattice; it must be one of the integers {lattice}")
+    return read_integer(index, what)
+
+
+def read_state(value: Any, what: str, system: System) -> int:
+    state = read_index(value, what, system)
+    if not isinstance(state, int):
+        raise InputError(f"{what} = {brief(state)} must be an integer here")
+    return state
+
+
+def read_states(states: Any, system: System, what: str = "states", limit: int = limits.LISTED_STATES) -> list[int]:
+    """The given states or levels, or all of them on a finite lattice."""
+    if states is None:
+        if not isinstance(system.last, int):
+            lattice = "on the half-line" if system.last is None else "while N is a symbol"
+            raise InputError(f"{lattice}, say which {what} you want, for example {what}=range(20)")
+        limits.require_within(system.last + 1, limit + 1, f"the number of {what}", f"pick some with {what}=")
+        return list(range(system.last + 1))
+    if not isinstance(states, Iterable) or isinstance(states, str):
+        raise InputError(f"{what} = {brief(states)} must be a list or a range of integers, such as range(20)")
+    listed = list(islice(states, limit + 2))
+    if len(listed) > limit + 1:
+        raise LimitError(f"there are more than {limit:,} {what}, which is the limit")
+    read = [read_state(state, what.removesuffix("s"), system) for state in listed]
+    if not read or len(set(read)) < len(read):
+        raise InputError(f"{what} must name at least one, and none twice")
+    return read
+
+
+def read_start(start: Any, system: System) -> Start:
+    """A state, a mapping from states to probabilities, or the probabilities of the states 0, 1, 2, ..."""
+    is_listed = isinstance(start, Iterable) and isinstance(start, Sized) and getattr(start, "shape", None) != ()
+    if isinstance(start, str | bytes | set | frozenset) or not (is_listed or isinstance(start, sympy.MatrixBase)):
+        return {read_state(start, "start", system): sympy.S.One}
+    limits.require_within(len(start), limits.LISTED_STATES + 1, "the number of initial states")
+    pairs = start.items() if isinstance(start, Mapping) or hasattr(start, "items") else enumerate(start)
+    weights: Start = {}
+    for key, value in pairs:
+        state = read_state(key, "start", system)
+        weight = read_number(value, f"the initial probability of {state}")
+        if weight.is_number and sign(weight) < 0:
+            raise InputError(f"the initial probability of {state} is {brief(weight)}; it must not be negative")
+        weights[state] = weights.get(state, 0) + weight
+    total = sympy.Add(*weights.values())
+    if not is_zero(total - 1):
+        raise InputError(f"the initial probabilities sum to {brief(total)}, not 1; write thirds and the like as '1/3'")
+    return {state: weight for state, weight in sorted(weights.items()) if not is_zero(weight)}

@@ -1,0 +1,118 @@
+"""Rates that are listed state by state."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from ..arithmetic.constants import is_zero, largest, sign
+from ..arithmetic.domains import BALLS, Domain
+from ..core.balls import Number
+from ..core.caching import cached_property
+from ..core.errors import InputError, Unsupported
+from .jacobi import Jacobi, Root, balanced_weights, exact_solution, solution
+from .spectrum import Mode, SpectralSystem
+
+
+@dataclass(frozen=True)
+class ListedSystem(SpectralSystem):
+    births: tuple[sympy.Expr, ...]
+    deaths: tuple[sympy.Expr, ...]
+
+    @property
+    def last(self) -> int:
+        return len(self.births) - 1
+
+    @cached_property
+    def constants(self) -> tuple[sympy.Expr, ...]:
+        return tuple(rate for rate in {*self.births, *self.deaths} if not rate.is_Rational)
+
+    @property
+    def is_ordered(self) -> bool:
+        return not self.symbols
+
+    def _rates(self, domain: Domain) -> tuple[list[Number], list[Number]]:
+        return list(map(domain.number, self.births)), list(map(domain.number, self.deaths))
+
+    def function(self, name: str, domain: Domain) -> Callable[..., Number]:
+        if name in ("birth", "death"):
+            rates = self.births if name == "birth" else self.deaths
+            return lambda state: domain.number(rates[state])
+        births, deaths = self._rates(domain)
+        weights = balanced_weights(births, deaths)
+        if name == "weight":
+            return weights.__getitem__
+        jacobi = Jacobi(births, deaths) if domain is BALLS else None
+        found: dict[int, Mode] = {0: Mode(domain.lift(0), 1 / sum(weights), [domain.lift(1)] * len(weights))}
+
+        def mode(level: int) -> Mode:
+            if level not in found:
+                if jacobi is None:
+                    raise Unsupported("the eigenvalues of arbitrary rates are not rational")
+                found.clear()
+                eigenvalue = jacobi.eigenvalue(level)
+                values = solution(births, deaths, eigenvalue)[:-1]
+                found[level] = Mode(
+                    eigenvalue, 1 / sum(w * v * v for w, v in zip(weights, values, strict=True)), values
+                )
+            return found[level]
+
+        functions: dict[str, Callable[..., Number]] = {
+            "mode": mode,
+            "eigenvalue": lambda level: mode(level).eigenvalue,
+            "dn_squared": lambda level: mode(level).mass,
+            "polynomial": lambda level, state: mode(level).values[state],
+        }
+        return functions[name]
+
+    def modes(self, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
+        for eigenvalue, mass, values in map(self.function("mode", domain), range(self.last + 1)):
+            yield Mode(eigenvalue, mass, [values[state] for state in states])
+
+    @cached_property
+    def _algebraic(self) -> tuple[list[sympy.Poly], list[Root], sympy.Poly]:
+        polynomials, roots = exact_solution(self.births, self.deaths)
+        squares = (polynomials[state] ** 2 * self.exact("weight", state) for state in range(self.last + 1))
+        return polynomials, roots, sum(squares, polynomials[0] * 0)
+
+    def exact_modes(self, states: Sequence[int]) -> list[Mode]:
+        polynomials, roots, norm = self._algebraic
+        return [Mode(r.value, r.of(polynomials[0], norm), [r.of(polynomials[s]) for s in states]) for r in roots]
+
+    @cached_property
+    def _exact_weights(self) -> tuple[Domain, list[Number]]:
+        domain = self.exact_domain()
+        return domain, balanced_weights(*self._rates(domain))
+
+    def exact(self, name: str, *indices: int | sympy.Expr) -> sympy.Expr:
+        if not all(isinstance(index, int) for index in indices):
+            raise InputError(f"{name} of Rates is known state by state; give an integer from 0 to {self.last}")
+        if name in ("birth", "death"):
+            return (self.births if name == "birth" else self.deaths)[indices[0]]
+        if name == "weight":
+            domain, weights = self._exact_weights
+            return domain.expression(weights[indices[0]])
+        domain = self.exact_domain()
+        try:
+            return domain.expression(self.function(name, domain)(*indices))
+        except Unsupported:
+            polynomials, roots, norm = self._algebraic
+            root = roots[indices[0]]
+            if name == "eigenvalue":
+                return root.value
+            return root.of(polynomials[indices[1]]) if name == "polynomial" else root.of(polynomials[0], norm)
+
+    def largest_exit_rate(self) -> sympy.Expr:
+        exits = [birth + death for birth, death in zip(self.births, self.deaths, strict=True)]
+        return sympy.Max(*exits) if self.symbols else largest(exits)
+
+    def allows_step(self, step: sympy.Expr) -> bool:
+        return sign(1 - step * self.largest_exit_rate()) >= 0
+
+    def has_constant_exit_rate(self) -> bool:
+        return all(
+            is_zero(birth + death - self.births[0]) for birth, death in zip(self.births, self.deaths, strict=True)
+        )
+
+    def asymmetry(self) -> str | None:
+        return self.first_asymmetry(range(self.last + 1))

@@ -1,0 +1,65 @@
+"""A complete eigensystem with a stationary mode, which some chains have."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+
+from ..arithmetic.domains import BALLS, Domain
+from ..core.balls import Number
+from .system import System
+
+
+class Mode(NamedTuple):
+    """An eigenvector v of H̃ at some states, in any normalisation: ``mass`` is 1/Σ_x φ0(x)² v(x)²."""
+
+    eigenvalue: Number
+    mass: Number
+    values: list[Number]
+
+
+def superpose(coefficients: Sequence[Number], modes: Iterator[Mode], size: int) -> list[Number]:
+    totals = [BALLS.lift(0)] * size
+    for coefficient, mode in zip(coefficients, modes, strict=False):
+        totals = [total + coefficient * value for total, value in zip(totals, mode.values, strict=True)]
+    return totals
+
+
+class SpectralSystem(System):
+    """Positive rates with an equilibrium, together with the modes of H̃."""
+
+    @property
+    @abstractmethod
+    def is_ordered(self) -> bool:
+        """Whether the eigenvalues are known to increase with n."""
+
+    @abstractmethod
+    def modes(self, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
+        """A complete system of modes, the stationary one first.
+
+        If ``is_ordered``, no mode has a smaller eigenvalue than an earlier mode of the first set. A second set's modes
+        alternate with those of the first.
+        """
+
+    @abstractmethod
+    def exact_modes(self, states: Sequence[int]) -> list[Mode]:
+        """All modes of a finite lattice, as sympy expressions."""
+
+    def top_of_spectrum(self) -> sympy.Expr:
+        """The supremum of the eigenvalues on a half-line."""
+        raise NotImplementedError
+
+    @property
+    def has_formulas(self) -> bool:
+        """Whether the modes come from formulas. They are then cheap, and exist in the exact arithmetics too."""
+        return False
+
+    def synthesise(self, coefficients: Sequence[Number], states: Sequence[int]) -> list[Number]:
+        """Σ_n coefficients[n] · v_n(x) at each state, in balls."""
+        return superpose(coefficients, self.modes(BALLS, states), len(states))
+
+    def stationary(self, states: Sequence[int]) -> list[Number]:
+        """π at the states, in balls."""
+        d0_squared = self.function("dn_squared", BALLS)(0)
+        return [d0_squared * weight for weight in self.weights(BALLS, states)]

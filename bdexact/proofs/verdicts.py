@@ -1,0 +1,69 @@
+"""What the prover finds."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import sympy
+
+from ..core.errors import brief
+from ..processes.formula_system import FormulaSystem
+from .checker import Step
+
+Status = Literal["proved", "checked", "refuted", "undecided"]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point at which ``statement`` is false, with the two sides there if it has them."""
+
+    statement: str
+    point: dict[str, sympy.Expr]
+    left: sympy.Expr | None = None
+    right: sympy.Expr | None = None
+    difference: sympy.Expr | None = None
+
+    def __str__(self) -> str:
+        if self.left is None:
+            return self.statement
+        point = ", ".join(f"{name} = {brief(value)}" for name, value in self.point.items())
+        left, right, difference = (_short(value) for value in (self.left, self.right, self.difference))
+        sides = f"{left} against {right}" + (f", a difference of {difference}" if right != "0" else "")
+        return f"{self.statement} fails at {point}: {sides}"
+
+
+def _short(value: sympy.Expr) -> str:
+    return brief(value.evalf(12)) if value.is_number and len(brief(value)) > 24 else brief(value)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The status of one statement, and what it rests on."""
+
+    name: str
+    statement: str
+    status: Status
+    reason: str
+    certificate: dict[str, sympy.Expr] = field(default_factory=dict)
+    steps: tuple[Step, ...] = ()  # what the checker decided; empty unless the proof is symbolic
+    theorem: str | None = None  # the classical result that the proof quotes
+    counterexample: Counterexample | None = None
+    is_symbolic: bool = False  # whether the proof is by certificate rather than by exhausting the lattice
+
+    @property
+    def ok(self) -> bool:
+        return self.status in ("proved", "checked")
+
+    def __repr__(self) -> str:
+        return f"{self.name}: {self.status} ({self.reason})"
+
+
+class Findings(NamedTuple):
+    """The verdicts on one family."""
+
+    system: FormulaSystem
+    title: str
+    claims: tuple[Verdict, ...]
+
+    @property
+    def ok(self) -> bool:
+        return all(claim.ok for claim in self.claims)

@@ -1,0 +1,74 @@
+"""Sample paths. These use double precision: they are for pictures and for Monte Carlo, not for digits."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..arithmetic.domains import BALLS
+from ..arithmetic.reading import read_integer
+from ..core import limits
+from ..core.balls import enclose, refine
+from ..core.errors import InputError
+from ..processes.inputs import Start
+from ..processes.system import System
+
+
+def as_float(value: sympy.Expr) -> float:
+    return float(refine(lambda: [enclose(value)], 53, lambda _: True)[0])
+
+
+class Sampler:
+    def __init__(self, system: System, seed: Any) -> None:
+        self.system = system
+        given = seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)
+        self.random = np.random.default_rng(seed if given else read_integer(seed, "seed", limit=2**128))
+        self.uniform = self._uniforms().__next__
+        self.rates = cache(self._rates)
+
+    def _uniforms(self) -> Iterator[float]:
+        while True:
+            yield from self.random.random(1024).tolist()
+
+    def _rates(self, state: int) -> tuple[float, float]:
+        def rate(name: str) -> float:
+            return float(refine(lambda: [self.system.function(name, BALLS)(state)], 53)[0])
+
+        birth, death = 0.0 if state == self.system.last else rate("birth"), rate("death") if state else 0.0
+        if math.isinf(birth + death):
+            raise InputError(
+                f"the path has run off towards infinity: the rates at state {state} are too large to sample"
+            )
+        return birth, death
+
+    def first_state(self, start: Start) -> int:
+        if len(start) == 1:
+            return next(iter(start))
+        return int(self.random.choice(list(start), p=[as_float(weight) for weight in start.values()]))
+
+    def jumps(self, state: int, duration: float) -> tuple[np.ndarray, np.ndarray]:
+        """The times of the jumps up to ``duration``, after a 0, and the state from each on."""
+        times, states = [0.0], [state]
+        while True:
+            birth, death = self.rates(state)
+            now = times[-1] - math.log1p(-self.uniform()) / (birth + death) if birth + death else math.inf
+            if now > duration:
+                return np.array(times), np.array(states)
+            state += 1 if self.uniform() * (birth + death) < birth else -1
+            times.append(now)
+            states.append(state)
+            if len(times) % 4096 == 0:  # the pace so far tells early whether the path is too long
+                expected = len(times) * (duration / now if len(times) > 10**5 else 1)
+                limits.require_within(expected, limits.SAMPLED_JUMPS, "the expected number of jumps")
+
+    def steps(self, state: int, step: float, count: int) -> np.ndarray:
+        limits.require_within(count, limits.SAMPLED_JUMPS, "the number of steps to sample")
+        states = [state]
+        for _ in range(count):
+            (birth, death), draw = self.rates(state), self.uniform() / step
+            state += 1 if draw < birth else -1 if draw < birth + death else 0
+            states.append(state)
+        return np.array(states)

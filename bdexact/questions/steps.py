@@ -1,0 +1,44 @@
+"""The length t_S of a step in discrete time."""
+
+from typing import Any
+
+import sympy
+
+from ..arithmetic.constants import sign
+from ..arithmetic.digits import Digits, certify_constant
+from ..arithmetic.reading import read_number
+from ..core.errors import InputError, brief
+from ..processes.system import System
+
+
+def _unbounded(title: str) -> InputError:
+    return InputError(
+        f"{title} has unbounded rates, so no step t_S keeps t_S·(B + D) ≤ 1 and there is no chain "
+        "in discrete time; use continuous time"
+    )
+
+
+def max_step(system: System, title: str, digits: Digits) -> Any:
+    rate = system.largest_exit_rate()
+    if rate is sympy.oo:
+        raise _unbounded(title)
+    if rate == 0:
+        return sympy.oo
+    return 1 / rate if digits is None else certify_constant(1 / rate, digits)
+
+
+def read_step(step: Any, system: System, title: str) -> sympy.Expr:
+    if step is None:
+        return sympy.S.One if system.last == 0 else max_step(system, title, None)
+    if system.last is None and any(system.along_lattice(rate).growth() > 0 for rate in ("birth", "death")):
+        raise _unbounded(title)
+    value = read_number(step, "step")
+    if value.is_number and sign(value) <= 0:
+        raise InputError(f"step = {brief(value)} must be positive")
+    if value.is_number and not system.symbols and not system.allows_step(value):
+        largest = max_step(system, title, None)
+        shown = brief(largest) if len(brief(largest)) < 30 else f"about {certify_constant(largest, 12)}"
+        raise InputError(
+            f"step = {brief(value)} is too large: step·(B + D) must not exceed 1, so the largest is {shown}"
+        )
+    return value
