@@ -1,0 +1,100 @@
+"""Programs written against a release keep working, and what was stored with it opens whole."""
+
+import copy
+import inspect
+import json
+import pickle
+import pickletools
+import runpy
+import subprocess
+import sys
+from functools import reduce
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+import bdexact as bd
+from bdexact.cli.main import main
+
+FOLDER = Path(__file__).parent / "release_1"
+RECORD = json.loads((FOLDER / "record.json").read_text(encoding="utf-8"))
+WRITER = runpy.run_path(str(FOLDER / "write.py"))
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return pickle.loads((FOLDER / "objects.pickle").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def fresh():
+    return WRITER["objects"]()
+
+
+def test_released_pickles_open_whole(stored):
+    for objects in (stored, pickle.loads(pickle.dumps(stored))):
+        assert {name: WRITER["contents"](value) for name, value in objects.items()} == RECORD["contents"]
+
+
+def test_released_pickles_equal_what_is_built_today(stored, fresh):
+    for name in ("family", "symbolic", "companion", "deformed", "rates", "continuous", "symmetrised", "series"):
+        assert stored[name] == fresh[name], name
+        assert hash(stored[name]) == hash(fresh[name])
+    assert stored["modified and reflected"].verify().ok
+    assert "REFUTED" in str(stored["refuting report"])
+    assert "difference equation" in stored["report"].to_latex().lower()
+    assert json.loads(stored["report"].to_json())["ok"]
+
+
+def test_released_pickles_open_before_the_package_is_imported():
+    script = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb'))['family'])"
+    shown = subprocess.check_output([sys.executable, "-c", script, FOLDER / "objects.pickle"], text=True)
+    assert shown.startswith("Hahn(N=4")
+
+
+def test_new_pickles_name_no_internal_module(fresh):
+    for name, value in fresh.items():
+        if isinstance(value, sp.Basic | tuple):
+            continue
+        pickled = pickle.dumps(value)
+        named = {word for _, word, _ in pickletools.genops(pickled) if str(word).startswith("bdexact.")}
+        assert not {module for module in named if not module.startswith("bdexact.special")}, name
+        assert WRITER["contents"](pickle.loads(pickled)) == WRITER["contents"](value), name
+        assert value == copy.deepcopy(value) == copy.copy(value), name
+
+
+def test_released_calls_still_bind():
+    for path, parameters in RECORD["signatures"].items():
+        member = reduce(getattr, path.split("."), bd)
+        if parameters is None:
+            continue
+        today = inspect.signature(member)
+        released = [entry.split(" ", 2) for entry in parameters]
+        for used in (released, [entry for entry in released if not entry[2]]):
+            positional = [name for name, kind, _ in used if kind.startswith("POSITIONAL")]
+            assert list(today.parameters)[: len(positional)] == positional, path
+            today.bind(*positional, **{name: 0 for name, kind, _ in used if kind == "KEYWORD_ONLY"})
+        for name, _, default in released:
+            assert not default or repr(today.parameters[name].default) == default, (path, name)
+
+
+def test_released_flags_still_exist():
+    today = WRITER["flags"]()
+    for command, flags in RECORD["flags"].items():
+        assert set(flags) <= set(today[command])
+
+
+def test_released_json_fields_still_exist(capsys):
+    def printed(line):
+        main(line.split())
+        return json.loads(capsys.readouterr().out)
+
+    ask = "prob charlier a=1 --start 0 --time 1 --digits 5 --format json"
+    assert printed(ask).keys() >= {"process", "start", "time", "digits", "states", "probabilities", "left_out"}
+    assert printed(ask + " --end 1").keys() >= {"process", "start", "time", "digits", "end", "probability"}
+    assert printed("verify charlier --json").keys() >= {"family", "parameters", "scale", "ok", "claims"}
+    report = bd.Charlier().with_formulas(eigenvalue=2 * bd.n).verify()
+    claim = json.loads(report.to_json())["claims"]["difference_equation"]
+    assert claim.keys() >= {"status", "statement", "reason", "theorem", "certificate", "counterexample"}
+    assert claim["counterexample"].keys() >= {"statement", "point", "left", "right", "difference"}
