@@ -45,7 +45,8 @@ class Decisions:
         """The largest value if the direction is 1, and the least if it is −1."""
         best, best_formula = values[0], formulas[0]
         for value, formula in zip(values[1:], formulas.args[1:], strict=True):
-            if isinstance(value, arb):
+            if isinstance(value, arb) or isinstance(best, arb):
+                value, best = arb(value), arb(best)
                 if not (value.is_finite() and best.is_finite()):
                     return arb.nan()
                 best = best.max(value) if direction > 0 else best.min(value)
@@ -55,12 +56,14 @@ class Decisions:
                 best, best_formula = value, formula
         return best
 
-    def floor(self, value: Number, formula: sympy.Expr, point: tuple[int, ...]) -> int:
+    def floor(self, value: Number, formula: sympy.Expr, point: tuple[int, ...]) -> Number:
         value = _plain(value)
         if isinstance(value, int | fmpq):
             return int(fmpq(value).floor())
         if value is not None and (whole := value.floor().unique_fmpz()) is not None:
             return int(whole)
+        if value is not None and any(isinstance(index, arb) for index in point):  # a whole block of states at once
+            return value.floor()
         return constants.floor(self._constant(formula, point))
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational as R
@@ -62,6 +62,13 @@ def test_a_tie_between_irrational_numbers_is_decided():
     assert functions.expression(functions.function(formula, (x,), {a: sp.sqrt(2)})(2)) == 5 + sp.sqrt(2)
     assert abs(BALLS.function(formula, (x,), {a: sp.sqrt(2)})(2) - 5 - math.sqrt(2)) < 1e-14
     assert functions.expression(functions.function(sp.Min(a, x), (x,), {a: a})(2)) == sp.Min(a, 2)
+
+
+def test_a_ball_of_states_encloses_each_of_them():
+    formula = parse("max(x, 3) - min(x/2, a) + abs(x - 4) + floor(x/2)", "f", symbols=True)
+    block = BALLS.compiled(formula, (x,), {a: R(3, 2)})(arb(1).union(arb(6)))
+    assert block.is_finite()
+    assert all(block.contains(enclose(formula.subs({x: state, a: R(3, 2)}))) for state in range(1, 7))
 
 
 def test_balls_around_constants_that_sympy_leaves_alone():
