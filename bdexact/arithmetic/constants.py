@@ -6,7 +6,7 @@ import sympy
 
 from ..core import limits
 from ..core.balls import enclose, working_precision
-from ..core.errors import PrecisionError, brief
+from ..core.errors import InputError, PrecisionError, brief
 from .field import Field
 
 
@@ -31,6 +31,8 @@ def sign(value: sympy.Expr) -> int:
     >>> sign((1 + sympy.sqrt(2)) ** 2 - 3 - 2 * sympy.sqrt(2)), sign(sympy.pi - sympy.Rational(355, 113))
     (0, -1)
     """
+    if not isinstance(value, sympy.Expr) or value.has(sympy.nan, sympy.zoo):
+        raise InputError(f"{brief(value)} has no sign: it is not a finite real number")
     if value.is_Rational:
         return (value.p > 0) - (value.p < 0)
     if found := _ball_sign(value, 256):

@@ -11,11 +11,12 @@ from mpmath.libmp import dps_to_prec
 
 from ..core import limits
 from ..core.balls import enclose, midpoint, refine, working_precision
-from ..core.errors import InputError
+from ..core.errors import InputError, PrecisionError
 from .constants import is_zero
 from .reading import read_integer
 
 _GUARD_BITS = 24
+_ROUNDING_ATTEMPTS = 8
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,7 @@ def certify(
     if isinstance(digits, Enclosure):
         return balls
     count = read_integer(digits, "digits", 1, limits.DIGITS)
-    with working_precision(bits + 64):
-        return [_rounded(ball, count) for ball in balls]
+    return [_rounded(ball, count) for ball in balls]
 
 
 def certify_constant(value: sympy.Expr, digits: Digits) -> Any:
@@ -62,11 +62,24 @@ def require_numbers(symbols: set[sympy.Symbol] | frozenset[sympy.Symbol], purpos
 
 
 def _rounded(ball: arb, digits: int) -> sympy.Expr:
-    """Round in decimal first, so that the binary Float prints exactly the digits that were established."""
+    """Round in decimal first, so that the binary Float prints exactly the digits that were established.
+
+    The rounding is a guess, since another thread may change flint's precision at any moment. Comparisons of balls are
+    true at every precision, so they check it.
+    """
     if ball.is_zero():
         return sympy.S.Zero
     centre = ball.mid()
-    # The binary exponent may be huge, as in exp(−10^12); it is only ever handled as a logarithm.
-    with working_precision(math.ceil(digits * 3.33) + 96 + int(centre.man_exp()[1]).bit_length()):
-        unit = arb(10) ** ((abs(centre).log() / arb.const_log10()).mid().floor() - digits + 1)
-        return midpoint((centre / unit + 0.5).mid().floor() * unit, dps_to_prec(digits))
+    for _ in range(_ROUNDING_ATTEMPTS):
+        # The binary exponent may be huge, as in exp(−10^12); it is only ever handled as a logarithm.
+        with working_precision(math.ceil(digits * 3.33) + 96 + int(centre.man_exp()[1]).bit_length()):
+            unit = arb(10) ** ((abs(centre).log() / arb.const_log10()).mid().floor() - digits + 1)
+            units = (centre / unit + 0.5).mid().floor()
+            if not (units.is_finite() and unit.is_finite()):
+                continue
+            rounded = midpoint(units * unit, dps_to_prec(digits))
+            is_long_enough = arb(10) ** (digits - 1) <= abs(units) + 0.5 and abs(units) - 0.5 <= arb(10) ** digits
+            is_close = abs(ball / unit - units) < 0.625 and abs(arb(rounded) / unit - units) < 0.25
+            if is_long_enough and is_close and units.is_integer():
+                return rounded
+    raise PrecisionError("the digits could not be established, because another thread keeps changing flint's precision")

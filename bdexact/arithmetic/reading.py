@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpz
-from mpmath import libmp
+from flint import arb, fmpq, fmpz
 
 from ..core import limits
 from ..core.balls import enclose, working_precision
-from ..core.errors import InputError, Unsupported, brief
+from ..core.errors import InputError, NotReal, Unsupported, brief
+from ..core.floats import meant_by, without_floats
 from ..core.symbols import n, t, x
 from .parsing import parse, require_moderate
 
@@ -25,15 +25,17 @@ def read_number(value: Any, what: str) -> sympy.Expr:
         return sympy.Integer(value)
     try:
         number = _exact(value, what)
-        if number.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I) or not _is_real(number):
-            raise InputError(f"{what} = {brief(value)} is not a finite real number")
+        if number.has(sympy.nan, sympy.oo, -sympy.oo) or not _is_finite(number):
+            raise NotReal
         return require_moderate(number, what)
+    except NotReal:
+        raise InputError(f"{what} = {brief(value)} is not a finite real number") from None
     except Unsupported as error:
         raise InputError(f"{what} = {brief(value)} is not a number that can be worked with: {error}") from None
 
 
-def _is_real(number: sympy.Expr) -> bool:
-    if number.is_Rational or not number.is_number:
+def _is_finite(number: sympy.Expr) -> bool:
+    if number.is_Rational or number.free_symbols:
         return True
     with working_precision(4096):
         return bool(enclose(number).is_finite())
@@ -44,10 +46,16 @@ def _exact(value: Any, what: str) -> sympy.Expr:
         return parse(value, what)
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
         return _without_floats(value, what)
+    if isinstance(value, sympy.Poly):
+        return _without_floats(value.as_expr(), what)
+    if getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):  # numpy counts these as integers
+        raise InputError(f"{what} = {brief(value)} is a date or a duration; divide it by your unit of time")
+    if isinstance(value, arb) and not value.is_exact():
+        raise InputError(f"{what} = {brief(value)} is a ball with a radius; give an exact number, such as its mid()")
     if isinstance(value, fmpz | fmpq) or (isinstance(value, numbers.Rational) and not isinstance(value, bool)):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_"):
-        return _from_binary(value._mpf_, what)
+        return meant_by(value, what)
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         text = str(value)
         return sympy.nan if text.lower().lstrip("-s")[:3] in ("nan", "inf") else parse(text, what)
@@ -57,22 +65,14 @@ def _exact(value: Any, what: str) -> sympy.Expr:
 
 
 def _without_floats(expr: sympy.Expr, what: str) -> sympy.Expr:
-    return expr.xreplace({number: _from_binary(number._mpf_, what) for number in expr.atoms(sympy.Float)})
-
-
-def _from_binary(mpf: tuple[int, int, int, int], what: str) -> sympy.Expr:
-    """The decimal that a multiple-precision float was made from, if there is one, and otherwise its exact value."""
-    _, mantissa, exponent, bits = mpf
-    if not mantissa:
-        return sympy.nan if exponent else sympy.S.Zero
-    limits.require_within(abs(exponent + bits) * 3 // 10, limits.INPUT_DIGITS, f"the number of digits of {what}")
-    if bits <= 53 and abs(exponent + bits) < 1000:
-        return parse(repr(libmp.to_float(mpf)), what)
-    bits = max(bits, 53)
-    text = libmp.to_str(mpf, libmp.prec_to_dps(bits))
-    if len(text) < 4000 and libmp.from_str(text, bits, libmp.round_nearest) == mpf:
-        return parse(text, what)
-    return sympy.Rational(*map(int, libmp.to_rational(mpf)))
+    """The expression with exact numbers, none of which may be complex or undefined."""
+    exact = without_floats(expr, what)
+    roots = (power for power in exact.atoms(sympy.Pow) if power.exp.is_Rational and not power.exp.is_Integer)
+    if exact.has(sympy.I, sympy.nan, sympy.zoo) or any(root.is_number and root.base.is_negative for root in roots):
+        raise InputError(f"{what} = {brief(expr)} is not a finite real number")
+    if not exact.is_commutative or exact.has(sympy.Order, sympy.AccumBounds):
+        raise InputError(f"{what} = {brief(expr)} does not stand for one real number")
+    return exact
 
 
 def read_integer(value: Any, what: str, least: int = 0, limit: int = limits.LATTICE) -> int:

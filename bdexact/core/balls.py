@@ -1,6 +1,8 @@
 """Ball arithmetic: the working precision, enclosing a constant, and raising the precision until digits are certain."""
 
+import copyreg
 import itertools
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -9,11 +11,11 @@ from functools import cache, reduce
 from typing import Any
 
 import sympy
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, arb_mat, ctx, fmpq
 from sympy.logic.boolalg import BooleanFunction
 
 from . import limits
-from .errors import PrecisionError, Unsupported, brief
+from .errors import InputError, NotReal, PrecisionError, Unsupported, brief
 
 Number = Any  # an element of whichever arithmetic is in use: fmpq, arb or RationalFunction
 
@@ -29,6 +31,17 @@ def _renew_lock() -> None:
 
 if hasattr(os, "register_at_fork"):  # the thread that held the lock does not exist in a forked child
     os.register_at_fork(after_in_child=_renew_lock)
+
+
+def _reduce_ball(ball: arb) -> tuple[type, tuple]:
+    if not ball.is_finite():
+        return arb, ("nan",)
+    return arb, tuple(tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
+
+
+# Balls are results, and python-flint 0.9 cannot pickle them. What is written here names flint's own classes only.
+copyreg.pickle(arb, _reduce_ball)
+copyreg.pickle(arb_mat, lambda matrix: (arb_mat, (matrix.nrows(), matrix.ncols(), matrix.entries())))
 
 
 @contextmanager
@@ -83,42 +96,59 @@ _HOLDS_AT_SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0,
 
 
 def enclose(expr: sympy.Expr) -> Number:
-    """A ball around a constant expression, at the working precision."""
+    """A ball around a real constant, at the working precision."""
+    if not isinstance(expr, sympy.Expr):
+        raise InputError(f"{brief(expr)} is not a real number but a {type(expr).__name__}")
+    ball = enclose_complex(expr)
+    if isinstance(ball, arb):
+        return ball
+    if not ball.imag.is_zero():
+        raise NotReal(f"{brief(expr)} is not a real number")
+    return ball.real
+
+
+def enclose_complex(expr: sympy.Expr) -> arb | acb:
+    """A ball around a constant. It is complex only if a part of the constant is."""
     if expr.is_Rational:
         return arb(to_fmpq(expr))
     if expr.is_Add:
-        return sum(map(enclose, expr.args))
+        return sum(map(enclose_complex, expr.args), arb(0))
     if expr.is_Mul:
-        product = arb(1)
-        for factor in expr.args:
-            product = product * enclose(factor)
-        return product
+        return math.prod(map(enclose_complex, expr.args), start=arb(1))
     if expr.is_Pow:
-        base = enclose(expr.base)
-        return ball_power(base, int(expr.exp)) if expr.exp.is_Integer else base ** enclose(expr.exp)
+        base = enclose_complex(expr.base)
+        if expr.exp.is_Integer:
+            return ball_power(base, int(expr.exp))
+        exponent = enclose_complex(expr.exp)
+        return _off_the_cut(base) ** exponent
     if expr in _CONSTANTS:
         return _CONSTANTS[expr]()
+    if expr.func is sympy.log:
+        return _off_the_cut(enclose_complex(expr.args[0])).log()
     if expr.func in ELEMENTARY:
-        return getattr(enclose(expr.args[0]), ELEMENTARY[expr.func])()
+        return getattr(enclose_complex(expr.args[0]), ELEMENTARY[expr.func])()
+    if expr.func is sympy.factorial:
+        return (enclose_complex(expr.args[0]) + 1).gamma()
     if expr.func is sympy.Abs:
-        return abs(enclose(expr.args[0]))
+        return abs(enclose_complex(expr.args[0]))
     if expr.func in _REAL_ONLY:
-        parts = [_real(enclose(argument), expr) for argument in expr.args]
+        parts = list(map(enclose, expr.args))
         return _REAL_ONLY[expr.func](*parts) if all(part.is_finite() for part in parts) else arb.nan()
     if isinstance(expr, sympy.Piecewise):
         return _enclose_cases(expr)
-    if hasattr(expr, "apply_kernel"):
-        return expr.apply_kernel(enclose)
+    if hasattr(expr, "enclosure"):  # a special function
+        return expr.enclosure()
+    if isinstance(expr, sympy.UnevaluatedExpr):
+        return enclose_complex(expr.args[0])
     if isinstance(expr, sympy.CRootOf) and expr.is_real:
         width = sympy.Rational(1, 2**ctx.prec)
         return enclose(expr.eval_rational(dx=width)) + arb(0, 1) * enclose(width)
     raise Unsupported(f"cannot enclose {brief(expr)} in a ball")
 
 
-def _real(ball: Number, whole: sympy.Basic) -> arb:
-    if isinstance(ball, acb):
-        raise Unsupported(f"{brief(whole)} compares numbers that are not real")
-    return ball
+def _off_the_cut(ball: arb | acb) -> arb | acb:
+    """A negative number has complex roots and logarithms."""
+    return acb(ball) if isinstance(ball, arb) and ball < 0 else ball
 
 
 def _enclose_cases(expr: sympy.Piecewise) -> arb:
@@ -129,7 +159,7 @@ def _enclose_cases(expr: sympy.Piecewise) -> arb:
         if True in outcomes:
             candidates.append(enclose(branch))
         if False not in outcomes:
-            return reduce(lambda left, right: _real(left, expr).union(_real(right, expr)), candidates)
+            return reduce(arb.union, candidates)
     return arb.nan()
 
 
@@ -138,7 +168,7 @@ def _outcomes(condition: sympy.Basic) -> set[bool]:
     if condition in (sympy.true, sympy.false):
         return {bool(condition)}
     if condition.is_Relational:
-        gap = _real(enclose(condition.lhs - condition.rhs), condition)
+        gap = enclose(condition.lhs - condition.rhs)
         ruled_out = {-1: gap >= 0, 0: gap < 0 or gap > 0, 1: gap <= 0}
         return {sign in _HOLDS_AT_SIGNS[condition.rel_op] for sign, is_out in ruled_out.items() if not is_out}
     if not isinstance(condition, BooleanFunction):
@@ -147,7 +177,11 @@ def _outcomes(condition: sympy.Basic) -> set[bool]:
 
 
 def refine(
-    compute: Callable[[], Sequence[Number]], bits: int, is_zero: Callable[[int], bool] | None = None, at_least: int = 0
+    compute: Callable[[], Sequence[Number]],
+    bits: int,
+    is_zero: Callable[[int], bool] | None = None,
+    at_least: int = 0,
+    at_most: int = limits.PRECISION_BITS,
 ) -> list[Number]:
     """Call ``compute`` at rising precision until each of its balls has ``bits`` correct bits.
 
@@ -172,10 +206,10 @@ def refine(
                 shortfall = max(shortfall, bits - accuracy + precision // 8 + 16 if accuracy > 0 else precision)
         if not shortfall:
             return [settled[index] for index in range(len(balls))]
-        if precision >= limits.PRECISION_BITS:
+        if precision >= at_most:
             break
-        precision = min(precision + shortfall, limits.PRECISION_BITS)
-    raise PrecisionError(f"the digits asked for were not reached within {limits.PRECISION_BITS:,} bits of precision")
+        precision = min(precision + shortfall, at_most)
+    raise PrecisionError(f"the digits asked for were not reached within {at_most:,} bits of precision")
 
 
 def _looks_like_zero(ball: Number, attempt: int, bits: int) -> bool:

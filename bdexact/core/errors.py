@@ -25,6 +25,10 @@ class Unsupported(BDExactError):
     """An expression is outside the class that an exact method handles."""
 
 
+class NotReal(InputError, Unsupported):
+    """A complex number stands where a real one is needed."""
+
+
 class BDExactWarning(UserWarning):
     """A result is right but is easily misread."""
 

@@ -8,7 +8,7 @@ import sympy
 from flint import acb
 from sympy.core.function import DefinedFunction
 
-from ..core.balls import Number, enclose, midpoint, refine, to_fmpq, to_rational
+from ..core.balls import Number, enclose_complex, midpoint, refine, to_fmpq, to_rational
 from ..core.errors import Unsupported, brief
 
 
@@ -55,6 +55,9 @@ class SpecialFunction(DefinedFunction):
         counts = self.known_counts()
         return type(self).kernel(*map_nested(convert, self.operands()), *counts)
 
+    def enclosure(self) -> Number:
+        return self.apply_kernel(enclose_complex)
+
     def without_floats(self) -> sympy.Expr:
         """The same call with each Float replaced by the rational that it stands for."""
         return self.xreplace({number: sympy.Rational(number) for number in self.atoms(sympy.Float)})
@@ -97,7 +100,7 @@ class SpecialFunction(DefinedFunction):
             return pole or sympy.expand(value) == 0
 
         try:
-            (ball,) = refine(lambda: [enclose(exact)], prec + 8, has_no_digits)
+            (ball,) = refine(lambda: [enclose_complex(exact)], prec + 8, has_no_digits)
         except Unsupported:
             return None
         if pole:
