@@ -2,16 +2,17 @@
 
 import argparse
 import io
-import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from typing import Any, NoReturn
 
 from .. import __version__
 from ..core.errors import BDExactError, InputError
 from ..core.names import match_name
+from . import console
 
 _SUBJECT = "a family, a named model or 'rates', followed by its parameters as name=value"
 
@@ -138,29 +139,45 @@ def _run(words: Sequence[str]) -> int:
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"bdexact: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+    with suppress(OSError):  # there is nowhere left to complain
+        console.write(f"bdexact: {kind}: {' '.join(str(message).split())}\n", sys.stderr)
 
 
-def main(words: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+def _status(words: Sequence[str]) -> int:
     digit_limit = sys.get_int_max_str_digits()
     try:
         sys.set_int_max_str_digits(0)  # exact results are long; the parser bounds what is read
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-            status = _run(sys.argv[1:] if words is None else words)
-        sys.stdout.flush()
-        return status
+            return _run(words)
     except BDExactError as error:
         _say("error", error)
         return 2
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:  # as in `bdexact table | head`; Python would complain again when it flushes at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except SystemExit:  # argparse has answered --help or --version
+        return 0
     finally:
         sys.set_int_max_str_digits(digit_limit)
+
+
+def _delivered(text: str, status: int) -> int:
+    try:
+        console.write(text, sys.stdout)
+    except BrokenPipeError:  # as in `bdexact table | head`
+        return 141
+    except OSError as error:
+        _say("error", f"cannot write the output: {error.strerror or error}")
+        return 2
+    return status
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """What a command prints is collected, so that there is one place where writing it can fail."""
+    printed = io.StringIO()
+    try:
+        # Without a stderr, print would send notes to stdout.
+        with redirect_stdout(printed), redirect_stderr(sys.stderr or io.StringIO()):
+            status = _status(sys.argv[1:] if words is None else words)
+        return _delivered(printed.getvalue(), status)
+    except KeyboardInterrupt:
+        return 130
