@@ -4,6 +4,7 @@ from .errors import LimitError, brief
 
 LATTICE = 10**7  # N, and any state or level
 LISTED_STATES = 10**5  # states in one result or one list of rates
+WINDOW_STATES = 10**6  # states that a chain without a known spectrum may range over
 MATRIX_ORDER = 2001
 DIGITS = 10**5
 STEPS = 10**30

@@ -5,25 +5,26 @@ modes left out add at most their largest damping times √(what is left of Σ ma
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy
 from flint import arb, arb_mat, ctx
 
+from ..arithmetic.constants import is_zero
 from ..arithmetic.domains import BALLS
 from ..core import limits
 from ..core.balls import Number, enclose, negligible
+from ..core.errors import InputError, Unsupported
 from ..core.progress import track
 from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
 from .clocks import Clock, Damping
 
 _CHECK_EVERY = 4  # even, so that the next mode belongs to the first set
-_MANY_STATES = 24
-
-
-class OverBudget(Exception):
-    """Stepping would be cheaper."""
+_MANY_STATES = 24  # from here on, one polynomial in η is cheaper than a sum for each state
+_SLOW_LEVELS = 8  # at either end of the spectrum
+_OPERATIONS_PER_MODE, _OPERATIONS_PER_VALUE, _BITS_PER_OPERATION_OF_EXP = 50, 9, 100
 
 
 class _Term(NamedTuple):
@@ -35,11 +36,17 @@ class _Term(NamedTuple):
 
 
 class SpectralSum:
-    def __init__(self, system: SpectralSystem, clock: Clock, start: Start, time: sympy.Expr) -> None:
-        self.system, self.clock, self.start, self.time = system, clock, start, time
-        self.spend: Callable[[int], None] = lambda operations: None
-        # Modes to leave out, by position: the stationary one, or those that the start is known not to excite.
-        self.skips: Callable[[int, arb], bool] = lambda index, overlap: False
+    def __init__(
+        self, system: SpectralSystem, clock: Clock, start: Start, time: sympy.Expr, spend: Callable[[int], None]
+    ) -> None:
+        """``spend`` is told of the ball operations done, and may raise to end the sum."""
+        self.system, self.clock, self.start, self.time, self.spend = system, clock, start, time, spend
+
+    def deviations(self, states: Sequence[int], *, in_total: bool) -> list[arb]:
+        return _Deviations(self.system, self.clock, self.start, self.time, self.spend)(states, in_total=in_total)
+
+    def _skips(self, level: int, overlap: arb) -> bool:
+        return False
 
     def _bound(self) -> Damping:
         def top() -> arb:
@@ -52,6 +59,7 @@ class SpectralSum:
 
     def __call__(self, states: Sequence[int], *, in_total: bool = False) -> list[arb]:
         """Each value to relative accuracy or, ``in_total``, only the sum of their moduli."""
+        self.spend(0)
         weights = self.system.weights(BALLS, states)
         if not self._suits_one_polynomial(len(states)):
             return [weight * total for weight, total in zip(weights, self._pointwise(states, weights), strict=True)]
@@ -85,12 +93,13 @@ class SpectralSum:
         for index, (eigenvalue, mass, values) in enumerate(modes):
             tail = None
             if index and index % _CHECK_EVERY == 0:
-                self.spend(_CHECK_EVERY * (50 + 9 * len(values) + ctx.prec // 100))  # the last is for exp
+                fixed = _OPERATIONS_PER_MODE + ctx.prec // _BITS_PER_OPERATION_OF_EXP
+                self.spend(_CHECK_EVERY * (fixed + _OPERATIONS_PER_VALUE * len(values)))
                 limits.require_within(index, limits.MODES, "the number of modes needed")
                 tail = arb(0, (bound(eigenvalue) * left.abs_upper().sqrt()).upper()) if bound else None
             overlap: Number = sum(p * value for p, value in zip(initial, values, strict=False))
             projection = mass * overlap
-            coefficient = arb(0) if self.skips(index, overlap) else projection * damping(eigenvalue)
+            coefficient = arb(0) if self._skips(index, overlap) else projection * damping(eigenvalue)
             yield _Term(coefficient, mass, values[count:], tail, not left > 0)
             left -= projection * overlap
 
@@ -123,6 +132,21 @@ class SpectralSum:
             sums = [total + coefficient * value for total, value in zip(sums, values, strict=True)]
             largest = largest.max(abs(coefficient) / mass.sqrt())
         return coefficients, arb(0)
+
+
+class _Deviations(SpectralSum):
+    """The sum without the stationary mode."""
+
+    def _skips(self, level: int, overlap: arb) -> bool:
+        """Rounding in an absent slow mode would hide the faster ones for ever, so its absence is shown exactly."""
+        system = self.system
+        if level == 0:
+            return True
+        is_slow = level <= _SLOW_LEVELS or (system.last is not None and level >= system.last - _SLOW_LEVELS)
+        if is_slow and overlap.contains(0) and not system.second_set:
+            with suppress(InputError, Unsupported):
+                return is_zero(sum(p * system.exact("polynomial", level, y) for y, p in self.start.items()))
+        return False
 
 
 def _is_settled(total: arb, tail: arb) -> bool:

@@ -5,12 +5,21 @@ from collections.abc import Iterator, Sequence
 import sympy
 from flint import fmpq, fmpz
 
-from ..arithmetic.domains import RATIONALS, Domain
+from ..arithmetic.domains import BALLS, RATIONALS, Domain
 from ..core import limits
 from ..core.balls import Number
 from ..core.progress import track
 from ..processes.inputs import Start
 from ..processes.system import System
+from .request import Plan, Request
+
+
+def plan(request: Request, ceiling: float) -> Plan | None:
+    system, clock, start, time, states = request
+    if clock.step is None:
+        return None
+    walk, step = Walk(system, start, states), clock.step
+    return Plan(walk.cost(int(time)), lambda: walk.after_steps(BALLS, step, int(time)))
 
 
 class Walk:

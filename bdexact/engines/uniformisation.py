@@ -6,7 +6,6 @@ at most the "ladder" r_1···r_d t^d/d!, and they leave the Poisson law of the 
 
 import math
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
@@ -15,23 +14,26 @@ from ..arithmetic.domains import BALLS
 from ..arithmetic.growth import sum_tail
 from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, working_precision
-from .clocks import Clock
+from .request import Plan, Request
 from .stepping import Walk
 
-
-class Plan(NamedTuple):
-    cost: float  # in ball operations
-    run: Callable[[], list[arb]]
-
-
-_NO_PLAN = Plan(math.inf, list)
+# Tuning. None of it bears on what a ball encloses.
+_PLANNING_BITS = 64
+_GUARD_BITS = 16  # aimed at, beyond the accuracy wanted
+_RATE_MARGIN = 33 / 32  # Λ exceeds every B + D by this factor, so that no holding probability cancels
+_OPERATIONS_PER_RATE = 30
 
 
-def plan_steps(walk: Walk, clock: Clock, time: sympy.Expr, bits: int) -> Plan:
-    """How to enclose the distribution without the spectrum, and what that would cost. The sizes are only guesses."""
-    if clock.step is not None:
-        return Plan(walk.cost(int(time)), lambda: walk.after_steps(BALLS, clock.step, int(time)))
-    with working_precision(64):
+def plan(request: Request, ceiling: float) -> Plan | None:
+    if request.clock.step is not None:
+        return None
+    return plan_walk(Walk(request.system, request.start, request.states), request.time)
+
+
+def plan_walk(walk: Walk, time: sympy.Expr) -> Plan | None:
+    """The window and the number of jumps are only guesses. The bounds in ``_uniformise`` hold whatever they are."""
+    bits = ctx.prec
+    with working_precision(_PLANNING_BITS):
         birth, death, duration = (
             walk.system.function("birth", BALLS),
             walk.system.function("death", BALLS),
@@ -45,20 +47,20 @@ def plan_steps(walk: Walk, clock: Clock, time: sympy.Expr, bits: int) -> Plan:
         distance = max(walk.last - walk.most, walk.least - walk.first, 0)
         busiest = max(log_mean(birth(state) + death(state)) for state in (low, (low + high) // 2, high))
         if not -math.inf < busiest < math.log(limits.STEPPED_STATES):
-            return _NO_PLAN
+            return None
         # A far state is less likely than its ladder by about the last term.
-        surprise = (bits - SPARE_BITS + 16) * math.log(2) + min(math.exp(busiest), 2 * (high - low))
+        surprise = (bits - SPARE_BITS + _GUARD_BITS) * math.log(2) + min(math.exp(busiest), 2 * (high - low))
         room = None if walk.ceiling is None else walk.ceiling - high
         above = _margin(lambda j: log_mean(birth(high + j)), room, surprise)
         below = _margin(lambda j: log_mean(death(low - j)), low - walk.floor, surprise)
         if above is None or below is None:
-            return _NO_PLAN
+            return None
         walk.floor, walk.ceiling = low - below, high + above
         states = (walk.floor + (walk.ceiling - walk.floor) * part // 4 for part in range(5))
         busiest = max(busiest, *(log_mean(birth(state) + death(state)) for state in states))
     if not busiest < math.log(limits.STEPPED_STATES):
-        return _NO_PLAN
-    cost = walk.cost(distance + _extra_jumps(busiest, surprise)) + 30 * (walk.ceiling - walk.floor)
+        return None
+    cost = walk.cost(distance + _extra_jumps(busiest, surprise)) + _OPERATIONS_PER_RATE * (walk.ceiling - walk.floor)
     return Plan(cost, lambda: _uniformise(walk, enclose(time), distance, surprise))
 
 
@@ -94,7 +96,7 @@ def _ladders(rates: Iterable[arb], duration: arb) -> list[arb]:
 def _uniformise(walk: Walk, duration: arb, distance: int, surprise: float) -> list[arb]:
     floor = walk.floor
     births, deaths = walk.rates(BALLS, range(floor, walk.ceiling + 1))
-    rate = max(((birth + death) * 1.03125).upper() for birth, death in zip(births, deaths, strict=True))
+    rate = max(((birth + death) * _RATE_MARGIN).upper() for birth, death in zip(births, deaths, strict=True))
     mean = rate * duration
     extra = _extra_jumps(float(mean.log()), surprise)
     jumps = distance + extra

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from ..arithmetic.reading import read_integer
+from ..core import limits
 from ..core.caching import cached_property
 from ..core.errors import InputError, brief
 from ..core.pickling import Recipe, public
@@ -34,7 +36,12 @@ class Distribution(Sequence[Any]):
     def __getitem__(self, state: Any) -> Any:
         if isinstance(state, slice):
             return [self._by_state[s] for s in range(max(self.states) + 1)[state] if s in self._by_state]
-        if state not in self._by_state and -len(self) <= state < 0:
+        if isinstance(state, list | tuple | range) or getattr(state, "shape", ()) != ():
+            return [self[one] for one in state]
+        state = (
+            read_integer(state, "the state", least=-len(self), limit=limits.STEPS) if type(state) is not int else state
+        )
+        if -len(self) <= state < 0:
             state = self.states[state]
         if state not in self._by_state:
             raise _MissingState(f"state {brief(state)} is not among the states computed; ask for it with states=")

@@ -50,11 +50,6 @@ class SpectralSystem(System):
         """The supremum of the eigenvalues on a half-line."""
         raise NotImplementedError
 
-    @property
-    def has_formulas(self) -> bool:
-        """Whether the modes come from formulas. They are then cheap, and exist in the exact arithmetics too."""
-        return False
-
     def synthesise(self, coefficients: Sequence[Number], states: Sequence[int]) -> list[Number]:
         """Σ_n coefficients[n] · v_n(x) at each state, in balls."""
         return superpose(coefficients, self.modes(BALLS, states), len(states))

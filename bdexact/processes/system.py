@@ -65,6 +65,11 @@ class System(ABC):
         return None
 
     @property
+    def has_formulas(self) -> bool:
+        """Whether the modes come from formulas. They are then cheap, and exist in the exact arithmetics too."""
+        return False
+
+    @property
     def symbols(self) -> set[sympy.Symbol]:
         return set().union(*(constant.free_symbols for constant in self.constants))
 

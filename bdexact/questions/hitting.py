@@ -1,5 +1,6 @@
 """The time T at which a chain first reaches a given state."""
 
+import math
 from collections.abc import Sequence
 
 import sympy
@@ -11,8 +12,9 @@ from ..core.balls import SPARE_BITS, Number, negligible, refine
 from ..core.errors import InputError
 from ..core.progress import track
 from ..engines.clocks import Clock
+from ..engines.request import Plan
 from ..engines.stepping import Walk
-from ..engines.uniformisation import plan_steps
+from ..engines.uniformisation import plan_walk
 from ..processes.jacobi import Jacobi, balanced_weights, exact_solution, solution
 from ..processes.system import System
 
@@ -91,7 +93,11 @@ def exact_probability(system: System, clock: Clock, start: int, end: int, time: 
 def enclose_probability(system: System, clock: Clock, start: int, end: int, time: sympy.Expr) -> arb:
     if start == end or time == 0 or (clock.step is not None and time < abs(start - end)):
         return arb(start == end)
-    plan = plan_steps(Walk(system, {start: sympy.S.One}, [end], end), clock, time, ctx.prec)
+    walk, step = Walk(system, {start: sympy.S.One}, [end], end), clock.step
+    if step is None:
+        plan = plan_walk(walk, time) or Plan(math.inf, list)
+    else:
+        plan = Plan(walk.cost(int(time)), lambda: walk.after_steps(BALLS, step, int(time)))
     top, escape = _ceiling(system, start, end) if start > end and system.last is None else (None, arb(0))
     states, towards, away = _approach(system, start, end, top)
     if plan.cost < 200 * len(states) ** 2 * (1 + len(states) / 300) or (

@@ -8,14 +8,16 @@ from flint import arb, ctx
 
 from ..arithmetic.constants import is_zero
 from ..arithmetic.digits import Digits, certify, require_numbers
+from ..arithmetic.domains import BALLS
 from ..arithmetic.growth import LatticeFunction, sum_tail
 from ..core import limits
 from ..core.balls import enclose, negligible
 from ..core.caching import cached_property
 from ..core.errors import InputError
+from ..engines import choice, journeys
 from ..engines.clocks import Clock
 from ..engines.closed_forms import exact_columns
-from ..engines.evolution import Evolution
+from ..engines.request import Request
 from ..processes.evaluation import zero_test
 from ..processes.inputs import Start, read_states
 from ..processes.spectrum import SpectralSystem
@@ -38,13 +40,11 @@ class Law:
         self.require_numbers()
         return certify(lambda: [ball()], digits, zero_test(lambda: [exact()]))[0]
 
-    @cached_property
-    def enclose(self) -> Evolution:
-        return Evolution(self.system, self.clock, self.start, self.time)
+    def _request(self, states: Sequence[int]) -> Request:
+        return Request(self.system, self.clock, self.start, self.time, states)
 
-    @cached_property
-    def enclose_deviation(self) -> Evolution:
-        return Evolution(self.system, self.clock, self.start, self.time, deviation=True)
+    def enclose_deviation(self, states: Sequence[int], *, in_total: bool = False) -> list[arb]:
+        return choice.deviations(self._request(states), self.system.stationary(states), in_total=in_total)
 
     def exact(self, states: Sequence[int]) -> list[sympy.Expr]:
         possible = [state for state in states if self.is_possible(state)]
@@ -52,16 +52,17 @@ class Law:
         by_state = dict(zip(possible, found, strict=True))
         return [by_state.get(state, sympy.S.Zero) for state in states]
 
-    def balls(self, states: Sequence[int]) -> list[arb]:
+    def balls(self, states: Sequence[int], *, each: bool = False) -> list[arb]:
         possible = [state for state in states if self.is_possible(state)]
-        by_state = dict(zip(possible, self.enclose(possible) if possible else [], strict=True))
+        found = choice.probabilities(self._request(possible), each=each) if possible else []
+        by_state = dict(zip(possible, found, strict=True))
         return [by_state.get(state, arb(0)) for state in states]
 
     def probabilities(self, states: Sequence[int], digits: Digits) -> list[Any]:
         if digits is None:
             return self.exact(states)
         self.require_numbers()
-        return certify(lambda: self.balls(states), digits)
+        return certify(lambda: self.balls(states, each=True), digits)
 
     def is_possible(self, state: int) -> bool:
         """False exactly when the probability is zero, given numbers."""
@@ -125,6 +126,19 @@ class Law:
         pairs = zip(self.start.values(), self.system.stationary(list(self.start)), strict=True)
         return max((enclose(p) / stationary).upper() for p, stationary in pairs)
 
+    def chance_of_reaching(self, state: int) -> arb:
+        """An upper bound on the probability that the chain has been at a state above its start."""
+        if self.time == 0:
+            return arb(0)
+        births, deaths = (list(map(self.system.function(name, BALLS), range(state))) for name in ("birth", "death"))
+        return journeys.chance([journeys.up(births, deaths, max(self.start), state)], self.clock, self.time)
+
+    def mass_from(self, first: int) -> arb:
+        """A ball around P(X ≥ first). The first bound is the better one at long times, the second at short times."""
+        by_equilibrium = (self.density_bound() * self.stationary_tail(first)).abs_upper()
+        by_travel = self.chance_of_reaching(first)
+        return arb(0, by_equilibrium if by_equilibrium < by_travel else by_travel)
+
     def cut(self, tail: Callable[[int], arb], target: arb, least: int = 0) -> tuple[range, arb]:
         """The states to sum over, and a ball around what the others add. On a half-line that is below ``target``."""
         band = self.band
@@ -156,7 +170,9 @@ class Law:
         if complement.rel_accuracy_bits() > ctx.prec // 2 or self.system.last is not None:
             return complement
         # Too small to be seen beside 1: add up the other states instead.
-        listed, bound, beyond = set(states), self.density_bound(), max(states) + 1
-        scale = sum(self.balls([beyond, beyond + 1]), arb(0)).abs_upper() or arb(1)
-        window, rest = self.cut(lambda first: bound * self.stationary_tail(first), scale * negligible(), beyond + 2)
-        return sum(self.balls([state for state in window if state not in listed]), rest)
+        listed, beyond = set(states), max(states) + 1
+        nearest = [state for state in (min(self.start), max(self.start), beyond, beyond + 1) if state not in listed]
+        scale = sum(self.balls(sorted(set(nearest)), each=True), arb(0)).abs_upper()
+        target = negligible() if scale.is_zero() else scale * negligible()
+        window, rest = self.cut(self.mass_from, target, beyond + 2)
+        return sum(self.balls([state for state in window if state not in listed], each=True), rest)

@@ -25,7 +25,8 @@ from sympy import Rational as R
 
 import bdexact as bd
 from bdexact import t, x
-from bdexact.engines import evolution, uniformisation
+from bdexact.core.balls import working_precision
+from bdexact.engines import choice, stepping, uniformisation
 
 HAHN = bd.Hahn(N=100, a="3/2", b="7/3")
 Q_MEIXNER, BIG_JACOBI = TWO_SETS[0], TWO_SETS[2]
@@ -60,12 +61,10 @@ def test_known_exact_values():
 @pytest.fixture(params=["spectral", "stepping"])
 def route(request, monkeypatch):
     """The choice between the two routes is a matter of cost, so each must be right wherever it is taken."""
-    if request.param == "spectral":
-        monkeypatch.setattr(evolution, "plan_steps", lambda *_: uniformisation._NO_PLAN)
-    else:
-        monkeypatch.setattr(evolution, "_CHEAP", -1)
-        monkeypatch.setattr(evolution, "_price", lambda bits: 1)
-        monkeypatch.setattr(evolution.SpectralSum, "__call__", lambda self, *_, **__: self.spend(10**12))
+    engines = {"spectral": (), "stepping": (stepping.plan, uniformisation.plan)}[request.param]
+    monkeypatch.setattr(choice, "ENGINES", engines)
+    if engines:
+        monkeypatch.setattr(choice.SpectralSum, "__call__", lambda self, *_, **__: self.spend(10**12))
     return request.param
 
 
@@ -100,9 +99,9 @@ def test_the_balls_contain_the_truth_even_at_low_precision(bits, route):
         (bd.Charlier(a=2), 70, R(1, 9)),
     ):
         true = dense_exponential(family, time, last)
-        with evolution.working_precision(bits):
+        with working_precision(bits):
             found = family.continuous()._law(4, time).balls(list(range(25 if family.N else 8)))
-        with evolution.working_precision(800):
+        with working_precision(800):
             assert all(value.contains(ball(true[state, 4])) for state, value in enumerate(found))
 
 
@@ -300,7 +299,7 @@ def test_enclosures():
     enclosure = Q_MEIXNER.discrete("1/3").probability(start=0, end=2, time=3, digits=bd.Enclosure(40))
     assert isinstance(enclosure, arb)
     assert enclosure.rel_accuracy_bits() > 132
-    with evolution.working_precision(900):
+    with working_precision(900):
         assert enclosure.contains(ball(R(18321549472, 162791015625)))
 
 

@@ -1,0 +1,105 @@
+"""The distribution at a given time, in balls, by whichever engine is cheapest. Nothing is kept between calls.
+
+The cost of the spectral sum is hard to foresee, while that of the other engines is not. So it goes first, and gives
+way once it has spent half of what the cheapest of them would.
+"""
+
+import math
+from collections.abc import Callable
+
+import sympy
+from flint import arb, ctx
+
+from ..core import limits
+from ..core.balls import SPARE_BITS, enclose, refine, working_precision
+from ..core.errors import LimitError
+from ..processes.spectrum import SpectralSystem
+from . import stepping, uniformisation
+from .request import Engine, Plan, Request
+from .spectral import SpectralSum
+
+ENGINES: tuple[Engine, ...] = (stepping.plan, uniformisation.plan)
+
+# Tuning. None of it bears on what a ball encloses.
+UNPLANNED_OPERATIONS = 10_000  # a spectral sum this cheap is not worth comparing with the others
+_OPERATIONS_PER_EIGENVALUE = 400  # for each state, where eigenvalues come from Sturm counts
+_BITS_AT_DOUBLE_PRICE, _PRICE_EXPONENT = 1500, 1.6  # the price of a product of balls, fitted to flint's timings
+
+
+def probabilities(request: Request, *, each: bool) -> list[arb]:
+    """With ``each``, every ball aims at the working accuracy. A caller that only adds them up can do without."""
+    if request.time == 0:
+        return [enclose(request.start.get(state, sympy.S.Zero)) for state in request.states]
+
+    def spectral(total: SpectralSum) -> list[arb]:
+        if not each:
+            return total(request.states)
+        return refine(lambda: total(request.states), ctx.prec - SPARE_BITS)
+
+    return _race(request, spectral, lambda plan: plan.run())
+
+
+def deviations(request: Request, stationary: list[arb], *, in_total: bool = False) -> list[arb]:
+    """P − π. The spectral sum gives it without cancellation. With ``in_total`` only the sum of the moduli counts."""
+
+    def subtracted(values: list[arb]) -> list[arb]:
+        return [value - limit for value, limit in zip(values, stationary, strict=True)]
+
+    if request.time == 0:
+        return subtracted(probabilities(request, each=False))
+    return _race(
+        request, lambda total: total.deviations(request.states, in_total=in_total), lambda plan: subtracted(plan.run())
+    )
+
+
+def cheapest(request: Request, ceiling: float) -> Plan | None:
+    best = None
+    for engine in ENGINES:
+        plan = engine(request, ceiling)
+        if plan is not None and plan.cost <= ceiling:
+            best, ceiling = plan, plan.cost
+    return best
+
+
+def _race(
+    request: Request, spectral: Callable[[SpectralSum], list[arb]], other: Callable[[Plan], list[arb]]
+) -> list[arb]:
+    system, clock, start, time, _ = request
+    if isinstance(system, SpectralSystem):
+        try:
+            return spectral(SpectralSum(system, clock, start, time, _Budget(request).spend))
+        except _GiveWay as cheaper:
+            return other(cheaper.plan)
+    if (plan := cheapest(request, math.inf)) is None:
+        raise LimitError(
+            f"by this time the chain may range over more than {limits.WINDOW_STATES:,} states, which is the limit"
+        )
+    return other(plan)
+
+
+class _GiveWay(Exception):
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+
+class _Budget:
+    """What one spectral sum has spent, at all the precisions that it tries."""
+
+    def __init__(self, request: Request) -> None:
+        system = request.system
+        self.request, self.bits = request, ctx.prec
+        self.spent, self.next_look = 0.0, float(UNPLANNED_OPERATIONS)
+        self.surcharge = 0 if system.has_formulas else _OPERATIONS_PER_EIGENVALUE * system.last
+
+    def spend(self, operations: int) -> None:
+        self.spent += (operations + self.surcharge) * _price(ctx.prec) / _price(self.bits)
+        if self.spent > self.next_look:
+            self.next_look = 2 * self.spent
+            with working_precision(self.bits):
+                plan = cheapest(self.request, 3 * self.spent)  # on average, twice what is spent by the next look
+            if plan is not None:
+                raise _GiveWay(plan)
+
+
+def _price(bits: int) -> float:
+    return 1 + (bits / _BITS_AT_DOUBLE_PRICE) ** _PRICE_EXPONENT

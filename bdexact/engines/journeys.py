@@ -1,0 +1,101 @@
+"""Upper bounds on the chance that a chain gets far within a given time. They hold for any rates ≥ 0.
+
+The time T of a journey is a sum of independent times of single moves, so by Markov's inequality
+
+    P(T ≤ t) ≤ exp(σt) · Π E exp(−σ T_move)        for every σ > 0,
+
+and in discrete time the same holds with (1 + σ t_S)^t in place of exp(σt). With f(x) the rate forwards and b(x) the
+rate backwards, a first step shows that the transform g(x) of the move from x is f/(σ + f + b (1 − g(x−1))). Forbidding
+the way back at some state only shortens the journey, so the recursion may start anywhere behind it.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+from flint import arb
+
+from ..core.balls import enclose, working_precision
+from .clocks import Clock
+
+# Tuning: how σ is guessed. The bound holds for any σ.
+_BITS = 64
+_LOG_RANGE = 700.0  # of a double
+_SEARCH_STEPS = 14
+_SAMPLED_MOVES = 400  # of a longer leg, σ is guessed from evenly spaced moves
+
+
+class Leg(NamedTuple):
+    """Rates along a way, in the order of travel. The first ``behind`` states lie behind its beginning."""
+
+    forwards: Sequence[arb]
+    backwards: Sequence[arb]
+    behind: int
+
+
+def up(births: Sequence[arb], deaths: Sequence[arb], first: int, last: int) -> Leg:
+    """From the place ``first`` of a window of rates to the place ``last``, which may be just outside it."""
+    return Leg(births[:last], deaths[:last], first)
+
+
+def down(births: Sequence[arb], deaths: Sequence[arb], first: int, last: int) -> Leg:
+    return up(deaths[::-1], births[::-1], len(births) - 1 - first, len(births) - 1 - last)
+
+
+def chance(legs: Sequence[Leg], clock: Clock, time: sympy.Expr) -> arb:
+    """An upper bound on the probability of travelling all the legs, one after another, by ``time``."""
+    if any(rate.is_zero() for leg in legs for rate in leg.forwards[leg.behind :]):
+        return arb(0)
+    with working_precision(_BITS):
+        duration = enclose(time * (clock.step or 1))
+        sigma = (arb(_guess_log_exponent(legs, duration, time if clock.step else None)).exp() / duration).mid()
+        growth = sigma * duration if clock.step is None else (sigma * enclose(clock.step)).log1p() * enclose(time)
+        bound = math.prod((factor for leg in legs for factor in _transforms(leg, sigma)), start=growth.exp())
+        return bound.upper() if bound < 1 else arb(1)
+
+
+def _transforms(leg: Leg, sigma: arb) -> Iterator[arb]:
+    """Carries 1 − g, from below, so that nothing is subtracted and each g is bounded from above."""
+    miss = arb(0)
+    for place, (forwards, backwards) in enumerate(zip(leg.forwards, leg.backwards, strict=True)):
+        delay = sigma + backwards * miss
+        total = delay + forwards
+        miss = (delay / total).lower()
+        if place >= leg.behind:
+            yield forwards / total
+
+
+def _guess_log_exponent(legs: Sequence[Leg], duration: arb, steps: sympy.Expr | None) -> float:
+    """log(σt), in doubles, treating each move as if its neighbours had the same rates."""
+    moves = []
+    for forwards, backwards, behind in legs:
+        stride = 1 + (len(forwards) - behind) // _SAMPLED_MOVES
+        pairs = zip(forwards[behind::stride], backwards[behind::stride], strict=True)
+        moves += [(stride, _tame(f * duration), _tame(b * duration)) for f, b in pairs]
+
+    def log_bound(log_exponent: float) -> float:
+        s = math.exp(log_exponent)
+        total = s if steps is None else int(steps) * math.log1p(s / int(steps))
+        for count, f, b in moves:
+            root = math.sqrt((s + b - f) ** 2 + 4 * s * f)
+            total += count * (math.log(2 * f) - math.log(s + f + b + root))
+        return total
+
+    # In continuous time the best σt is at most the number of moves. In discrete time it may be far larger.
+    length = sum(count for count, _, _ in moves) + 1
+    return _minimum(log_bound, -1.0, math.log(length) * (1 if steps is None else 3))
+
+
+def _tame(rate: arb) -> float:
+    """Within the range in which squares of doubles are safe."""
+    return min(max(float(rate), math.exp(-_LOG_RANGE / 3)), math.exp(_LOG_RANGE / 3))
+
+
+def _minimum(function: Callable[[float], float], low: float, high: float) -> float:
+    for _ in range(_SEARCH_STEPS):
+        middle, width = (low + high) / 2, (high - low) / 100
+        low, high = (
+            (low, middle + width) if function(middle - width) < function(middle + width) else (middle - width, high)
+        )
+    return (low + high) / 2

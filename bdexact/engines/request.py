@@ -1,0 +1,35 @@
+"""The interface of an engine: given a request, it says what an answer would cost, and how to get it."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import sympy
+from flint import arb
+
+from ..processes.inputs import Start
+from ..processes.system import System
+from .clocks import Clock
+
+
+class Request(NamedTuple):
+    """P(x; time) at each of the states, for a time above 0."""
+
+    system: System
+    clock: Clock
+    start: Start
+    time: sympy.Expr
+    states: Sequence[int]
+
+    @property
+    def span(self) -> range:
+        """From the lowest to the highest state that is started from or asked about."""
+        return range(min(*self.start, *self.states), max(*self.start, *self.states) + 1)
+
+
+class Plan(NamedTuple):
+    cost: float  # a guess, in ball operations
+    run: Callable[[], list[arb]]  # encloses the probabilities at the working precision
+
+
+# The second argument is a cost above which the caller has no use for a plan. None means that, or "not my kind".
+Engine = Callable[[Request, float], Plan | None]
