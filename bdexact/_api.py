@@ -1,6 +1,7 @@
 """The public interface. Whatever is listed here keeps working in later releases."""
 
 from .arithmetic.digits import Enclosure
+from .arithmetic.sums import CertifiedSum
 from .catalogue import families, family
 from .catalogue.basic_finite import (
     AffineQKrawtchouk,
@@ -35,6 +36,7 @@ __all__ = [
     "BDExactError",
     "BDExactWarning",
     "BasicHypergeometric",
+    "CertifiedSum",
     "Charlier",
     "Claim",
     "ContinuousChain",

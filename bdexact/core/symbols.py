@@ -3,6 +3,8 @@
 They carry no assumptions, so ``sympy.Symbol("x")`` is the same x and ``subs`` by name works.
 """
 
+from collections.abc import Mapping
+
 import sympy
 
 n, x, t = sympy.symbols("n x t")  # level, state, time
@@ -10,3 +12,17 @@ N, q = sympy.symbols("N q")  # the two parameter names with a fixed meaning
 k = sympy.Symbol("k")  # summation index in proofs
 
 INDICES = frozenset({n, x, k, N})  # the symbols that stand for integers
+
+
+def is_plain(symbol: sympy.Basic) -> bool:
+    """Whether a symbol is nothing but its name. Such a one, like text, is matched by that name."""
+    return symbol == sympy.Symbol(str(symbol))
+
+
+def renamed(expr: sympy.Expr, by_name: Mapping[str, sympy.Expr]) -> sympy.Expr:
+    """The expression with each symbol of one of these names replaced, whatever its assumptions, all at once."""
+    return expr.xreplace({symbol: by_name[str(symbol)] for symbol in expr.free_symbols if str(symbol) in by_name})
+
+
+def names_in(*expressions: sympy.Expr | int) -> set[str]:
+    return set(map(str, sympy.Tuple(*expressions).free_symbols))

@@ -8,10 +8,11 @@ from flint import fmpq
 
 from ..arithmetic.domains import RATIONALS, Domain
 from ..arithmetic.field import simplified
+from ..arithmetic.sums import CertifiedSum
 from ..core import limits
 from ..core.balls import Number
 from ..core.progress import track
-from ..core.symbols import n
+from ..core.symbols import n, names_in
 from ..processes.evaluation import Evaluator
 from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
@@ -117,7 +118,7 @@ def _series(system: SpectralSystem, clock: Clock, start: Start, state: int, time
     """The spectral formula as an unevaluated sum over the levels."""
     at = Evaluator(system, exact=True)
 
-    level = sympy.Dummy("m") if sympy.Tuple(time, clock.step or 0, *start.values()).has(n) else n
+    level = sympy.Dummy("m") if "n" in names_in(time, clock.step or 0, *start.values()) else n
 
     def term(eigenvalue: sympy.Expr, mass: sympy.Expr, vector: Callable[..., sympy.Expr]) -> sympy.Expr:
         overlap = sum(p * vector(level, y) for y, p in start.items())
@@ -126,4 +127,4 @@ def _series(system: SpectralSystem, clock: Clock, start: Start, state: int, time
     summand = term(at("eigenvalue", level), at("dn_squared", level), partial(at, "polynomial"))
     if system.second_set:
         summand += term(at.second_eigenvalue(level), at.companion("dn_squared", level), at.second_polynomial)
-    return at("weight", state) * sympy.Sum(summand, (level, 0, sympy.oo if system.last is None else system.last))
+    return at("weight", state) * CertifiedSum(summand, (level, 0, sympy.oo if system.last is None else system.last))

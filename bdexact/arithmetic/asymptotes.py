@@ -1,0 +1,191 @@
+"""How a formula in an index x behaves for all x beyond some state, with rigorous bounds.
+
+It is written as f(x) = x^power · base^x · g(x), where g tends to a constant other than 0. Sums, products and constant
+powers keep that form, so it covers rates that are rational in x or q^x, and also √x or x·exp(−x/40).
+"""
+
+import math
+from collections.abc import Callable
+from functools import cmp_to_key, lru_cache, reduce
+from typing import NamedTuple
+
+import sympy
+from flint import arb
+from sympy.core.relational import Relational
+
+from ..core import limits
+from ..core.balls import enclose, working_precision
+from ..core.errors import Unsupported, brief
+from ..core.symbols import x
+from .constants import is_zero, sign
+from .field import tidy
+
+_BITS = 128
+_ZERO, _ONE = sympy.S.Zero, sympy.S.One
+
+
+class Asymptote(NamedTuple):
+    power: sympy.Expr
+    base: sympy.Expr
+    leading: sympy.Expr  # the limit of g; it is 0 only for the zero function
+    factor_from: Callable[[int], arb]  # encloses g(x) for all x from a given state ≥ 1 on, or is not finite
+
+    @property
+    def growth(self) -> int:
+        """1 if |f| tends to infinity, −1 if it tends to 0, and otherwise 0."""
+        return -1 if self.leading == 0 else sign(self.base - 1) or sign(self.power)
+
+    @property
+    def limit(self) -> sympy.Expr:
+        if self.growth > 0:
+            return sympy.oo * self.sign
+        return _ZERO if self.growth else self.leading
+
+    @property
+    def sign(self) -> int:
+        """That of f at all states far enough out."""
+        return known_sign(self.leading)
+
+    def bounds_from(self, first: int) -> tuple[arb, arb]:
+        """A lower and an upper bound of f(x) for all x ≥ first. Either may be infinite."""
+        factor, below, above = self.factor_from(first), arb.neg_inf(), arb.pos_inf()
+        if self.growth > 0:
+            least = factor / _falling(-self.power, 1 / self.base, first)
+            return (least.lower() if least > 0 else below), (least.upper() if least < 0 else above)
+        values = factor * arb(0).union(_falling(self.power, self.base, first)) if self.growth else factor
+        return (values.lower(), values.upper()) if values.is_finite() else (below, above)
+
+
+def known_sign(value: sympy.Expr) -> int:
+    if value.is_number:
+        return sign(value)
+    if value.is_positive or value.is_negative:
+        return 1 if value.is_positive else -1
+    raise Unsupported(f"the sign of {brief(value)} is not known; give numbers")
+
+
+def _falling(power: sympy.Expr, base: sympy.Expr, first: int) -> arb:
+    """x^power · base^x at ``first``, if it never rises from there on, and otherwise nan."""
+    exponent, decay = enclose(power), -enclose(base).log()
+    if sign(power) > 0 and not first * decay > exponent:
+        return arb.nan()
+    return (exponent * arb(first).log() - decay * first).exp()
+
+
+@lru_cache(maxsize=1024)
+def asymptote(f: sympy.Expr) -> Asymptote:
+    """For a formula without cases; ``settled`` removes those.
+
+    >>> found = asymptote((x + 1) / sympy.sqrt(4 * x + 3) / 2**x)
+    >>> found.leading, found.power, found.base
+    (1/2, 1/2, 1/2)
+    """
+    if not f.has(x):
+        leading = _ZERO if is_zero(f) else f
+        return Asymptote(_ZERO, _ONE, leading, lambda first: enclose(leading))
+    if f == x:
+        return Asymptote(_ONE, _ONE, _ONE, lambda first: arb(1))
+    if f.is_Add:
+        return _sum(f)
+    if f.is_Mul:
+        parts = list(map(asymptote, f.args))
+        return Asymptote(
+            sympy.Add(*(part.power for part in parts)),
+            sympy.Mul(*(part.base for part in parts)),
+            sympy.Mul(*(part.leading for part in parts)),
+            lambda first: math.prod((part.factor_from(first) for part in parts), start=arb(1)),
+        )
+    if f.is_Pow or isinstance(f, sympy.exp):
+        return _power(f)
+    raise Unsupported(f"{brief(f)} is not built from powers of x and exponentials")
+
+
+def _power(f: sympy.Expr) -> Asymptote:
+    base, exponent = (sympy.E, f.exp) if isinstance(f, sympy.exp) else f.args
+    slope = sympy.expand(exponent).diff(x)
+    if base.is_number and slope.is_number and sign(base) > 0:
+        leading = f.xreplace({x: _ZERO})
+        return Asymptote(_ZERO, base**slope, leading, lambda first: enclose(leading))
+    if not exponent.is_number:
+        raise Unsupported(f"the growth of {brief(f)} is not known")
+    inner = asymptote(base)
+    if inner.leading == 0 or (not exponent.is_Integer and inner.sign < 0):
+        raise Unsupported(f"{brief(f)} has no real value far out")
+
+    def factor_from(first: int) -> arb:
+        factor = inner.factor_from(first)
+        return factor ** (int(exponent) if exponent.is_Integer else enclose(exponent))
+
+    return Asymptote(inner.power * exponent, inner.base**exponent, inner.leading**exponent, factor_from)
+
+
+def _compare(first: Asymptote, second: Asymptote) -> int:
+    return sign(first.base - second.base) or sign(first.power - second.power)
+
+
+def _sum(f: sympy.Expr) -> Asymptote:
+    parts = [part for part in map(asymptote, f.args) if part.leading != 0] or [asymptote(_ZERO)]
+    top = max(parts, key=cmp_to_key(_compare))
+    level = [part for part in parts if _compare(part, top) == 0]
+    lower = [part for part in parts if _compare(part, top) < 0]
+    leading = sympy.Add(*(part.leading for part in level))
+    if is_zero(leading):
+        if (cancelled := tidy(f)) == f:
+            raise Unsupported(f"the leading terms of {brief(f)} cancel")
+        return asymptote(cancelled)
+
+    def factor_from(first: int) -> arb:
+        total = sum((part.factor_from(first) for part in level), arb(0))
+        for part in lower:
+            total += part.factor_from(first) * arb(0).union(
+                _falling(part.power - top.power, part.base / top.base, first)
+            )
+        return total
+
+    return Asymptote(top.power, top.base, leading, factor_from)
+
+
+def eventual_sign(f: sympy.Expr) -> tuple[int, int]:
+    """The sign that a formula without cases has far out, and a state from which on it has."""
+    found, first = asymptote(f), 1
+    if found.leading == 0:
+        return 0, first
+    # A factor that is free of x may be a symbol of known sign.
+    constant, rest = sympy.factor_terms(f).as_independent(x, as_Add=False)
+    if rest.free_symbols - {x}:
+        raise Unsupported(f"the sign of {brief(f)} is not known; give numbers")
+    varying = asymptote(rest)
+    with working_precision(_BITS):
+        while not varying.factor_from(first) * varying.sign > 0:
+            first += 1 + first // 4
+            if first > limits.WINDOW_STATES:
+                raise Unsupported(f"{brief(f)} is not seen to keep one sign within {limits.WINDOW_STATES:,} states")
+    return varying.sign * known_sign(constant), first
+
+
+@lru_cache(maxsize=256)
+def settled(f: sympy.Expr) -> tuple[sympy.Expr, int]:
+    """A formula without min, max, abs or conditions, and a state from which on it agrees with the given one.
+
+    >>> settled(2 * sympy.Min(x, 3))[0]
+    6
+    """
+    states = [1]
+
+    def sign_far_out(difference: sympy.Expr) -> int:
+        found, first = eventual_sign(difference)
+        states.append(first)
+        return found
+
+    def resolved(part: sympy.Basic) -> sympy.Basic:
+        if isinstance(part, Relational):
+            return part.func(sign_far_out(part.lhs - part.rhs), 0)
+        if isinstance(part, sympy.Abs):
+            return part.args[0] * sign_far_out(part.args[0])
+        if isinstance(part, sympy.re | sympy.im):  # sympy puts these under abs, as x is not declared real
+            return part.args[0] if isinstance(part, sympy.re) else _ZERO
+        wanted = 1 if isinstance(part, sympy.Max) else -1
+        return reduce(lambda a, b: a if sign_far_out(a - b) == wanted else b, part.args)
+
+    kinds = (Relational, sympy.Abs, sympy.Min, sympy.Max, sympy.re, sympy.im)
+    return f.replace(lambda part: isinstance(part, kinds) and part.has(x), resolved), max(states)
