@@ -48,6 +48,8 @@ class Domain:
     def compiled(
         self, formula: sympy.Expr, indices: tuple[sympy.Symbol, ...], values: Values
     ) -> Callable[..., Number] | None:
+        if not all(values[index].is_Integer for index in INDICES & values.keys()):
+            return None  # N is still a symbol
         try:
             bind = compile_formula(formula, tuple(values), indices)
             return bind(self, *(int(v) if s in INDICES else self.number(v) for s, v in values.items()), exact=values)

@@ -11,7 +11,7 @@ from ..core import limits
 from ..core.balls import enclose, working_precision
 from ..core.errors import InputError, NotReal, Unsupported, brief
 from ..core.floats import meant_by, without_floats
-from ..core.symbols import n, t, x
+from ..core.symbols import n, renamed, t, x
 from .parsing import parse, require_moderate
 
 
@@ -83,12 +83,12 @@ def read_integer(value: Any, what: str, least: int = 0, limit: int = limits.LATT
     return int(number)
 
 
-def read_formula(value: Any, what: str, known: tuple[sympy.Symbol, ...] = ()) -> sympy.Expr:
-    """An expression in symbols. One that has the name of n, x, t or a known symbol is that symbol."""
+def read_formula(
+    value: Any, what: str, known: tuple[sympy.Symbol, ...] = (), *, bound: tuple[sympy.Symbol, ...] = (n, x, t)
+) -> sympy.Expr:
+    """An expression in symbols. One that has the name of a ``bound`` or a ``known`` symbol is that symbol."""
     if isinstance(value, str):
         return parse(value, what, symbols=True)
     if not isinstance(value, sympy.Expr) or value.is_Matrix:
         return read_number(value, what)
-    by_name = {symbol.name: symbol for symbol in (n, x, t, *known)}
-    renamed = {symbol: by_name[str(symbol)] for symbol in value.free_symbols if str(symbol) in by_name}
-    return _without_floats(value.xreplace(renamed), what)
+    return _without_floats(renamed(value, {symbol.name: symbol for symbol in (*bound, *known)}), what)

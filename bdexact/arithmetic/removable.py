@@ -6,6 +6,7 @@ every factor is replaced by its leading term in ε. Cancelling in x first would 
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 
 import sympy
 
@@ -32,15 +33,24 @@ def value_at(formula: sympy.Expr, values: Values) -> sympy.Expr:
     >>> value_at((x + d) / (2 * x + d), {x: sympy.S(0), d: sympy.S(0)})
     1
     """
+    # A value may hold a symbol that is itself being replaced, as in N = N − 1. It is set aside until the end.
+    replaced = {symbol for symbol, value in values.items() if symbol != value}
+    aside = {symbol: _stand_in(symbol) for value in values.values() for symbol in value.free_symbols & replaced}
+    apart = {symbol: value.xreplace(aside) for symbol, value in values.items()} if aside else values
     try:
-        approach = _Approach(values, seed=0)
+        approach = _Approach(apart, seed=0)
         value = approach.limit(formula)
-        if approach.was_singular and not is_zero(tidy(value - _Approach(values, seed=1).limit(formula))):
+        if approach.was_singular and not is_zero(tidy(value - _Approach(apart, seed=1).limit(formula))):
             raise ZeroDivisionError("the limit depends on the direction")
-        return value
+        return value.xreplace({stand_in: symbol for symbol, stand_in in aside.items()})
     except ZeroDivisionError:
         point = ", ".join(f"{symbol} = {brief(value)}" for symbol, value in values.items() if formula.has(symbol))
         raise PoleError(f"{brief(formula)} has no finite value at {point}") from None
+
+
+@cache
+def _stand_in(symbol: sympy.Symbol) -> sympy.Dummy:
+    return sympy.Dummy(symbol.name)
 
 
 class _Approach:

@@ -17,13 +17,14 @@ from sympy import Expr
 from ..arithmetic.constants import is_zero
 from ..arithmetic.field import Field, tidy
 from ..arithmetic.growth import generic_branch
-from ..arithmetic.reading import read_formula, read_integer, read_number
+from ..arithmetic.reading import read_formula
 from ..catalogue import with_companions
 from ..core.errors import InputError, Unsupported
 from ..core.symbols import N as SIZE
-from ..core.symbols import n, q, t, x
-from ..objects.family import Family
+from ..core.symbols import n, names_in, q, renamed, t, x
+from ..objects.family import Family, at_values
 from ..objects.subject import system_of
+from ..processes.parameters import declared_symbols, read_value, require_size
 from .shapes import Root, Shape, in_u, possible_bases, shape_of
 
 Solution = dict[sympy.Symbol, Expr]
@@ -144,7 +145,8 @@ def _matches(rates: tuple[Expr, Expr], last: Expr | None) -> Iterator[Family]:
             for solution in _Search((our_birth, our_death), (birth, death), set(unknowns.values())).solutions(known):
                 with suppress(InputError, ZeroDivisionError):
                     scale = tidy(birth.constant / our_birth.constant.xreplace(solution))
-                    found = type(family)(scale=scale, **{s.name: solution[dummy] for s, dummy in unknowns.items()})
+                    values = {symbol.name: solution[dummy] for symbol, dummy in unknowns.items()}
+                    found = at_values(type(family), scale=scale, **values)
                     yield found if family == type(family)() else found.companion  # type: ignore[misc]
 
 
@@ -162,6 +164,16 @@ def _has_rates(family: Family, rates: tuple[Expr, Expr]) -> bool:
     return True
 
 
+def _read_rate(given: Any, name: str, last: Expr | None) -> Expr:
+    rate = read_formula(given, name)
+    if rate.has(n, t):
+        raise InputError("the rates may not contain n or t, which stand for level and time; rename those symbols")
+    if last is None:
+        return rate
+    # N stands for the last state, unless that is itself written in N.
+    return rate.xreplace(declared_symbols([last])) if "N" in names_in(last) else renamed(rate, {"N": last})
+
+
 def identify(*, birth: Any, death: Any, N: Any = None) -> Family | None:
     """The family that has exactly these rates, reflected if need be, or None. ``N=None`` means the half-line.
 
@@ -170,14 +182,10 @@ def identify(*, birth: Any, death: Any, N: Any = None) -> Family | None:
     >>> identify(birth="lam", death="mu*x")
     Charlier(a=lam/mu, scale=mu)
     """
-    last = None if N is None else read_formula(read_number(N, "N"), "N", (SIZE,))
-    if last is not None and last.is_number:
-        read_integer(last, "N")
-    rates = read_formula(birth, "birth", (SIZE,)), read_formula(death, "death", (SIZE,))
-    if sympy.Tuple(*rates).has(n, t):
-        raise InputError("the rates may not contain n or t, which stand for level and time; rename those symbols")
+    last = None if N is None else read_value(N, "N")
     if last is not None:
-        rates = rates[0].xreplace({SIZE: last}), rates[1].xreplace({SIZE: last})
+        require_size(last)
+    rates = _read_rate(birth, "birth", last), _read_rate(death, "death", last)
     found: list[Family] = []
     for is_reflected in (False, True) if last is not None else (False,):
         target = (rates[1].xreplace({x: last - x}), rates[0].xreplace({x: last - x})) if is_reflected else rates

@@ -9,7 +9,7 @@ from ..arithmetic.constants import is_zero, sign
 from ..arithmetic.reading import read_integer, read_number
 from ..catalogue import Charlier, Hahn, Krawtchouk, Meixner
 from ..core.errors import InputError, brief
-from ..objects.family import Family
+from ..objects.family import Family, at_values
 
 
 def _positive(value: Any, name: str) -> sympy.Expr:
@@ -33,7 +33,7 @@ def ehrenfest(N: Any, *, inflow: Any = 1, outflow: Any = 1) -> Family:
     Krawtchouk(N=4, p='1/2', scale=2)
     """
     inflow, outflow = _positive(inflow, "inflow"), _positive(outflow, "outflow")
-    return Krawtchouk(N=N, p=inflow / (inflow + outflow), scale=inflow + outflow)
+    return at_values(Krawtchouk, N=N, p=inflow / (inflow + outflow), scale=inflow + outflow)
 
 
 def machine_repair(machines: Any, *, failure: Any, repair: Any) -> Family:
@@ -54,7 +54,7 @@ def bernoulli_laplace(left: Any, right: Any = None, *, red: Any = None) -> Famil
     if (red - right).is_positive:
         raise InputError(f"red = {red} exceeds right = {right}, so x could not be 0; count the other colour or urn")
     last = sympy.Min(left, red)
-    return Hahn(N=last, a=-sympy.Max(left, red), b=red - right - last, scale=-1)
+    return at_values(Hahn, N=last, a=-sympy.Max(left, red), b=red - right - last, scale=-1)
 
 
 def moran(N: Any, *, u: Any, v: Any) -> Family:
@@ -68,14 +68,14 @@ def moran(N: Any, *, u: Any, v: Any) -> Family:
             raise InputError(f"{name} = {brief(probability)} is a probability, and must not exceed 1")
     fidelity = 1 - u - v
     if is_zero(fidelity):
-        return Krawtchouk(N=N, p=v, scale=1 / N)
-    return Hahn(N=N, a=v * N / fidelity, b=u * N / fidelity, scale=fidelity / N**2)
+        return at_values(Krawtchouk, N=N, p=v, scale=1 / N)
+    return at_values(Hahn, N=N, a=v * N / fidelity, b=u * N / fidelity, scale=fidelity / N**2)
 
 
 def mm_infinity(*, arrival: Any, service: Any) -> Family:
     """The M/M/∞ queue: B = arrival and D = service·x."""
     arrival, service = _positive(arrival, "arrival"), _positive(service, "service")
-    return Charlier(a=arrival / service, scale=service)
+    return at_values(Charlier, a=arrival / service, scale=service)
 
 
 def linear_growth(*, birth: Any, death: Any, immigration: Any) -> Family:
@@ -86,7 +86,7 @@ def linear_growth(*, birth: Any, death: Any, immigration: Any) -> Family:
     birth = _positive(birth, "birth")
     if (death - birth).is_number and sign(death - birth) <= 0:
         raise InputError(f"birth = {brief(birth)} must be less than death = {brief(death)}, or there is no equilibrium")
-    return Meixner(beta=immigration / birth, c=birth / death, scale=death - birth)
+    return at_values(Meixner, beta=immigration / birth, c=birth / death, scale=death - birth)
 
 
 MODELS: dict[str, Callable[..., Family]] = {

@@ -25,7 +25,7 @@ from ..processes.definition import INDICES_OF, SCALED, Definition, Formulas, rea
 from ..processes.evaluation import Evaluator
 from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_index
-from ..processes.parameters import assign, numbers, read_parameters, read_value
+from ..processes.parameters import Named, completed, in_parameters, read_parameters, read_value, require_size
 from ..processes.recurrence import Recurrence, recurrence_of
 from ..processes.validation import validate
 from ..proofs.verify import require_solution, verdicts
@@ -69,17 +69,22 @@ class Family(Process):
             cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "-", cls.__name__).lower()
 
     def __init__(self, *, scale: Any = 1, **parameters: Any) -> None:
+        names = _parameter_names(type(self))
+        given = read_parameters(parameters, names, self.title) | {"scale": read_value(scale, "scale")}
+        self._take(completed(given, [*names, "scale"]))
+        if type(self).__init__ is Family.__init__:  # a constructor of the user's own may take other arguments
+            self._store(_recipe=by_keywords(type(self), **given))
+
+    def _take(self, values: Named) -> None:
         formulas, partner = _formulas_of(type(self))  # type: ignore[arg-type]
-        read = read_parameters(parameters, formulas.parameters, self.title)
-        values, scale = assign(read, formulas.parameters), read_value(scale, "scale", formulas.parameters)
-        factor = scale.xreplace(numbers(values))
-        if factor == 0:
+        if "N" in values:
+            require_size(values["N"])
+        if values["scale"] == 0:
             raise InputError(f"{self.title}: scale = 0 makes every rate vanish")
-        system = FormulaSystem(formulas, partner, tuple(values.values()), factor)
+        arguments = tuple(values[symbol.name] for symbol in formulas.parameters)
+        system = FormulaSystem(formulas, partner, arguments, values["scale"])
         validate(system, self.title)
         self._store(_system=system, name=self.name, title=self.title, _class_name=type(self).__name__)
-        if type(self).__init__ is Family.__init__:  # a constructor of the user's own may take other arguments
-            self._store(_recipe=by_keywords(type(self), scale=scale, **read))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Release 0.1.0 pickled the formulas. The calls in the name are made again, so they become today's."""
@@ -89,11 +94,11 @@ class Family(Process):
         if len(origins) != 1 or "with_formulas" in self.name:
             return
         with suppress(BDExactError):
-            family = origins[0](scale=self.scale, **self.parameters)
+            family = at_values(origins[0], scale=self.scale, **self.parameters)
             for method, bracket, argument in (call.removesuffix(")").partition("(") for call in calls):
                 found = getattr(family, method)
                 family = found(*[ast.literal_eval(argument)] if argument else []) if bracket else found
-            if type(family) is type(self) and family.parameters == self.parameters:
+            if type(family) is type(self):
                 self._store(**vars(family))
 
     def _derived(
@@ -160,8 +165,7 @@ class Family(Process):
         allowed = [name for name in INDICES_OF if name in system.formulas]
         named = {match_name(name, allowed, "formula"): value for name, value in formulas.items()}
         step = methodcaller("with_formulas", **named)
-        for name in named.keys() & SCALED if system.scale != 1 else ():
-            named[name] = read_formula(named[name], name, system.formulas.parameters) / system.scale
+        named = {name: self._as_written(name, value) for name, value in named.items()}
         if system.formulas.transform:
             # The replaced formulas must be the ones in use, so the short cut through the base family goes.
             system = replace(system, formulas=replace(system.formulas, transform=None))
@@ -169,6 +173,17 @@ class Family(Process):
         return self._derived(
             changed, f"{self.title} (modified)", f"{self.name}.with_formulas({'=..., '.join(named)}=...)", step
         )
+
+    def _as_written(self, name: str, formula: Any) -> Any:
+        """A user's formula as a definition would hold it: in the parameters, and without the scale."""
+        system = self._system
+        if isinstance(formula, tuple):
+            return (self._as_written(name, formula[0]), *(self._as_written("", factor) for factor in formula[1:]))
+        formula = read_formula(formula, name or "a factor")
+        is_shifted = any(value != symbol and value.has(*system.values) for symbol, value in system.values.items())
+        if is_shifted and name and formula == system.exact(name, *INDICES_OF[name]):
+            return system.formulas[name]  # the values are in it already
+        return in_parameters(formula / system.scale if name in SCALED else formula, system.values)
 
     def verify(self) -> Report[Self]:
         """Prove the family's identities for every n and x, and every value of whatever is still a symbol."""
@@ -213,3 +228,17 @@ def _formulas_of(cls: Any) -> tuple[Formulas, Formulas | None]:
     parameters = tuple(map(sympy.Symbol, inspect.signature(cls.define).parameters))
     author = next(base for base in cls.__mro__ if "define" in vars(base))
     return read_definition(cls.define(*parameters), parameters, vars(author).get("_established", False))
+
+
+def _parameter_names(cls: Any) -> list[str]:
+    return list(map(str, _formulas_of(cls)[0].parameters))
+
+
+def at_values(cls: type[Family], /, *, scale: Any = 1, **parameters: Any) -> Family:
+    """A family at values that bdexact has worked out. A symbol in them is the user's, whatever its name."""
+    values = {name: read_value(value, name) for name, value in (parameters | {"scale": scale}).items()}
+    family = object.__new__(cls)
+    family._take(values)
+    if completed(values, values) == values:
+        family._store(_recipe=by_keywords(cls, **values))
+    return family

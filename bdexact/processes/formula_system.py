@@ -14,6 +14,7 @@ from ..core.caching import cached_property
 from ..core.symbols import n
 from . import eigenvectors
 from .formula_rates import FormulaRates
+from .ranges import reaches_range
 from .spectrum import Mode, SpectralSystem
 
 
@@ -27,7 +28,7 @@ class FormulaSystem(FormulaRates, SpectralSystem):
         if self.formulas.transform:
             return self.base.is_ordered
         if not isinstance(self.last, int) or self.symbols:
-            return self.broken_condition is None  # it is proved on the range
+            return reaches_range(self)  # it is proved on the range, for which formulas in symbols are stated
         return self.first_failure(_level_spacing(self.formulas["eigenvalue"]), 0, self.last - 1, index=n) is None
 
     def modes(self, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:

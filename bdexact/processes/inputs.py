@@ -7,10 +7,11 @@ from typing import Any
 import sympy
 
 from ..arithmetic.constants import is_zero, sign
-from ..arithmetic.reading import read_formula, read_integer, read_number
+from ..arithmetic.reading import read_integer, read_number
 from ..core import limits
 from ..core.errors import InputError, LimitError, brief
 from ..core.symbols import N
+from .parameters import declared_symbols
 from .system import System
 
 Start = dict[int, sympy.Expr]  # the states of positive probability
@@ -19,9 +20,9 @@ Start = dict[int, sympy.Expr]  # the states of positive probability
 def read_index(value: Any, what: str, system: System) -> int | sympy.Expr:
     """A state or a level on the lattice, or an expression in symbols."""
     index = read_number(value, what)
-    if index.free_symbols:
-        index = read_formula(index, what, (N,))
-        index = index.xreplace({N: sympy.S(system.last)}) if isinstance(system.last, int) else index
+    if index.has(N) and system.last is not None:
+        last = sympy.S(system.last)
+        index = index.xreplace({N: last} if last.is_number else declared_symbols([last]))
     if index.free_symbols:
         return index
     if not index.is_Integer or index < 0 or (isinstance(system.last, int) and index > system.last):

@@ -19,6 +19,7 @@ from ..core.errors import InputError, Unsupported, brief
 from ..core.symbols import q, x
 from ..processes.evaluation import Evaluator
 from ..processes.formula_system import FormulaSystem
+from ..processes.parameters import with_values
 from .law import Law
 
 _LARGEST_DEGREE = 12
@@ -30,13 +31,16 @@ class Expectation:
     def __init__(self, law: Law, function: Any) -> None:
         self.law, self.system = law, law.system
         self.formula: sympy.Expr | None = None
-        if isinstance(function, sympy.Basic) and not isinstance(function, sympy.Expr | sympy.Lambda):
-            function = sympy.Piecewise((1, function), (0, True))  # an event, such as x > 3
+        if isinstance(function, sympy.Poly):
+            function = function.as_expr()
         if isinstance(function, sympy.Lambda):
             function = function(x)
-        if isinstance(function, sympy.Expr | str) or not (callable(function) or hasattr(function, "__getitem__")):
+        if isinstance(function, sympy.logic.boolalg.Boolean) and not isinstance(function, sympy.Expr):
+            function = sympy.Piecewise((1, function), (0, True))  # an event, such as x > 3
+        is_listed = hasattr(function, "__getitem__") and getattr(function, "shape", None) != ()
+        if isinstance(function, sympy.Expr | str) or not (callable(function) or is_listed):
             values = self.system.values if isinstance(self.system, FormulaSystem) else {}
-            self.formula = read_formula(function, "the function", tuple(values)).xreplace(values)
+            self.formula = with_values(read_formula(function, "the function", bound=(x,)), values)
         self.function = function
 
     def _value(self, state: int) -> sympy.Expr:

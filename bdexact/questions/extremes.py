@@ -9,6 +9,7 @@ from flint import arb
 
 from ..arithmetic.constants import largest
 from ..core.balls import Number
+from ..core.errors import InputError
 from ..processes.inputs import read_states
 from ..processes.spectrum import SpectralSystem
 
@@ -16,6 +17,8 @@ from ..processes.spectrum import SpectralSystem
 def outer_levels(system: SpectralSystem) -> list[Any]:
     """Levels n ≥ 1 among which are the least and the greatest eigenvalue of either parity."""
     last = system.last
+    if not system.is_ordered and not isinstance(last, int):
+        raise InputError("outside the stated range the eigenvalues may come in any order; give numbers")
     if not system.is_ordered:
         return read_states(None, system, "levels")[1:]
     if not isinstance(last, int):
