@@ -11,8 +11,9 @@ from ..core import limits
 from ..core.balls import enclose, working_precision
 from ..core.errors import InputError, NotReal, Unsupported, brief
 from ..core.floats import meant_by, without_floats
+from ..core.parser import require_moderate
 from ..core.symbols import n, renamed, t, x
-from .parsing import parse, require_moderate
+from .parsing import parse
 
 
 def read_number(value: Any, what: str) -> sympy.Expr:
