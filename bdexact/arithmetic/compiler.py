@@ -18,7 +18,7 @@ from ..core.errors import Unsupported, brief
 from ..core.symbols import INDICES
 from ..special import kernels
 from ..special.base import SpecialFunction
-from ..special.pochhammer import unfold
+from ..special.pochhammer import QBinomial, unfold
 from ..special.series import Series
 from .decisions import Decisions
 
@@ -138,7 +138,15 @@ class _Program:
                 self.once.append(f"{name} = powers_of({self.number(expr.base)})")
                 return f"{name}({self.value(expr.exp)[0]})", _Kind.NUMBER
             return f"power({self.number(expr.base)}, {self.value(expr.exp)[0]})", _Kind.NUMBER
-        if (unfolded := unfold(expr)) is not expr:
+        if isinstance(expr, sympy.binomial):
+            top, count = expr.args
+            if not self.is_integer(count):
+                raise Unsupported(f"the index of {brief(expr)} is not an integer")
+            return f"{self.refer(kernels.binomial)}({self.number(top)}, {self.value(count)[0]})", _Kind.NUMBER
+        if isinstance(expr, QBinomial):
+            if not all(map(self.is_integer, expr.counts())):
+                return self.value(expr.as_quotient())
+        elif (unfolded := unfold(expr)) is not expr:
             return self.value(unfolded)
         if isinstance(expr, SpecialFunction):
             return self.special(expr), _Kind.NUMBER
@@ -171,12 +179,16 @@ class _Program:
             return f"one * {top} / {bottom}", _Kind.FRACTION
         return f"{top} / {bottom}", max(kind, other)
 
+    def is_integer(self, count: sympy.Expr) -> bool:
+        is_candidate = count.free_symbols <= self.integers or count.has(sympy.floor, sympy.ceiling)
+        return is_candidate and self.value(count)[1] == _Kind.INTEGER
+
     def special(self, call: SpecialFunction) -> str:
         counts = []
         for count in call.counts():
             if count is sympy.oo:
                 counts.append("None")
-            elif count.free_symbols <= self.integers and self.value(count)[1] == _Kind.INTEGER:
+            elif self.is_integer(count):
                 counts.append(self.value(count)[0])
             elif not isinstance(call, Series):
                 raise Unsupported(f"the index of {brief(call)} is not an integer")

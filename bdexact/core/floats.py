@@ -50,5 +50,11 @@ def meant_by(number: Any, what: str = "a float") -> sympy.Expr:
     return (-1) ** sign * sympy.Rational(decimal(lengths[place]) if place < len(lengths) else exact)
 
 
+def is_full_length(number: sympy.Float) -> bool:
+    """Whether a float needs all its digits, as one that comes from a rounded operation nearly always does."""
+    precision = precision_of(number)
+    return sympy.Rational(libmp.to_str(number._mpf_, libmp.prec_to_dps(precision) - 1)) != meant_by(number)
+
+
 def without_floats(expr: sympy.Basic, what: str = "a float") -> sympy.Basic:
     return expr.xreplace({number: meant_by(number, what) for number in expr.atoms(sympy.Float)})

@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-import mpmath
 import sympy
-from flint import acb
+from flint import acb, arb
 from sympy.core.function import DefinedFunction
 
+from ..core import limits
 from ..core.balls import Number, enclose_complex, midpoint, refine, to_fmpq, to_rational
-from ..core.errors import Unsupported, brief
+from ..core.errors import InputError, Unsupported, brief
+from ..core.floats import precision_of, without_floats
+from ..core.pickling import Recipe, public
+from . import lambdified
+from .approach import Approach
+from .arguments import is_high_root, map_nested, read_argument
 
-
-def map_nested(convert: Callable[[Any], Any], operand: Any) -> Any:
-    if isinstance(operand, sympy.Tuple | tuple | list):
-        return tuple(map_nested(convert, item) for item in operand)
-    return convert(operand)
+_GUARD_BITS = 8
 
 
 def _exact(expr: sympy.Expr) -> Number:
@@ -28,11 +29,18 @@ class SpecialFunction(DefinedFunction):
     """A function whose value is ``kernel(*operands, *counts)``, in any arithmetic."""
 
     is_commutative = True
+    is_Function = False  # or sympy, when it finds no limit, would take one of each argument
     kernel: ClassVar[Callable[..., Number]]
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
-        super().__init_subclass__(**kwargs)
-        cls._imp_ = cls._from_mpmath  # where lambdify looks for an implementation
+    def __new__(cls, *args: Any, **options: Any) -> Any:
+        call = super().__new__(cls, *(a if isinstance(a, sympy.Tuple) else read_argument(a) for a in args), **options)
+        # What is put in for a symbol later on must not be rounded by a float beside it.
+        if isinstance(call, cls) and call.has(sympy.Float) and call.free_symbols:
+            return call.without_floats()
+        return call
+
+    def __reduce_ex__(self, protocol: Any) -> Recipe:
+        return public(type(self)), self.args
 
     def operands(self) -> tuple[sympy.Basic, ...]:
         """The arguments that are numbers."""
@@ -60,7 +68,9 @@ class SpecialFunction(DefinedFunction):
 
     def without_floats(self) -> sympy.Expr:
         """The same call with each Float replaced by the rational that it stands for."""
-        return self.xreplace({number: sympy.Rational(number) for number in self.atoms(sympy.Float)})
+        if not self.has(sympy.Float):
+            return self
+        return self.func(*map(without_floats, self.args), evaluate=False)
 
     @property
     def is_number(self) -> bool:
@@ -71,49 +81,117 @@ class SpecialFunction(DefinedFunction):
         if not isinstance(call, SpecialFunction):
             return call
         try:
-            try:
-                return to_rational(call.apply_kernel(_exact))
-            except Unsupported:
-                return sympy.sympify(call.apply_kernel(lambda operand: operand), strict=True)
+            if floats := call.atoms(sympy.Float):
+                value = call.approximation(max(map(precision_of, floats)))
+                return call if value is None else value
+            return call.written_out()
         except ZeroDivisionError:
             return sympy.zoo
         except Unsupported:
             return call
+
+    def written_out(self) -> sympy.Expr:
+        """The exact value. It raises ``ZeroDivisionError`` at a pole, and ``Unsupported`` if it has no finite form."""
+        try:
+            return to_rational(self.apply_kernel(_exact))
+        except Unsupported:
+            return sympy.sympify(self.apply_kernel(lambda operand: operand), strict=True)
+
+    def approximation(self, bits: int) -> sympy.Expr | None:
+        """A constant's value to so many bits: zoo at a pole, and None if it cannot be enclosed."""
+        exact, is_pole = self.without_floats(), False
+        if exact.has(sympy.nan):
+            raise InputError(f"{brief(self)} has an argument that is not a number")
+        parts: list[arb] = []
+
+        def compute() -> list[arb]:
+            ball = acb(enclose_complex(exact))
+            parts[:] = ball.real, ball.imag
+            return parts
+
+        def has_no_digits(place: int) -> bool:
+            nonlocal is_pole
+            if abs(parts[place]) < abs(parts[1 - place]) * arb(2) ** -(bits + _GUARD_BITS):
+                return True  # a part that vanishes beside the other one is left out, as sympy does
+            value = exact.doit()
+            is_pole = value.has(sympy.zoo, sympy.nan)
+            return is_pole or sympy.expand(value) == 0
+
+        # An infinite sum may be exactly zero, which no precision shows, and it grows dear with the precision.
+        most = limits.PRECISION_BITS if exact.is_explicit() else bits + limits.CANCELLED_BITS
+        try:
+            balls = refine(compute, bits + _GUARD_BITS, has_no_digits, at_most=most)
+        except Unsupported:
+            return None
+        real, imaginary = (sympy.S.Zero if ball.is_zero() else midpoint(ball, bits) for ball in balls)
+        return sympy.zoo if is_pole else real + imaginary * sympy.I
+
+    def evalf(self, *args: Any, **options: Any) -> sympy.Expr:
+        value = super().evalf(*args, **options)
+        return sympy.zoo if value is sympy.nan else value  # sympy splits a pole's zoo into two parts that are nan
+
+    n = evalf
+
+    def series(self, *args: Any, **options: Any) -> sympy.Expr:
+        """sympy's expansion, or the call itself if none is known."""
+        try:
+            return super().series(*args, **options)
+        except sympy.PoleError:
+            return self
+
+    def leading_term(self, approach: Approach) -> sympy.Expr:
+        """For a call that cannot be written out. It raises ``sympy.PoleError`` if it is not known."""
+        raise approach.failure(self)
+
+    def expansion(self, approach: Approach, order: int) -> sympy.Expr:
+        """For a call that cannot be written out. It raises ``sympy.PoleError`` if it is not known."""
+        raise approach.failure(self)
+
+    def derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
+        """For a call that cannot be written out."""
+        return None
+
+    # The hooks through which sympy asks for all this.
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        return None if self.free_symbols else self.approximation(prec)
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
+        if not (new.has(sympy.Float) and old.is_Symbol):
+            return None
+        exact = without_floats(new)
+        if is_high_root(exact) and any(power.exp.has(old) for power in self.atoms(sympy.Pow)):
+            return None
+        return self.subs(old, exact)
 
     def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
         return self.doit(deep=False)
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
         explicit = self.doit(deep=False)
-        return None if explicit == self else explicit.diff(symbol)
+        return self.derivative(symbol) if explicit == self else explicit.diff(symbol)
 
-    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        if self.free_symbols:
-            return None
-        exact = self.without_floats()
-        pole = False
+    def _eval_is_meromorphic(self, symbol: sympy.Symbol, point: sympy.Expr) -> None:
+        return None
 
-        def has_no_digits(_: int) -> bool:
-            nonlocal pole
-            value = exact.doit()
-            pole = value.has(sympy.zoo, sympy.nan)
-            return pole or sympy.expand(value) == 0
+    def _eval_as_leading_term(self, symbol: sympy.Symbol, logx: Any, cdir: int) -> sympy.Expr:
+        explicit = self.doit(deep=False)
+        if explicit != self:
+            return explicit.as_leading_term(symbol, logx=logx, cdir=cdir)
+        return self.leading_term(Approach(symbol, cdir)) if self.has(symbol) else self
 
-        try:
-            (ball,) = refine(lambda: [enclose_complex(exact)], prec + 8, has_no_digits)
-        except Unsupported:
-            return None
-        if pole:
-            return sympy.zoo
-        parts = [(ball.real, 1), (ball.imag, sympy.I)] if isinstance(ball, acb) else [(ball, 1)]
-        return sympy.Add(*(midpoint(part, prec) * unit for part, unit in parts if not part.contains(0)))
+    def _eval_nseries(self, symbol: sympy.Symbol, n: int, logx: Any, cdir: int = 0) -> sympy.Expr:
+        explicit = self.doit(deep=False)
+        if explicit != self:
+            return explicit.nseries(symbol, n=n, logx=logx, cdir=cdir)
+        return self.expansion(Approach(symbol, cdir), n) if self.has(symbol) else self
 
-    @classmethod
-    def _from_mpmath(cls, *args: Any) -> Any:
-        call = cls(*map_nested(lambda arg: sympy.sympify(arg, strict=True), args), evaluate=False)
-        value = call._eval_evalf(mpmath.mp.prec)
-        if value is None:
-            raise Unsupported(f"{brief(call)} has no value: an index is no integer, or the series does not terminate")
-        if value is sympy.zoo:
-            raise ZeroDivisionError(f"{brief(call)} is a pole")
-        return value._to_mpmath(mpmath.mp.prec, allow_ints=False)
+    def _eval_rewrite_as_tractable(self, *args: sympy.Basic, limitvar: Any = None, **hints: Any) -> sympy.Expr | None:
+        if limitvar is not None and self.has(limitvar):  # Gruntz's algorithm takes any function to be analytic
+            raise Approach(limitvar, 0).failure(self)
+        return None
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return lambdified.source(self, printer, "bdexact_mpmath")
+
+    _pythoncode = _numpycode = _lambdacode = _mpmathcode

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from . import kernels
+from .arguments import read_argument
 from .base import SpecialFunction
 
 
@@ -20,7 +21,7 @@ class Determinant(SpecialFunction):
     kernel = staticmethod(kernels.determinant)
 
     def __new__(cls, rows: Iterable[Iterable[Any]], **options: Any) -> Any:
-        matrix = sympy.Tuple(*(sympy.Tuple(*row) for row in rows))
+        matrix = sympy.Tuple(*(sympy.Tuple(*map(read_argument, row)) for row in rows))
         if len(matrix) <= 1:
             return matrix[0][0] if matrix else sympy.S.One
         return super().__new__(cls, matrix, **options)

@@ -110,6 +110,30 @@ def _q_pochhammer_ball(a: Number, q: Number, count: int | None) -> Number:
     return result * (logarithm + (acb(tail, tail) if isinstance(a_power, acb) else tail)).exp()
 
 
+def binomial(top: Number, count: int) -> Number:
+    """As sympy's: 0 for a negative count, whatever the top is."""
+    one = top * 0 + 1
+    return one * 0 if count < 0 else pochhammer(top - count + 1, count) / pochhammer(one, count)
+
+
+def q_binomial(q: Number, top: int, count: int) -> Number:
+    if count < 0 or 0 <= top < count:
+        return q * 0
+    if q == 1 or q == -1:
+        return q_binomial_at_root(q, 1 if q == 1 else 2, top, count)
+    count = min(count, top - count) if top >= 0 else count
+    return q_pochhammer(power(q, top - count + 1), q, count) / q_pochhammer(q, q, count)
+
+
+def q_binomial_at_root(q: Number, order: int, top: int, count: int) -> Number:
+    """The q-Lucas theorem, for a primitive root of unity of this order, where the quotient of products reads 0/0."""
+    (whole_top, top), (whole_count, count) = divmod(top, order), divmod(count, order)
+    if top < count:
+        return q * 0
+    rest = q_pochhammer(q ** (top - count + 1), q, count) / q_pochhammer(q, q, count)
+    return rest * int(binomial(fmpq(whole_top), whole_count))
+
+
 def _last_term(stops: Sequence[int]) -> int:
     last = min((stop for stop in stops if stop >= 0), default=None)
     if last is None:

@@ -1,0 +1,52 @@
+"""What a special function takes as an argument. sympy itself would run text as Python, and round an mpf."""
+
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+import sympy
+from flint import arb, fmpq, fmpz
+
+from ..core.errors import InputError, brief
+from ..core.floats import DOUBLE_BITS, meant_by
+from ..core.parser import Parser
+
+_LARGEST_ROOT = 1000
+
+
+def map_nested(convert: Callable[[Any], Any], operand: Any) -> Any:
+    if isinstance(operand, sympy.Tuple | tuple | list):
+        return tuple(map_nested(convert, item) for item in operand)
+    return convert(operand)
+
+
+def read_argument(value: Any) -> sympy.Expr:
+    """A sympy expression. Text is exact, and a float stays one."""
+    if isinstance(value, sympy.Expr):
+        return value
+    if isinstance(value, str):
+        return Parser(value, "an argument", True, {"oo": sympy.oo, "E": sympy.E}).formula()
+    if isinstance(value, fmpq | fmpz):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, arb) and not value.is_exact():
+        raise InputError(f"the argument {brief(value)} is a ball with a radius; give an exact number")
+    if hasattr(value, "_mpf_") and mpmath.isfinite(value):
+        # One bit more than a double has, so that it is not read again as a double.
+        return sympy.Float(meant_by(value), precision=max(value._mpf_[3], mpmath.mp.prec, DOUBLE_BITS) + 1)
+    try:
+        argument = sympy.sympify(value, strict=True)
+    except (sympy.SympifyError, TypeError):
+        argument = None
+    if not isinstance(argument, sympy.Expr):
+        raise InputError(f"the argument {brief(value)} is not a number or a formula but a {type(value).__name__}")
+    return argument
+
+
+def is_high_root(exponent: sympy.Basic) -> bool:
+    """Whether sympy may stall on a rational to this power, in which it looks for perfect powers."""
+    return any(number.q > _LARGEST_ROOT for number in exponent.atoms(sympy.Rational))
+
+
+def raised(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """A power that is only meant to be enclosed."""
+    return base ** (sympy.UnevaluatedExpr(exponent) if exponent.is_number and is_high_root(exponent) else exponent)
