@@ -1,9 +1,10 @@
 """Reading sympy expressions as rational functions, with q^x, q^n, ... as indeterminates of their own."""
 
 from collections.abc import Mapping, Set
+from functools import lru_cache
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from ..core.balls import to_fmpq, to_rational
 from ..core.errors import Unsupported
@@ -14,6 +15,8 @@ from ..special.pochhammer import log_base, unfold
 from .rational import RationalFunction
 
 _LARGEST_DEGREE = 10**6
+
+Terms = tuple[tuple[tuple[int, ...], fmpz], ...]  # a polynomial: (powers, coefficient), the leading term first
 
 
 class Field:
@@ -69,7 +72,7 @@ class Field:
         if expr.is_Add:
             return sum(map(self, expr.args[1:]), self(expr.args[0]))
         if expr.is_Mul:
-            return product([self(factor) for factor in expr.args])
+            return self._product([self(factor) for factor in expr.args])
         if expr.is_Pow:
             return self._power(expr.base, expr.exp)
         if expr.has(sympy.zoo, sympy.nan):
@@ -79,9 +82,16 @@ class Field:
         unfolded = unfold(expr)
         return self.generator(expr) if unfolded is expr else self(unfolded)
 
+    @staticmethod
+    def _product(factors: list[RationalFunction]) -> RationalFunction:
+        return product(factors[1:], factors[0]) if len(factors) <= 8 else product(factors)
+
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> RationalFunction:
-        result = self.constant(1)
-        for term in sympy.Add.make_args(exponent if exponent.is_Atom else sympy.expand(exponent)):
+        if exponent.is_Integer and abs(exponent.p) <= _LARGEST_DEGREE:
+            return self(base) ** exponent.p
+        result, terms = self.constant(1), sympy.Add.make_args(exponent)
+        is_expanded = all(term.as_coeff_Mul()[1].is_Atom for term in terms)
+        for term in terms if is_expanded else sympy.Add.make_args(sympy.expand(exponent)):
             multiple, rest = term.as_coeff_Mul()
             if not multiple.is_Integer or abs(multiple) > _LARGEST_DEGREE:
                 result *= self.generator(base**term)
@@ -105,7 +115,7 @@ class Field:
                 degree if root < 1 else -degree
             )
         if index in self.integers and base.is_Mul:  # (ab)^x = a^x b^x holds for integer x only
-            return product([self._exponential(factor, index) for factor in base.args])
+            return self._product([self._exponential(factor, index) for factor in base.args])
         if index in self.integers and base.is_Pow and base.exp.is_Integer:
             return self._exponential(base.base, index) ** int(base.exp)
         return self.generator(base**index)
@@ -132,12 +142,13 @@ class Field:
         return top / bottom, above + [(factor, -exponent) for factor, exponent in below]
 
     def _factor(self, polynomial: fmpz_mpoly) -> tuple[fmpq, list[tuple[fmpz_mpoly, int]]]:
-        # In python-flint 0.9, fmpz_mpoly.factor overflows when it sorts factors with long coefficients.
-        constant, factors = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.from_context(self._context)).factor()
-        integral = ({powers: coefficient.p for powers, coefficient in factor.terms()} for factor, _ in factors)
-        return constant, [
-            (self._context.from_dict(terms), int(e)) for terms, (_, e) in zip(integral, factors, strict=True)
-        ]
+        if polynomial.is_one():
+            return fmpq(1), []
+        used = len(self.generators)  # factoring slows down with every variable of the context, used or not
+        constant, factors = _factor_terms(tuple((powers[:used], c) for powers, c in polynomial.terms()))
+        unused = (0,) * (self._context.nvars() - used)
+        padded = (({powers + unused: c for powers, c in terms}, exponent) for terms, exponent in factors)
+        return constant, [(self._context.from_dict(terms), exponent) for terms, exponent in padded]
 
     def expression(self, polynomial: fmpz_mpoly, divisor: tuple[int, ...] | None = None) -> sympy.Expr:
         terms = []
@@ -200,6 +211,15 @@ class Field:
         if sum(signs) == 0:
             return bool(written.coeff(N).is_negative)
         return sum(signs) < 0
+
+
+@lru_cache(maxsize=1024)
+def _factor_terms(terms: Terms) -> tuple[fmpq, list[tuple[Terms, int]]]:
+    if not terms or not any(terms[0][0]):
+        return fmpq(terms[0][1] if terms else 0), []
+    # In python-flint 0.9, fmpz_mpoly.factor overflows when it sorts factors with long coefficients.
+    constant, factors = fmpq_mpoly_ctx.get(("g", len(terms[0][0])), "lex").from_dict(dict(terms)).factor()
+    return constant, [(tuple((powers, c.p) for powers, c in factor.terms()), int(e)) for factor, e in factors]
 
 
 def as_power(number: sympy.Rational) -> tuple[sympy.Rational, int]:

@@ -9,7 +9,7 @@ from ..core import limits
 from ..core.balls import enclose, working_precision
 from ..core.errors import Unsupported, brief
 from ..core.symbols import N, x
-from .constants import is_zero
+from .constants import is_zero, sign
 from .field import Field
 from .removable import Values
 
@@ -17,19 +17,24 @@ from .removable import Values
 class LatticeFunction:
     """A quotient of two polynomials in u, where u is x or q^x, with the parameters' values put in.
 
-    It agrees with the formula except at the formula's 0/0 points.
+    It agrees with the formula except at the formula's 0/0 points. A base that is still a symbol is taken to lie
+    between 0 and 1.
     """
 
     def __init__(self, formula: sympy.Expr, values: Values, index: sympy.Symbol = x) -> None:
-        formula = generic_branch(formula).xreplace({N: values[N]} if N in values else {})
         rational = {symbol: value for symbol, value in values.items() if value.is_Rational}
+        formula = generic_branch(formula).xreplace({N: rational[N]} if N in rational else {})
+        formula = formula.xreplace({p: sympy.S.One for p in formula.atoms(sympy.Pow) if _is_power_of_one(p, rational)})
         field = Field(rational)
         element = field(formula)
         variable, *others = [generator for generator in field.generators_in(element) if generator.has(index)] or [index]
         if others or not (variable == index or (variable.is_Pow and variable.exp == index)):
             raise Unsupported(f"{brief(formula)} is not a rational function of {index} or of q^{index}")
         self.base = None if variable == index else variable.base.xreplace(values)
-        self.variable_decays = self.base is not None and not (self.base.is_number and abs(self.base) > 1)
+        excess = sign(abs(self.base) - 1) if self.base is not None and self.base.is_number else None
+        if excess == 0:
+            raise Unsupported(f"{brief(variable)} neither grows nor decays, so {brief(formula)} has no known limit")
+        self.variable_decays = self.base is not None and excess != 1
         self.numerator, self.denominator = (
             {
                 power: value
@@ -105,6 +110,10 @@ class LatticeFunction:
                 return (base is None or base > 0) and not any(_range(p, span).contains(0) for p in polynomials)
 
             return sorted({end for block in blocks(0, last, is_monotone) for end in block[:2]})
+
+
+def _is_power_of_one(power: sympy.Pow, values: Values) -> bool:
+    return not power.exp.is_number and power.base.xreplace(values) == 1
 
 
 def _dense(polynomial: dict[int, sympy.Expr]) -> arb_poly:

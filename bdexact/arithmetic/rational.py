@@ -21,7 +21,8 @@ class RationalFunction:
             common = numerator.gcd(denominator)
             if denominator.leading_coefficient() < 0:
                 common = -common
-            numerator, denominator = numerator / common, denominator / common
+            if not common.is_one():
+                numerator, denominator = numerator / common, denominator / common
         self.numerator, self.denominator = numerator, denominator
 
     def _parts(self, other: Operand) -> tuple[fmpz_mpoly, fmpz_mpoly]:
@@ -34,6 +35,8 @@ class RationalFunction:
 
     def __add__(self, other: Operand) -> RationalFunction:
         top, bottom = self._parts(other)
+        if bottom == self.denominator:
+            return RationalFunction(self.numerator + top, bottom)
         common = bottom.gcd(self.denominator)
         bottom = bottom / common
         return RationalFunction(self.numerator * bottom + top * (self.denominator / common), self.denominator * bottom)

@@ -7,6 +7,7 @@ from ..core.balls import working_precision
 from ..core.errors import PoleError
 from ..core.progress import track
 from ..core.symbols import x
+from ..special import Pochhammer, QBinomial, QPochhammer
 from .constants import sign
 from .domains import BALLS
 from .growth import blocks
@@ -22,6 +23,12 @@ def sign_at(formula: sympy.Expr, values: Values) -> int:
     return 1 if ball > 0 else -1 if ball < 0 else sign(value_at(formula, values))
 
 
+def _needs_integer(formula: sympy.Expr, index: sympy.Symbol) -> bool:
+    """Whether the index picks a case or counts factors, so that a ball cannot stand for it."""
+    counts = [call.args[-1] for call in formula.atoms(Pochhammer, QPochhammer)] + [*formula.atoms(QBinomial)]
+    return formula.has(sympy.Piecewise) or any(count.has(index) for count in counts)
+
+
 def first_failure(
     formula: sympy.Expr, values: Values, first: int, last: int, *, strict: bool = True, index: sympy.Symbol = x
 ) -> int | None:
@@ -33,12 +40,12 @@ def first_failure(
         return None
     with working_precision(_BITS):
         at_state = BALLS.function(formula, (index,), values)
-        on_ball = None if formula.has(sympy.Piecewise) else BALLS.compiled(formula, (index,), values)
+        on_ball = None if _needs_integer(formula, index) else BALLS.compiled(formula, (index,), values)
 
         def is_positive(low: int, high: int) -> bool:
             try:
                 return on_ball is not None and on_ball(arb(low).union(arb(high))) > 0
-            except (TypeError, ZeroDivisionError):  # the state counts factors or terms
+            except (TypeError, ZeroDivisionError):  # the state counts the terms of a series
                 return False
 
         def holds(state: int) -> bool:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import sympy
 
 from ..arithmetic.reading import read_formula
+from ..arithmetic.spelling import respell
 from ..arithmetic.terms import merge_powers
 from ..core.caching import cached_property
 from ..core.errors import InputError, brief
-from ..core.symbols import N, k, n, q, t, x
+from ..core.symbols import INDICES, N, k, n, q, t, x
+from ..special import BasicHypergeometric, QBinomial, QPochhammer
 
 # Each formula, and the indices that it is a function of.
 INDICES_OF = {
@@ -89,6 +91,13 @@ class Transform:
     terms: Pairs  # (coefficient, point)
     norm: sympy.Expr
 
+    @property
+    def deleted_levels(self) -> list[int]:
+        """The levels of the base family that ``level`` skips. Beyond the last of its cases it skips none."""
+        last_case = max((case.rhs for case in self.level.atoms(sympy.LessThan)), default=0)
+        kept = [int(self.level.xreplace({n: sympy.Integer(index)})) for index in range(last_case + 2)]
+        return sorted(set(range(kept[-1])) - set(kept))
+
 
 @dataclass(frozen=True)
 class Formulas:
@@ -106,6 +115,7 @@ class Formulas:
     transform: Transform | None = None
     is_classical: bool = True  # whether P̌_n is claimed to be a polynomial of degree n in η
     established: bool = False  # proved by the project's tests, so chains need not verify it first
+    established_as_pair: bool = False  # the same for two sets, where it counts only if both have it
 
     def __getitem__(self, name: str) -> sympy.Expr:
         if name not in self._expanded:
@@ -119,6 +129,35 @@ class Formulas:
     def _expanded(self) -> dict[str, sympy.Expr]:
         return {}
 
+    @cached_property
+    def series_base(self) -> sympy.Expr:
+        """What plays the part of q, whatever it is called."""
+        for name in ("polynomial", "weight"):
+            calls = self[name].atoms(BasicHypergeometric, QPochhammer, QBinomial)
+            if bases := {call.args[1 if isinstance(call, QPochhammer) else 2] for call in calls}:
+                return min(bases, key=sympy.default_sort_key)
+        powers = (power for power in self["eta"].atoms(sympy.Pow) if power.exp.has(x) and not power.base.has(x))
+        return min((power.base for power in powers), key=sympy.default_sort_key, default=q)
+
+    @cached_property
+    def twisted(self) -> Formulas:
+        """The formulas under the twist. The twisted birth rate does not vanish at N, so they have no last state."""
+        written = tuple((name, (self.expand(sympy.Mul(*factors), self.twist),)) for name, factors in self.written)
+        return Formulas(self.parameters, None, written, self.ranges)
+
+    def only(self, names: Container[str]) -> Formulas:
+        """The same without any other formula, so that a proof cannot use one unawares."""
+        kept = replace(self, written=tuple(pair for pair in self.written if pair[0] in names))
+        kept._expanded.update({name: self[name] for name, _ in kept.written})
+        return kept
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.written, self.ranges))
+
+    def __hash__(self) -> int:
+        return self._hash
+
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
@@ -130,7 +169,7 @@ class Formulas:
             expr = expr.xreplace(dict(substitution))
         for symbol, meaning in reversed(self.where):
             expr = expr.xreplace({symbol: meaning})
-        return merge_powers(expr) if self.is_classical else expr
+        return merge_powers(respell(expr, INDICES)) if self.is_classical else expr
 
     def at(self, name: str, *point: sympy.Expr | int) -> sympy.Expr:
         return self[name].xreplace(dict(zip(INDICES_OF[name], map(sympy.S, point), strict=True)))
@@ -138,11 +177,17 @@ class Formulas:
     def with_written(self, replacements: Mapping[str, Any]) -> Formulas:
         known = (*self.parameters, *dict(self.where))
         changed = {name: _read_factors(name, value, known) for name, value in replacements.items()}
-        return replace(self, written=tuple((dict(self.written) | changed).items()), established=False)
+        written = tuple((dict(self.written) | changed).items())
+        formulas = replace(self, written=written, established=False, established_as_pair=False)
+        for name in changed if self.where else ():
+            what = f"{name}, with its abbreviations written out,"
+            _require_only(formulas[name], (*INDICES_OF[name], *self.parameters), what)
+        return formulas
 
 
 def _read_factors(name: str, value: Any, known: tuple[sympy.Symbol, ...]) -> tuple[sympy.Expr, ...]:
-    factors = tuple(read_formula(part, name, known) for part in (value if isinstance(value, tuple) else (value,)))
+    parts = (read_formula(part, name, known) for part in (value if isinstance(value, tuple) else (value,)))
+    factors = tuple(respell(part, INDICES) if part.has(sympy.hyper, sympy.Product) else part for part in parts)
     _require_only(sympy.Tuple(*factors), (*INDICES_OF[name], *known), name)
     return factors
 
@@ -155,7 +200,9 @@ def _require_only(expr: sympy.Basic, allowed: tuple[sympy.Symbol, ...], what: st
 
 def _read_ranges(definition: Definition, parameters: tuple[sympy.Symbol, ...]) -> tuple[Range, ...]:
     stated = dict(definition.ranges)
-    _require_only(sympy.Tuple(*stated), tuple(p for p in parameters if p != N), "ranges")
+    _require_only(
+        sympy.Tuple(*(_symbol(key, "ranges") for key in stated)), tuple(p for p in parameters if p != N), "ranges"
+    )
     intervals = ({q: (0, 1)} if q in parameters else {}) | stated
     intervals |= {p: (-sympy.oo, sympy.oo) for p in parameters if p not in intervals and p != N}
     ranges: list[Range] = []
@@ -170,6 +217,23 @@ def _read_ranges(definition: Definition, parameters: tuple[sympy.Symbol, ...]) -
     return tuple(ranges)
 
 
+def _symbol(key: Any, what: str) -> sympy.Symbol:
+    if not isinstance(key, sympy.Symbol):
+        raise InputError(f"the keys of {what} must be sympy symbols, not {brief(key)}")
+    return key
+
+
+def _read_abbreviations(given: Mapping[sympy.Symbol, Any], parameters: tuple[sympy.Symbol, ...]) -> Pairs:
+    meanings: dict[sympy.Symbol, sympy.Expr] = {}
+    for symbol, meaning in given.items():
+        known = (*parameters, *meanings)
+        if _symbol(symbol, "where").name in {taken.name for taken in (*known, *INDICES, t)}:
+            raise InputError(f"an abbreviation may not be called {symbol}; that name is taken")
+        meanings[symbol] = read_formula(meaning, symbol.name, known)
+        _require_only(meanings[symbol], (n, x, *known), f"the abbreviation {symbol}")
+    return tuple(meanings.items())
+
+
 def read_definition(
     definition: Definition, parameters: tuple[sympy.Symbol, ...], established: bool
 ) -> tuple[Formulas, Formulas | None]:
@@ -181,25 +245,35 @@ def read_definition(
     if bool(definition.involution) != (definition.companion_eigenvalue is not None):
         raise InputError("a second set of eigenvectors needs both involution and companion_eigenvalue")
 
-    def pairs(mapping: Mapping[sympy.Symbol, Any]) -> Pairs:
-        return tuple((symbol, read_formula(value, str(symbol), parameters)) for symbol, value in mapping.items())
+    where = _read_abbreviations(definition.where, parameters)
+    known = (*parameters, *dict(where))
+
+    def constant(value: Any, what: str) -> sympy.Expr:
+        formula = read_formula(value, what, known)
+        _require_only(formula, known, what)
+        return formula
+
+    def substitution(name: str) -> Pairs:
+        mapping = getattr(definition, name)
+        _require_only(sympy.Tuple(*(_symbol(key, name) for key in mapping)), known, name)
+        return tuple((symbol, constant(value, f"the {name} of {symbol}")) for symbol, value in mapping.items())
 
     blank = Formulas(
         parameters,
         N if N in parameters else None,
         (),
         _read_ranges(definition, parameters),
-        where=pairs(definition.where),
-        mirror=pairs(definition.mirror),
-        twist=pairs(definition.twist),
-        twist_factor=read_formula(definition.twist_factor, "twist_factor", parameters),
+        where=where,
+        mirror=substitution("mirror"),
+        twist=substitution("twist"),
+        twist_factor=constant(definition.twist_factor, "twist_factor"),
         caveats=tuple(definition.caveats.items()),
     )
     given = {name: value for name in INDICES_OF if (value := getattr(definition, name)) is not None}
-    formulas = replace(blank.with_written(given), established=established)
     if not definition.involution:
-        return formulas, None
-    involution = pairs(definition.involution)
+        return replace(blank.with_written(given), established=established), None
+    formulas = replace(blank.with_written(given), established_as_pair=established)
+    involution = substitution("involution")
     written = tuple(
         (
             name,

@@ -1,5 +1,6 @@
 """Which parameter values a family accepts."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
@@ -12,8 +13,10 @@ from .formula_system import FormulaSystem
 class BadRate(NamedTuple):
     state: int
     message: str
+    is_singular: bool = False
 
 
+@lru_cache(maxsize=64)
 def bad_rate(system: FormulaSystem, last: int | None = None) -> BadRate | None:
     """A rate up to the last state that is not positive. With symbols left, one that is so for all their values."""
     last = system.last if last is None else last
@@ -27,13 +30,15 @@ def bad_rate(system: FormulaSystem, last: int | None = None) -> BadRate | None:
             try:
                 return BadRate(state, f"{rate} = {brief(system.exact(name, state))} is not positive")
             except PoleError:
-                return BadRate(state, f"{rate} is singular")
+                return BadRate(state, f"{rate} is singular", is_singular=True)
     return None
 
 
 def _is_never_positive(system: FormulaSystem, name: str, state: int) -> bool:
     try:
-        return bool(system.exact(name, state).xreplace({N: sympy.Dummy(positive=True)}).is_nonpositive)
+        size = system.values.get(N)
+        positive = {size: sympy.Dummy(positive=True)} if isinstance(size, sympy.Symbol) else {}
+        return bool(system.exact(name, state).xreplace(positive).is_nonpositive)
     except PoleError:
         return True
 
