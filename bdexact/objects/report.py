@@ -18,23 +18,26 @@ from .subject import Held, system_of
 
 
 class _Unevaluated:
-    """Pickles as its relation. Left to itself, sympy would reduce a true equation to ``True`` on loading."""
+    """Pickles as its expression. Left to itself, sympy would cancel a step, and reduce it to ``True``, on loading."""
 
-    def __init__(self, statement: sympy.Basic) -> None:
-        self.statement = statement
+    def __init__(self, expr: sympy.Basic) -> None:
+        self.expr = expr
 
     def __reduce__(self) -> Recipe:
-        if not self.statement.is_Relational:
-            return sympy.sympify, (self.statement,)
-        return partial(self.statement.func, evaluate=False), self.statement.args
+        return partial(self.expr.func, evaluate=False), tuple(map(_as_it_stands, self.expr.args))
+
+
+def _as_it_stands(expr: sympy.Basic) -> object:
+    return _Unevaluated(expr) if expr.is_Relational or expr.is_Add or expr.is_Mul else expr
 
 
 @dataclass(frozen=True, repr=False)
 class Claim(Verdict):
     """One statement about a family.
 
-    ``proved`` means for every n and x, and every value of whatever is still a symbol. ``checked`` means at the points
-    or to the enclosure that ``reason`` states. ``refuted`` comes with a counterexample. ``undecided`` is never a pass.
+    ``proved`` means for every n and x, and every value of whatever is still a symbol, under ``conditions``.
+    ``checked`` means at the points or to the enclosure that ``reason`` states. ``refuted`` comes with a counterexample.
+    ``undecided`` is never a pass.
     """
 
     @classmethod
@@ -58,7 +61,8 @@ class Claim(Verdict):
     def __reduce__(self) -> Recipe:
         found = self.counterexample
         plain = {
-            "steps": tuple((step[0], _Unevaluated(step[1]), *step[2:]) for step in self.steps),
+            "steps": tuple((step[0], _as_it_stands(step[1]), *step[2:]) for step in self.steps),
+            "conditions": tuple(map(_as_it_stands, self.conditions)),
             "counterexample": found and vars(found),
         }
         return by_keywords(type(self), **vars(self) | plain)

@@ -10,9 +10,9 @@ from sympy import Expr
 from ..arithmetic.field import Field
 from ..arithmetic.terms import merge_powers, shifted, term_ratio
 from ..core.errors import Unsupported, brief
-from ..core.symbols import N, k, n, q, x
+from ..core.symbols import N, k, n, x
 from ..processes.definition import Formulas
-from ..processes.recurrence import newton_factor, solve_recurrence, split_series
+from ..processes.recurrence import newton_factor, recurrence_of, solve_recurrence, split_series
 from . import theorems
 from .lemmas import Certificate, standard_coordinates
 
@@ -24,9 +24,9 @@ def _neat(field: Field, expr: Expr) -> Expr:
 
 
 def coordinate(field: Field, f: Formulas, _: Formulas | None) -> Certificate:
-    eta = f.at("eta", 1)
+    eta, q = f.at("eta", 1), f.series_base
     for d in (sympy.S.Zero, eta - 1, (1 - eta / (1 / q - 1)) / q):
-        if any(field(standard - f["eta"]) == 0 for standard in standard_coordinates(d)):
+        if any(field(standard - f["eta"]) == 0 for standard in standard_coordinates(d, q)):
             return Certificate({"d": _neat(field, d)} if d != 0 else {})
     return Certificate()
 
@@ -41,20 +41,21 @@ def difference_equation(field: Field, f: Formulas, _: Formulas | None) -> Certif
 
 
 def recurrence(field: Field, f: Formulas, _: Formulas | None) -> Certificate:
-    A, C = solve_recurrence(split_series(f["polynomial"]), f["eta"], field)
+    A, C = recurrence_of(f) or solve_recurrence(split_series(f["polynomial"]), f["eta"], field)
     return Certificate({"A_n": A, "C_n": C} | degree(field, f, _).expressions)
 
 
 def total_mass(field: Field, f: Formulas, _: Formulas | None) -> Certificate:
     if f.last is None:
-        return _match_theorem(field, term_ratio(f["weight"], x), x, _single_sums)
+        return _match_theorem(field, term_ratio(f["weight"], x), x, f.series_base, _single_sums)
     return Certificate({"h(k)": _telescoper(field, term_ratio(f.at("death", k) / f.at("eigenvalue", k), N))})
 
 
 def completeness(field: Field, f: Formulas, companion: Formulas | None) -> Certificate:
     if f.last is not None:
         return Certificate()
-    return _match_theorem(field, term_ratio(f["dn_squared"], n), n, _double_sums if companion else _single_sums)
+    guesses = _double_sums if companion else _single_sums
+    return _match_theorem(field, term_ratio(f["dn_squared"], n), n, f.series_base, guesses)
 
 
 def companion_eigenvalues(field: Field, f: Formulas, companion: Formulas | None) -> Certificate:
@@ -62,6 +63,13 @@ def companion_eigenvalues(field: Field, f: Formulas, companion: Formulas | None)
     drop = f.at("companion_eigenvalue", 0) - f.at("companion_eigenvalue", 1)
     gamma = drop / (companion.at("eigenvalue", 1) - companion.at("eigenvalue", 0))
     return Certificate({"gamma": _neat(field, gamma), "K": _neat(field, f.at("companion_eigenvalue", 0))})
+
+
+def twist(field: Field, f: Formulas, twisted: Formulas | None) -> Certificate:
+    assert twisted is not None
+    alpha = f.expand(f.twist_factor)
+    constant = f["birth"] + f["death"] - alpha * (twisted["birth"] + twisted["death"])
+    return Certificate({"alpha": alpha, "constant": _neat(field, constant)})
 
 
 def _telescoper(field: Field, ratio: Expr) -> Expr:
@@ -89,8 +97,8 @@ def _telescoper(field: Field, ratio: Expr) -> Expr:
 class _Shape:
     """The numbers u in the factors 1 − u q^i and 1 − u q^(2i) of a term ratio."""
 
-    def __init__(self, field: Field, ratio: Expr, index: sympy.Symbol) -> None:
-        self.field, self.ratio, self.index = field, ratio, index
+    def __init__(self, field: Field, ratio: Expr, index: sympy.Symbol, q: Expr) -> None:
+        self.field, self.ratio, self.index, self.q = field, ratio, index, q
         self.found: dict[tuple[int, bool], list[Expr]] = {}
         for factor, exponent in field.factors(field(ratio))[1]:
             terms = field.coefficients(factor, q**index)
@@ -120,7 +128,7 @@ def _single_sums(shape: _Shape) -> Guesses:
         if slope
         else (theorems.exponential, (constant,))
     )
-    constant, slope = shape.linear(1 - q ** (shape.index + 1), q**shape.index)
+    constant, slope = shape.linear(1 - shape.q ** (shape.index + 1), shape.q**shape.index)
     yield theorems.q_binomial, (constant, -slope)
     reciprocals = [sympy.S.Zero, *(1 / u for u in shape.roots(1, above=True))]
     for C, rest in itertools.product(
@@ -139,11 +147,20 @@ def _double_sums(shape: _Shape) -> Guesses:
             yield theorems.q_vandermonde, (*upper, C)
 
 
-def _match_theorem(field: Field, ratio: Expr, index: sympy.Symbol, guesses: Callable[[_Shape], Guesses]) -> Certificate:
-    for theorem, arguments in guesses(_Shape(field, ratio, index)):
-        if not sympy.Tuple(*arguments).has(index) and field(theorem(index, *arguments)[0] - ratio) == 0:
-            names = list(inspect.signature(theorem).parameters)[1:]
-            return Certificate(dict(zip(names, arguments, strict=True)), theorem)
+def _match_theorem(
+    field: Field, ratio: Expr, index: sympy.Symbol, base: Expr, guesses: Callable[[_Shape], Guesses]
+) -> Certificate:
+    shape, back = _Shape(field, ratio, index, base), {}
+    if base.is_Pow and base.base.is_Symbol:  # in the base q², 1 − q^(2i) must not be split into two factors
+        whole = sympy.Dummy(positive=True)
+        shape, back = _Shape(field, ratio.xreplace({base.base: whole ** (1 / base.exp)}), index, whole), {whole: base}
+    for theorem, arguments in guesses(shape):
+        if sympy.Tuple(*arguments).has(index):
+            continue
+        names = list(inspect.signature(theorem).parameters)[1:]
+        parameters = {name: value.xreplace(back) for name, value in zip(names, arguments, strict=True)}
+        if field(theorems.instance(theorem, index, base, parameters)[0]) == field(ratio):
+            return Certificate(parameters, theorem)
     raise Unsupported(f"no summation theorem in the table has the term ratio {brief(ratio)}")
 
 

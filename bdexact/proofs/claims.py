@@ -10,6 +10,7 @@ from ..core.errors import BDExactError, Unsupported
 from ..processes.definition import Formulas
 from . import certificates, lemmas
 from .checker import Checker, Step, StepFailed
+from .grammar import OutsideGrammar
 from .lemmas import Certificate
 
 
@@ -22,7 +23,7 @@ class Plan(NamedTuple):
     companion_premises: tuple[str, ...] = ()  # the claims about the companion that are used
 
 
-_EIGENSYSTEM = ("boundary", "normalisation", "difference_equation", "weight")
+EIGENSYSTEM = ("boundary", "normalisation", "difference_equation", "weight")
 
 
 def plans(*, is_finite: bool, has_companion: bool) -> dict[str, Plan]:
@@ -55,7 +56,7 @@ def plans(*, is_finite: bool, has_companion: bool) -> dict[str, Plan]:
             lemmas.orthogonality,
             None,
             "H̃ is symmetric and its eigenvalues differ",
-            _EIGENSYSTEM + (() if is_finite else ("degree", "positivity")),
+            EIGENSYSTEM + (() if is_finite else ("degree", "positivity")),
         ),
         "total_mass": Plan(
             "d_0² Σ φ0² = 1",
@@ -77,7 +78,7 @@ def plans(*, is_finite: bool, has_companion: bool) -> dict[str, Plan]:
             certificates.companion_eigenvalues,
             "up to signs, H is a linear function of the companion's",
             ("boundary", "positivity"),
-            (*_EIGENSYSTEM, "positivity"),
+            (*EIGENSYSTEM, "positivity"),
         ),
         "cross_orthogonality": Plan(
             "Σ φ_m φ_n^(−) = 0",
@@ -92,7 +93,7 @@ def plans(*, is_finite: bool, has_companion: bool) -> dict[str, Plan]:
             lemmas.completeness,
             certificates.completeness,
             "there are N + 1 distinct eigenvalues" if is_finite else "Σ d_n² = 1",
-            ("orthogonality",) if is_finite else ("norms", *both_sets),
+            ("orthogonality", "positivity") if is_finite else ("norms", *both_sets),
             ("norms",) if has_companion else (),
         ),
         "mirror_symmetry": Plan(
@@ -108,6 +109,31 @@ def plans(*, is_finite: bool, has_companion: bool) -> dict[str, Plan]:
     return {name: plan._replace(premises=_closure(plan.premises, table)) for name, plan in table.items()}
 
 
+# What a multi-indexed family needs of its twist. The twisted formulas take the place of a companion's.
+TWIST = Plan("the twist keeps H up to a gauge", lemmas.twist, certificates.twist, "by substitution")
+
+_RATES, _SERIES = ("birth", "death"), ("polynomial", "eta")
+# The formulas that each lemma is given, once they are known to lie in the grammar.
+FORMULAS_OF: dict[lemmas.Lemma, tuple[str, ...]] = {
+    lemmas.boundary: _RATES,
+    lemmas.positivity: _RATES,
+    lemmas.normalisation: ("polynomial",),
+    lemmas.coordinate: ("eta",),
+    lemmas.degree: _SERIES,
+    lemmas.difference_equation: (*_RATES, "eigenvalue", "polynomial"),
+    lemmas.recurrence: _SERIES,
+    lemmas.weight: (*_RATES, "weight"),
+    lemmas.orthogonality: ("birth", "eigenvalue", "eta", "weight"),
+    lemmas.total_mass: ("death", "eigenvalue", "weight", "dn_squared"),
+    lemmas.norms: (*_SERIES, "dn_squared"),
+    lemmas.companion_eigenvalues: (*_RATES, "eigenvalue", "companion_eigenvalue"),
+    lemmas.cross_orthogonality: (*_RATES, "eigenvalue", "companion_eigenvalue"),
+    lemmas.completeness: ("eigenvalue", "dn_squared"),
+    lemmas.mirror_symmetry: (*_RATES, "eta"),
+    lemmas.twist: _RATES,
+}
+
+
 def _closure(premises: tuple[str, ...], table: dict[str, Plan]) -> tuple[str, ...]:
     """A premise may be proved by exhaustion, without its own premises, while the lemma relies on those too."""
     return tuple(dict.fromkeys(name for p in premises for name in (*_closure(table[p].premises, table), p)))
@@ -115,9 +141,10 @@ def _closure(premises: tuple[str, ...], table: dict[str, Plan]) -> tuple[str, ..
 
 class Attempt(NamedTuple):
     obstacle: str | None  # None if the lemma holds
-    certificate: Certificate
-    steps: tuple[Step, ...]
+    certificate: Certificate = Certificate()
+    steps: tuple[Step, ...] = ()
     is_inapplicable: bool = False  # the method does not apply, as opposed to one of its steps failing
+    values: tuple[tuple[sympy.Symbol, sympy.Expr], ...] = ()  # those that were put in
 
 
 @lru_cache(maxsize=1024)
@@ -131,13 +158,15 @@ def attempt(
     certificate = Certificate({} if scale == 1 else {"scale": scale})
     try:
         check = Checker(formulas, companion, dict(values))
+        admitted = check.admit(formulas, FORMULAS_OF[plan.lemma])
+        check.companion = companion and check.admit(companion, FORMULAS_OF[plan.lemma])
         if plan.finder:
             certificate = plan.finder(Field(dict(values), capacity=40), formulas, companion)
-        plan.lemma(check, formulas, certificate)
-    except StepFailed as failure:
+        plan.lemma(check, admitted, certificate)
+    except (StepFailed, OutsideGrammar) as failure:
         return Attempt(str(failure), certificate, ())
     except ZeroDivisionError:
         return Attempt("a denominator vanishes identically", certificate, ())
     except BDExactError as error:
         return Attempt(str(error), certificate, (), is_inapplicable=isinstance(error, Unsupported))
-    return Attempt(None, certificate, tuple(dict.fromkeys(check.steps)))
+    return Attempt(None, certificate, tuple(dict.fromkeys(check.steps)), values=values)

@@ -7,15 +7,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Subs
 
 from ..arithmetic.terms import shifted, term_ratio
-from ..core.symbols import N, k, n, q, x
+from ..core.symbols import N, k, n, x
 from ..processes.definition import Formulas
 from ..processes.recurrence import SplitSeries, split_series
+from ..special import QPochhammer
 from .checker import Checker, StepFailed
 from .region import ANY, I, J, M
-from .theorems import Theorem
+from .theorems import Theorem, instance
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,17 @@ def _at(expr: Expr, index: sympy.Symbol, value: Expr | int) -> Expr:
     return expr.xreplace({index: sympy.S(value)})
 
 
+def _product(*factors: Expr) -> Expr:
+    """Left uncancelled, so that the recorded step shows what was checked."""
+    return sympy.Mul(*(factor for factor in factors if factor != 1), evaluate=False)
+
+
 def _series(check: Checker, f: Formulas) -> SplitSeries:
     """P̌_n(x) = Σ_(k≤n) c_k(n) β_k(x), in which no term up to k = N divides by zero."""
     series = split_series(f["polynomial"])
     for factor in f["polynomial"].ratio_factors(k):
         check.defined(factor, {**check.span(k, short=1), n: ANY, x: ANY})
-    check.identity("the series ends at k = n", _at(series.level_ratio, k, n))
+    check.identity("the series ends at k = n", Subs(series.level_ratio, k, n))
     return series
 
 
@@ -47,9 +53,9 @@ def _rates_defined(check: Checker, f: Formulas) -> None:
 
 def boundary(check: Checker, f: Formulas, _: Certificate) -> None:
     _rates_defined(check, f)
-    check.identity("D(0) = 0", f.at("death", 0))
+    check.identity("D(0) = 0", Subs(f["death"], x, 0))
     if check.is_finite:
-        check.identity("B(N) = 0", f.at("birth", N))
+        check.identity("B(N) = 0", Subs(f["birth"], x, N))
 
 
 def positivity(check: Checker, f: Formulas, certificate: Certificate) -> None:
@@ -61,10 +67,10 @@ def positivity(check: Checker, f: Formulas, certificate: Certificate) -> None:
 
 
 def normalisation(check: Checker, f: Formulas, _: Certificate) -> None:
-    check.identity("β_1(0) = 0", _series(check, f).state_ratio.xreplace({k: sympy.S.Zero, x: sympy.S.Zero}))
+    check.identity("β_1(0) = 0", Subs(_series(check, f).state_ratio, (k, x), (0, 0)))
 
 
-def standard_coordinates(d: Expr) -> list[Expr]:
+def standard_coordinates(d: Expr, q: Expr) -> list[Expr]:
     return [x, x * (x + d), 1 - q**x, q**-x - 1, (q**-x - 1) * (1 - d * q**x)]
 
 
@@ -72,7 +78,7 @@ def coordinate(check: Checker, f: Formulas, certificate: Certificate) -> None:
     d = certificate.expressions.get("d", sympy.S.Zero)
     check.free_of(x, d)
     check.defined(f["eta"], {x: ANY})
-    standard = min(standard_coordinates(d), key=lambda eta: check.field(eta) != check.field(f["eta"]))
+    standard = min(standard_coordinates(d, check.q), key=lambda eta: check.field(eta) != check.field(f["eta"]))
     check.identity("η is one of the five sinusoidal coordinates", f["eta"], standard)
 
 
@@ -81,14 +87,15 @@ def degree(check: Checker, f: Formulas, certificate: Certificate) -> None:
     check.free_of(x, s)
     check.defined(f["eta"], {x: ANY})
     check.defined(s, check.span(k, short=1), nonzero=True)
-    check.identity("β_(k+1) = s(k) (η(x) − η(k)) β_k", series.state_ratio, s * (f["eta"] - f.at("eta", k)))
+    check.identity("β_(k+1) = s(k) (η(x) − η(k)) β_k", series.state_ratio, _product(s, f["eta"] - f.at("eta", k)))
     # No ratio c_(k+1)/c_k with k < n ≤ N vanishes, so the top coefficient does not.
     check.defined(series.level_ratio, {k: I, n: I + 1 + M, N: I + 1 + M + J}, nonzero=True)
 
 
 def _operator_ratio(up: Expr, down: Expr, term: Expr, index: sympy.Symbol) -> Expr:
     """(up·(t(i) − t(i+1)) + down·(t(i) − t(i−1)))/t(i)."""
-    return up * (1 - term_ratio(term, index)) + down * (1 - term_ratio(term, index, -1))
+    steps = (_product(rate, 1 - term_ratio(term, index, by)) for rate, by in ((up, 1), (down, -1)))
+    return sympy.Add(*steps, evaluate=False)
 
 
 def difference_equation(check: Checker, f: Formulas, certificate: Certificate) -> None:
@@ -100,7 +107,7 @@ def difference_equation(check: Checker, f: Formulas, certificate: Certificate) -
     check.defined(g, check.span(k, first=1))
     check.defined(series.state_term, check.span(k), nonzero=True)  # as a function of x
     check.defined(series.state_ratio, check.span(k, short=1), nonzero=True)
-    check.identity("H̃β_0 = E(0) β_0, at the lower end of the sum", f.at("eigenvalue", 0))
+    check.identity("H̃β_0 = E(0) β_0, at the lower end of the sum", Subs(f["eigenvalue"], n, 0))
     check.identity(
         "H̃β_k = E(k) β_k + g(k) β_(k−1)",
         _operator_ratio(f["birth"], f["death"], series.state_term, x),
@@ -108,7 +115,7 @@ def difference_equation(check: Checker, f: Formulas, certificate: Certificate) -
     )
     check.identity(
         "g(k+1) c_(k+1) = (E(n) − E(k)) c_k",
-        shifted(g, k) * series.level_ratio,
+        _product(shifted(g, k), series.level_ratio),
         f["eigenvalue"] - f.at("eigenvalue", k),
     )
 
@@ -121,10 +128,10 @@ def recurrence(check: Checker, f: Formulas, certificate: Certificate) -> None:
     check.defined(A, check.span(n))
     check.defined(C, check.span(n))
     check.defined(series.level_term, check.span(k), nonzero=True)  # as a function of n
-    check.identity("η(0) = 0, at the lower end of the sum", f.at("eta", 0))
-    check.identity("C_0 = 0", _at(C, n, 0))
+    check.identity("η(0) = 0, at the lower end of the sum", Subs(f["eta"], x, 0))
+    check.identity("C_0 = 0", Subs(C, n, 0))
     if check.is_finite:
-        check.identity("A_N = 0", _at(A, n, N))
+        check.identity("A_N = 0", Subs(A, n, N))
     check.identity(
         "the coefficients of β_k agree",
         _operator_ratio(A, C, series.level_term, n),
@@ -135,8 +142,9 @@ def recurrence(check: Checker, f: Formulas, certificate: Certificate) -> None:
 def weight(check: Checker, f: Formulas, _: Certificate) -> None:
     _rates_defined(check, f)
     check.defined(f["weight"], check.span(x), nonzero=True)
-    check.equals_one("φ0(0)² = 1", f.at("weight", 0))
-    check.identity("φ0(x+1)² D(x+1) = φ0(x)² B(x)", term_ratio(f["weight"], x) * f.at("death", x + 1), f["birth"])
+    check.starts_at_one("φ0(0)² = 1", f["weight"], x)
+    flow_back = _product(term_ratio(f["weight"], x), f.at("death", x + 1))
+    check.identity("φ0(x+1)² D(x+1) = φ0(x)² B(x)", flow_back, f["birth"])
 
 
 def orthogonality(check: Checker, f: Formulas, _: Certificate) -> None:
@@ -152,16 +160,16 @@ def norms(check: Checker, f: Formulas, certificate: Certificate) -> None:
     recurrence(check, f, certificate)
     check.defined(f["dn_squared"], check.span(n), nonzero=True)
     check.defined(certificate["C_n"], check.span(n, first=1), nonzero=True)
-    ratio = term_ratio(f["dn_squared"], n)
-    check.identity("d²_(n+1) C_(n+1) = d²_n A_n", ratio * shifted(certificate["C_n"], n), certificate["A_n"])
+    flow_back = _product(term_ratio(f["dn_squared"], n), shifted(certificate["C_n"], n))
+    check.identity("d²_(n+1) C_(n+1) = d²_n A_n", flow_back, certificate["A_n"])
 
 
 def _sums_to_one(check: Checker, name: str, term: Expr, index: sympy.Symbol, certificate: Certificate) -> None:
     assert certificate.theorem is not None
     check.free_of(index, *certificate.expressions.values())
-    ratio, total, small = certificate.theorem(index, **certificate.expressions)  # type: ignore[misc]
-    if ratio.has(q):
-        check.positive("0 < q < 1", q * (1 - q))
+    ratio, total, small = instance(certificate.theorem, index, check.q, certificate.expressions)
+    if total.has(QPochhammer) or any(power.exp.has(index) for power in ratio.atoms(sympy.Pow)):
+        check.is_a_base(check.q)
     check.positive("the series converges", 1 - small**2)
     _matches(check, name, term, index, ratio, total)
 
@@ -171,7 +179,7 @@ def _matches(check: Checker, name: str, term: Expr, index: sympy.Symbol, ratio: 
     for part in (term, ratio, reciprocal):
         check.defined(part, check.span(index), nonzero=True)
     check.identity(f"{name} has the theorem's term ratio", term_ratio(term, index), ratio)
-    check.equals_one(f"{name} has the theorem's normalisation", _at(term, index, 0) * reciprocal)
+    check.are_reciprocal(f"{name} has the theorem's normalisation", _at(term, index, 0), reciprocal)
 
 
 def total_mass(check: Checker, f: Formulas, certificate: Certificate) -> None:
@@ -183,12 +191,12 @@ def total_mass(check: Checker, f: Formulas, certificate: Certificate) -> None:
     check.defined(factor, check.span(k, first=1), nonzero=True)
     check.defined(h, check.span(k, first=1, short=-1), nonzero=True)
     check.defined(d0_squared, {N: J}, nonzero=True)
-    check.identity("d_0² = 1 at N = 0", _at(d0_squared, N, 0), 1)
+    check.identity("d_0² = 1 at N = 0", Subs(f["dn_squared"], (n, N), (0, 0)), 1)
     check.identity("raising N multiplies D(k)/E(k) by h(k+1)/h(k)", term_ratio(factor, N), term_ratio(h, k))
     check.identity(
         "d_0² and Π D(k)/E(k) take the same step from N to N + 1",
         term_ratio(d0_squared, N),
-        _at(shifted(factor, N), k, N + 1) * _at(h, k, N + 1) / _at(h, k, 1),
+        _product(_at(shifted(factor, N), k, N + 1), _at(h, k, N + 1), 1 / _at(h, k, 1)),
     )
 
 
@@ -201,8 +209,8 @@ def completeness(check: Checker, f: Formulas, certificate: Certificate) -> None:
         return
     assert certificate.theorem is not None
     check.free_of(n, *certificate.expressions.values())
-    first, second, factor, total = certificate.theorem(n, **certificate.expressions)  # type: ignore[misc]
-    check.positive("0 < q < 1", q * (1 - q))
+    first, second, factor, total = instance(certificate.theorem, n, check.q, certificate.expressions)
+    check.is_a_base(check.q)
     _matches(check, "d_n²", f["dn_squared"], n, first, total)
     _matches(check, "the companion's d_n²", companion["dn_squared"], n, second, total / factor)
 
@@ -216,7 +224,7 @@ def companion_eigenvalues(check: Checker, f: Formulas, certificate: Certificate)
     check.defined(f["companion_eigenvalue"], check.span(n))
     check.positive("γ > 0", gamma)
     ours, theirs = (g["birth"] * g.at("death", x + 1) for g in (f, companion))
-    check.identity("B(x) D(x+1) = γ² B⁻(x) D⁻(x+1)", ours, gamma**2 * theirs)
+    check.identity("B(x) D(x+1) = γ² B⁻(x) D⁻(x+1)", ours, _product(gamma**2, theirs))
     check.identity(
         "B + D = K − γ (B⁻ + D⁻)", f["birth"] + f["death"], K - gamma * (companion["birth"] + companion["death"])
     )
@@ -231,8 +239,22 @@ def cross_orthogonality(check: Checker, f: Formulas, _: Certificate) -> None:
 
 def mirror_symmetry(check: Checker, f: Formulas, _: Certificate) -> None:
     _rates_defined(check, f)
-    check.identity("B(N − x) = D(x)", f.at("birth", N - x), f["death"])
-    check.identity("η(N − x) = η(N) − η(x)", f.at("eta", N - x), f.at("eta", N) - f["eta"])
+    check.identity("B(N − x) = D(x)", Subs(f["birth"], x, N - x), f["death"])
+    check.identity("η(N − x) = η(N) − η(x)", Subs(f["eta"], x, N - x), f.at("eta", N) - f["eta"])
+
+
+def twist(check: Checker, f: Formulas, certificate: Certificate) -> None:
+    """Up to a factor, a constant and a gauge, the twisted difference operator is the family's own."""
+    twisted, alpha, constant = check.companion, certificate["alpha"], certificate["constant"]
+    assert twisted is not None
+    check.free_of(x, alpha, constant)
+    check.defined(alpha, check.span(x), nonzero=True)
+    _rates_defined(check, twisted)
+    check.identity("D′(0) = 0", Subs(twisted["death"], x, 0))
+    ours, theirs = (g["birth"] * g.at("death", x + 1) for g in (f, twisted))
+    check.identity("B(x) D(x+1) = α² B′(x) D′(x+1)", ours, _product(alpha**2, theirs))
+    exit_rate = twisted["birth"] + twisted["death"]
+    check.identity("B + D = α (B′ + D′) + constant", f["birth"] + f["death"], _product(alpha, exit_rate) + constant)
 
 
 Lemma = Callable[[Checker, Formulas, Certificate], None]

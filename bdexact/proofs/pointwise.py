@@ -17,7 +17,7 @@ from ..core.errors import PoleError, Unsupported, brief
 from ..special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer
 
 _MOST_FACTORS = 2000  # of one product or sum
-_MOST_BITS = 200_000  # of one power or product
+_MOST_BITS = 100_000  # of one power, product or series
 _TOO_LONG = "the value is too long to be worked out plainly"
 ONE = Fraction(1)
 Indices = Mapping[sympy.Symbol, int]
@@ -85,6 +85,8 @@ def _series(ratio: Callable[[int], Fraction], terms: int | None) -> Fraction:
     for j in range(_whole(Fraction(terms))):
         term *= ratio(j)
         total += term
+        if _bits(total) > _MOST_BITS:
+            raise Unsupported(_TOO_LONG)
     return total
 
 
@@ -200,6 +202,9 @@ class Point:
                 if self.holds(condition, indices):
                     return self._value(branch, indices)
             raise ZeroDivisionError("no case applies")
+        if isinstance(expr, sympy.Subs):
+            places = (_whole(self._value(place, indices)) for place in expr.point)
+            return self._value(expr.expr, {**indices, **dict(zip(expr.variables, places, strict=True))})
         if isinstance(expr, sympy.Sum | sympy.Product):
             return self._accumulate(expr, len(expr.limits), indices)
         if isinstance(expr, QPochhammer) and expr.args[2] is sympy.oo:

@@ -4,7 +4,7 @@ Each gives the term ratio t_(i+1)/t_i of a series with t_0 = 1, its sum, and a q
 They are written with reciprocal parameters, so that the usual confluent limits are the cases α, β, γ = 0.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import sympy
@@ -73,6 +73,17 @@ def q_vandermonde(i: Expr, A: Expr, B: Expr, C: Expr) -> DoubleSummation:
 
 
 Theorem = Callable[..., Summation | DoubleSummation]
+
+
+def instance(theorem: Theorem, index: Expr, base: Expr, parameters: Mapping[str, Expr]) -> tuple[Expr, ...]:
+    """The theorem with another base in the place of q, which may then occur in the parameters."""
+    if base == q:
+        return theorem(index, **parameters)
+    blanks = {name: sympy.Dummy(name) for name in parameters}
+    filled = {q: base} | {blanks[name]: value for name, value in parameters.items()}
+    return tuple(part.xreplace(filled) for part in theorem(index, **blanks))
+
+
 NAMES: dict[Theorem, str] = {
     exponential: "the exponential series",
     binomial: "the binomial theorem",

@@ -48,6 +48,7 @@ class Verdict:
     theorem: str | None = None  # the classical result that the proof quotes
     counterexample: Counterexample | None = None
     is_symbolic: bool = False  # whether the proof is by certificate rather than by exhausting the lattice
+    conditions: tuple[sympy.Basic, ...] = ()  # what it assumes of the user's symbols; ``reason`` says so too
 
     @property
     def ok(self) -> bool:
