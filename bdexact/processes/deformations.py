@@ -49,7 +49,7 @@ def _derive(
         caveats=base.caveats,
         transform=transform,
         is_classical=False,
-        established=True,
+        established=base.established,
     )
     return Deformation(replace(system, formulas=derived), label, call)
 
@@ -148,6 +148,12 @@ def _require_positive(deformed: Deformation, title: str) -> Deformation:
     return deformed
 
 
+def breaks_krein_adler(levels: list[int]) -> int | None:
+    """An integer m ≥ 0 with Π (m − d) < 0, if there is one."""
+    kept = (m for m in range(levels[-1]) if m not in levels)
+    return next((m for m in kept if sum(deleted > m for deleted in levels) % 2), None)
+
+
 def delete_levels(system: FormulaSystem, title: str, given: Iterable[int]) -> Deformation | None:
     f, levels = system.formulas, _read_indices(given, "level", 0)
     if system.second_set:
@@ -157,7 +163,7 @@ def delete_levels(system: FormulaSystem, title: str, given: Iterable[int]) -> De
     if isinstance(system.last, int) and (levels[-1] > system.last or len(levels) > system.last):
         raise InputError(f"the levels {levels} must lie in 0..{system.last}, and leave at least one")
     kept = [m for m in range(levels[-1] + 2) if m not in levels]
-    if (odd := next((m for m in kept if sum(deleted > m for deleted in levels) % 2), None)) is not None:
+    if (odd := breaks_krein_adler(levels)) is not None:
         raise InputError(
             f"the levels {levels} break the Krein–Adler condition Π(m − d) ≥ 0 at m = {odd}; apart from a run "
             "that starts at 0, levels must be deleted in adjacent pairs, such as [2, 3]"
@@ -180,8 +186,7 @@ def multi_indexed(system: FormulaSystem, title: str, given: Iterable[int]) -> De
         raise InputError(f"{title} has no twist, and so no multi-indexed form; Racah and q-Racah have one")
     if not degrees:
         return None
-    alpha = f.expand(f.twist_factor)
-    twisted = {name: f.expand(sympy.Mul(*factors), f.twist) for name, factors in f.written}
+    alpha, twisted = f.expand(f.twist_factor), f.twisted
     birth = alpha * twisted["birth"]
     offset = tidy(f["birth"] + f["death"] - birth - alpha * twisted["death"])
     seeds = _Seeds(

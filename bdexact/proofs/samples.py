@@ -1,7 +1,4 @@
-"""Choosing numbers for a family's symbols, and testing a claim there."""
-
-import itertools
-from dataclasses import replace
+"""Testing a claim at numbers that are chosen for a family's symbols."""
 
 import sympy
 from flint import arb
@@ -9,14 +6,14 @@ from flint import arb
 from ..arithmetic.domains import BALLS, RATIONALS
 from ..core.balls import working_precision
 from ..core.errors import Unsupported, brief
-from ..core.symbols import N
 from ..processes.formula_system import FormulaSystem
 from ..processes.validation import bad_rate
-from .evidence import HALF_LINE_REACH, Evidence
-from .region import between
+from .evidence import HALF_LINE_REACH, Evidence, has_known_poles
+from .scope import Scope
 from .verdicts import Counterexample
 
 _SIZES = (3, 16)  # a small N gives a readable counterexample, and a larger one finds a mistake that starts late
+_EDGES = (sympy.Integer(40), sympy.Rational(1, 40))  # rates tend to go wrong near an end of the range
 _BITS = 768
 _WIDEST_ENCLOSURE = 1e-30
 _REACH = dict.fromkeys(("orthogonality", "norms", "cross_orthogonality"), " for the lowest levels") | {"total_mass": ""}
@@ -49,31 +46,15 @@ class Sample:
         return f"to within {width}{reach} at {_where(self.system)}"
 
 
-def samples(system: FormulaSystem) -> list[Sample]:
-    sizes = _SIZES if system.last is not None else _SIZES[:1]
-    points = dict.fromkeys(_with_numbers(system, size, variant) for variant, size in enumerate(sizes))
-    return [Sample(point) for point in points if point]
+def samples(scope: Scope) -> list[Sample]:
+    sizes = _SIZES if scope.system.last is not None else _SIZES[:1]
+    points = (scope.point(size, in_range=scope.meets_range, variant=place) for place, size in enumerate(sizes))
+    return [Sample(point) for point in dict.fromkeys(points) if point]
 
 
-def _with_numbers(system: FormulaSystem, size: int, variant: int) -> FormulaSystem | None:
-    """The system with generic numbers from the stated range in place of its symbols."""
-    chosen: dict[sympy.Symbol, sympy.Expr] = dict.fromkeys(sympy.S(system.values.get(N, 0)).free_symbols, sympy.S(size))
-    ranged = {
-        symbol: (lower, upper) for symbol, lower, upper in system.formulas.ranges if system.values[symbol] == symbol
-    }
-    fractions = (
-        sympy.Rational(sympy.prime(i + variant + 1), sympy.prime(i + 2 * variant + 3)) for i in itertools.count()
-    )
-    for symbol in sorted(system.symbols - ranged.keys() - chosen.keys(), key=str):
-        chosen[symbol] = next(fractions)
-    for symbol, interval in ranged.items():
-        lower, upper = (bound.xreplace(system.values).xreplace(chosen) for bound in interval)
-        chosen[symbol] = between(lower, upper, next(fractions))
-    arguments = tuple(argument.xreplace(chosen) for argument in system.arguments)
-    point = replace(system, arguments=arguments, scale=system.scale.xreplace(chosen))
-    if point.symbols or not (point.last is None or (isinstance(point.last, int) and point.last >= 0)):
-        return None
-    return None if system.symbols and point.broken_condition else point
+def samples_near_edges(scope: Scope) -> list[Sample]:
+    points = (scope.point(_SIZES[0], in_range=True, stretch=stretch) for stretch in _EDGES)
+    return [Sample(point) for point in points if point and scope.system.symbols]
 
 
 def _where(system: FormulaSystem) -> str:
@@ -81,8 +62,10 @@ def _where(system: FormulaSystem) -> str:
 
 
 def rate_counterexample(system: FormulaSystem) -> Counterexample | None:
-    found = bad_rate(system, HALF_LINE_REACH if system.last is None else None)
+    found = bad_rate(system, HALF_LINE_REACH) if system.last is None else bad_rate(system)
     if found is None:
         return None
+    if found.is_singular and not has_known_poles(system.formulas["birth"] + system.formulas["death"]):
+        raise Unsupported(found.message)
     point = {symbol.name: value for symbol, value in system.values.items()} | {"x": sympy.Integer(found.state)}
     return Counterexample(f"{found.message} at {_where(system)}", point)

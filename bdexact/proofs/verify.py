@@ -1,5 +1,6 @@
 """Deciding each claim's status: by a symbolic proof, by exhausting a finite lattice, or by a counterexample."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -10,32 +11,47 @@ import sympy
 
 from ..core.caching import cached_property
 from ..core.errors import BDExactError, InputError, brief
-from ..core.symbols import N
+from ..core.symbols import n, x
+from ..processes.deformations import breaks_krein_adler
 from ..processes.formula_system import FormulaSystem
 from ..processes.recurrence import recurrence_of
-from .claims import Attempt, attempt, plans
-from .evidence import Evidence
-from .lemmas import Certificate
-from .region import J, Region
-from .samples import Sample, rate_counterexample, samples
+from . import inheritance
+from .claims import EIGENSYSTEM, TWIST, Attempt, attempt, plans
+from .comparisons import NORMALISED_POLYNOMIAL, NORMALISED_WEIGHT
+from .cross_examination import Examination, examinations, objection
+from .exhaustion import Lattice
+from .samples import Sample, samples, samples_near_edges
+from .scope import Given, Scope, written
 from .theorems import NAMES
 from .verdicts import Counterexample, Status, Verdict
 
-_EXHAUSTED = 100  # the largest N whose whole lattice is checked at numbers
-_EXHAUSTED_WITH_SYMBOLS = 8
-_CONFIRMED = 12  # up to this N a symbolic proof is also confirmed at every point
+_CONFIRMED = 12  # up to this N a symbolic proof is also confirmed at every point, with the limits that users get
+
+_IDENTITIES = (*EIGENSYSTEM, "total_mass", "norms")
+_HINTS = {
+    NORMALISED_POLYNOMIAL: "divide a monic or otherwise scaled polynomial by its value at x = 0, and rescale d_n²",
+    NORMALISED_WEIGHT: "divide an unnormalised weight by its value at x = 0, and multiply d_n² by that value",
+}
 
 
-class _Verifier:
+class Verifier:
     def __init__(self, system: FormulaSystem) -> None:
-        self.system, self.formulas = system, system.formulas
+        self.scope = Scope(system)
+        self.system, self.formulas = self.scope.system, system.formulas
         self.plans = plans(is_finite=system.last is not None, has_companion=system.partner is not None)
         self.decided: dict[str, Verdict] = {}
+        self.proofs: dict[str, Attempt] = {}  # of the claims that are proved symbolically
+        self._lattice = Lattice(self.scope)
+        self._examinations: dict[Given | None, list[Examination]] = {}
 
     @cached_property
-    def companion(self) -> "_Verifier":
+    def companion(self) -> "Verifier":
         assert self.system.second_set is not None
-        return _Verifier(self.system.second_set)
+        return verifier_of(self.system.second_set)
+
+    @cached_property
+    def base(self) -> "Verifier":
+        return verifier_of(self.system.base)
 
     def claims(self) -> Iterator[Verdict]:
         left_out = {"mirror_symmetry"}
@@ -46,25 +62,37 @@ class _Verifier:
         yield from (self.claim(name) for name in self.plans if name not in left_out)
         yield from self._mirror_claim()
 
+    @cached_property
+    def mirror_values(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """The values that are declared to make the rates symmetric, for parameters that nothing else depends on."""
+        values, chosen = self.system.values, {}
+        for parameter, value in self.formulas.mirror:
+            symbol = values.get(parameter)
+            others = sympy.Tuple(self.system.scale, *(other for p, other in values.items() if p != parameter))
+            if isinstance(symbol, sympy.Symbol) and symbol.name == parameter.name and not others.has(symbol):
+                chosen[symbol] = self.formulas.expand(value).xreplace(values)
+        return chosen
+
+    @cached_property
+    def symmetric(self) -> "Verifier":
+        if not self.mirror_values:
+            return self
+        arguments = tuple(value.xreplace(self.mirror_values) for value in self.system.arguments)
+        return verifier_of(replace(self.system, arguments=arguments))
+
     def _mirror_claim(self) -> Iterator[Verdict]:
         """At the declared parameter values if they are still open, or else if the rates happen to be symmetric."""
-        system = self.system
-        if system.last is None or not self.formulas.is_classical:
+        if self.system.last is None or not self.formulas.is_classical:
             return
-        chosen = {p: value.xreplace(system.values) for p, value in self.formulas.mirror if system.values[p] == p}
-        if chosen:
-            symmetric = replace(system, arguments=tuple(value.xreplace(chosen) for value in system.arguments))
-            claim = _Verifier(symmetric).claim("mirror_symmetry")
-            condition = ", ".join(f"{symbol} = {brief(value)}" for symbol, value in chosen.items())
-            yield replace(
-                claim,
-                statement=f"{claim.statement} at {condition}",
-                certificate={p.name: value for p, value in chosen.items()},
-            )
-            return
-        with suppress(BDExactError):
-            if system.last != 0 and system.asymmetry() is None:
-                yield self.claim("mirror_symmetry")
+        if not self.mirror_values:
+            with suppress(BDExactError):
+                if self.system.last != 0 and self.system.asymmetry() is None:
+                    yield self.claim("mirror_symmetry")
+        elif self.symmetric.scope.meets_range or self.symmetric.claim("positivity").ok:
+            claim = self.symmetric.claim("mirror_symmetry")
+            values = {p.name: value for p, value in self.mirror_values.items()}
+            at = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
+            yield replace(claim, statement=f"{claim.statement} at {at}", certificate=values)
 
     def claim(self, name: str) -> Verdict:
         if name not in self.decided:
@@ -72,24 +100,35 @@ class _Verifier:
         return self.decided[name]
 
     def _verdict(self, name: str, status: Status, reason: str, **details: Any) -> Verdict:
+        if status in ("proved", "checked"):
+            details["conditions"] = self.scope.conditions
+            reason += f", if {written(self.scope.conditions)}" if self.scope.conditions else ""
+            if name != "positivity" and self.system.symbols and not self._is_regular:
+                reason += ", wherever its terms are finite"
         return Verdict(name, self.plans[name].statement, status, reason, **details)
 
     def _refuted(self, name: str, counterexample: Counterexample) -> Verdict:
-        return self._verdict(name, "refuted", str(counterexample), counterexample=counterexample)
+        reason = "; ".join(filter(None, [str(counterexample), _HINTS.get(counterexample.statement)]))
+        return self._verdict(name, "refuted", reason, counterexample=counterexample)
+
+    @property
+    def _is_regular(self) -> bool:
+        """With positive, continuous rates, what holds for generic parameters holds at the given ones too."""
+        return self.claim("positivity").status == "proved"
 
     def _decide(self, name: str) -> Verdict:
-        plan, last, is_numeric = self.plans[name], self.system.last, not self.system.symbols
-        if name == "positivity" and is_numeric and last is not None:
-            with suppress(BDExactError):
-                if counterexample := rate_counterexample(self.system):
-                    return self._refuted(name, counterexample)
-                return self._verdict(name, "proved", f"at each of the {last + 1} states")
-        tried = self._attempt(name)
-        premises = [self.claim(premise) for premise in plan.premises if self.formulas.is_classical]
-        premises += [self.companion.claim(premise) for premise in plan.companion_premises]
+        if not self.scope.is_inhabited:
+            return self._verdict(name, "undecided", self.scope.complaint)
+        has_numbers = not self.system.symbols and self.system.last is not None
+        if name == "positivity" and has_numbers and not self.formulas.transform and (exhausted := self._exhaust(name)):
+            return exhausted
+        premises = self._premises(name)
         weak = [premise for premise in premises if premise.status != "proved"]
+        tried = self._inherit(name) if self.formulas.transform else self._attempt(name)
+        if tried.obstacle is None and all(premise.ok for premise in weak):
+            tried = tried._replace(obstacle=self._objection(name, tried))
         if tried.obstacle is None and not weak:
-            confirmed = self._exhaust(name) if is_numeric and isinstance(last, int) and last <= _CONFIRMED else None
+            confirmed = self._exhaust(name) if has_numbers and self.system.last <= _CONFIRMED else None
             return confirmed if confirmed and not confirmed.ok else self._proved(name, tried)
         if exhausted := self._exhaust(name):
             return exhausted
@@ -98,78 +137,144 @@ class _Verifier:
             return self._refuted(name, counterexample)
         if points and all(premise.ok for premise in weak) and self._may_be_checked(name, tried):
             return self._verdict(name, "checked", "; ".join(points))
-        failed = next((premise.name for premise in weak), None)
-        reason = tried.obstacle or f"the proof rests on {failed}, which is not proved"
-        return self._verdict(name, "undecided", reason + (", and no counterexample was found" if points else ""))
+        return self._verdict(name, "undecided", self._why_undecided(name, tried, weak, was_searched=bool(points)))
+
+    def _why_undecided(self, name: str, tried: Attempt, weak: list[Verdict], *, was_searched: bool) -> str:
+        whose = "the base family's " if self.formulas.transform else ""
+        reason = tried.obstacle or f"the proof rests on {whose}{weak[0].name}, which is not proved"
+        if name == "positivity" and not self.scope.meets_range:
+            reason = f"the values are not shown to lie in the stated range: {self.scope.complaint}"
+        return reason + (", and no counterexample was found" if was_searched else "")
+
+    def _premises(self, name: str) -> list[Verdict]:
+        if self.formulas.transform:
+            return [self.base.claim(premise) for premise in inheritance.premises(name)]
+        plan = self.plans[name]
+        premises = [self.claim(premise) for premise in plan.premises if self.formulas.is_classical]
+        return premises + [self.companion.claim(premise) for premise in plan.companion_premises]
 
     def _may_be_checked(self, name: str, tried: Attempt) -> bool:
-        """Agreement at a few points must never pass a formula that the prover has reason to doubt."""
-        if not self.formulas.is_classical:
-            return self.formulas.established
+        """Agreement at a few points must never pass positivity, or a formula that the prover has reason to doubt."""
+        if name == "positivity" or not self._is_regular:
+            return False
         if tried.obstacle is None:
             return True
-        return tried.is_inapplicable and (name == "completeness" or (name == "total_mass" and not self.system.symbols))
+        if name == "total_mass":  # the bound on the tail needs the true term ratio
+            return tried.is_inapplicable and not self.system.symbols and self.claim("weight").status == "proved"
+        return tried.is_inapplicable and name == "completeness"
+
+    def _readings(self, name: str) -> Iterator[Given]:
+        """The values to put in before a proof is tried, from the fewest to all."""
+        scope = self.scope
+        if name == "positivity":
+            carries_over = scope.meets_range
+        else:
+            carries_over = self._is_regular and (scope.meets_range or self.system.last is not None)
+        if carries_over:
+            yield ()
+            yield tuple(pair for pair in scope.given if pair[1].is_number)  # a formula may have them written into it
+        yield scope.given
+
+    def _values_needed(self, name: str) -> float:
+        """A proof is no more general than the identities that it rests on."""
+        plan = self.plans[name]
+        used = [(self, p) for p in plan.premises] + [(self.companion, p) for p in plan.companion_premises]
+        proved = [(owner, p) for owner, p in used if p in _IDENTITIES and owner.claim(p).status == "proved"]
+        return max((len(owner.proofs[p].values) if p in owner.proofs else math.inf for owner, p in proved), default=0)
 
     def _attempt(self, name: str) -> Attempt:
-        system, plan = self.system, self.plans[name]
         if not self.formulas.is_classical:
-            return Attempt("the eigenvectors are not a single series", Certificate(), (), True)
-        given = tuple((p, value) for p, value in system.values.items() if p != value and p != N)
-        if name == "positivity" and self._leaves_range():
-            scale = system.scale if system.scale.is_number else sympy.S.One
-            return attempt(plan, self.formulas, system.partner, given, scale)
-        generic = attempt(plan, self.formulas, system.partner)
-        # A formula may have the given numbers written into it.
-        usable = tuple(pair for pair in given if name == "mirror_symmetry" or pair[1].is_number)
-        return attempt(plan, self.formulas, system.partner, usable) if generic.obstacle and usable else generic
+            return Attempt("the eigenvectors are not a single series")
+        scale = sympy.Integer(self.scope.scale_sign if name == "positivity" else 1)
+        tried = Attempt("the eigenvectors are known for this N only")
+        for values in dict.fromkeys(self._readings(name)):
+            if len(values) < self._values_needed(name):
+                continue
+            tried = attempt(self.plans[name], self.formulas, self.system.partner, values, scale)
+            if tried.obstacle is None:
+                break
+        if name == "degree" and tried.obstacle is None and not self.scope.direction(self.formulas["eta"], x):
+            return Attempt("could not show that η separates the states")
+        return tried
 
-    def _leaves_range(self) -> bool:
-        system = self.system
-        region = Region(self.formulas.ranges, {p: value for p, value in system.values.items() if p != N})
-        span = {N: sympy.S(system.last) if isinstance(system.last, int) else J + 1}
-        margins = [margin for p, lower, upper in self.formulas.ranges for margin in (p - lower, upper - p)]
-        margins = [margin for margin in margins if not margin.has(sympy.oo, -sympy.oo)]
-        return system.broken_condition is not None or any(region.sign(m, span) == -1 for m in margins)
+    @cached_property
+    def _is_ordered(self) -> bool:
+        """Whether the eigenvalues are shown to increase."""
+        if self.formulas.transform:
+            return self.base._is_ordered
+        return self.scope.direction(self.formulas["eigenvalue"], n) == self.scope.scale_sign
+
+    @cached_property
+    def _twist(self) -> Attempt:
+        """The twist's own hypotheses, and the difference equation of the twisted polynomials."""
+        related = attempt(TWIST, self.formulas, self.formulas.twisted)
+        solved = attempt(self.plans["difference_equation"], self.formulas.twisted, None)
+        if obstacle := related.obstacle or solved.obstacle:
+            return Attempt(f"under the twist, {obstacle}")
+        return related._replace(steps=related.steps + solved.steps)
+
+    def _inherit(self, name: str) -> Attempt:
+        assert self.formulas.transform is not None
+        rule, levels = inheritance.inheritance(self.formulas.transform), self.formulas.transform.deleted_levels
+        if name == "positivity" and rule.needs_twist:
+            return Attempt("the virtual states are not known to keep their signs")
+        if levels and breaks_krein_adler(levels) is not None:
+            return Attempt("the levels break the Krein–Adler condition")
+        if name == "positivity" and rule.needs_order and not self.base._is_ordered:
+            return Attempt("the eigenvalues of the base family are not shown to increase")
+        is_algebraic = name in EIGENSYSTEM and self.system.symbols
+        if name != "positivity" and not self._is_regular and not is_algebraic:
+            return Attempt(f"{rule.theorem} needs positive rates, and positivity is not proved")
+        return self.base._twist if rule.needs_twist else Attempt(None)
+
+    def _objection(self, name: str, tried: Attempt) -> str | None:
+        """Cross-examine the proof as it was made, and at the given numbers too."""
+        system, key = self.system, None if self.formulas.transform else tried.values
+        if key not in self._examinations:
+            arguments = tuple(dict(key or ()).get(p, p) for p in self.formulas.parameters)
+            general = replace(system, arguments=arguments, scale=sympy.Integer(self.scope.scale_sign if key else 1))
+            found = examinations(general) if key is not None or self.formulas.established else []
+            if key is None or not system.symbols:
+                found += examinations(system, in_range=self.scope.meets_range, exactly=not system.symbols)
+            self._examinations[key] = found
+        steps = () if self.formulas.transform else tried.steps
+        return objection(self._examinations[key], name, tried.certificate.expressions, steps)
 
     def _proved(self, name: str, tried: Attempt) -> Verdict:
         theorem = NAMES[tried.certificate.theorem] if tried.certificate.theorem else None
         reason = " ".join(filter(None, [self.plans[name].method, theorem and f"by {theorem}"]))
-        if name == "total_mass" and self.system.last is not None:
+        if self.formulas.transform:
+            theorem = inheritance.inheritance(self.formulas.transform).theorem
+            reason = f"from the base family, by {theorem}"
+        elif name == "total_mass" and self.system.last is not None:
             theorem = "the matrix-tree theorem"
-        if name == "positivity" and self.system.scale.free_symbols:
-            reason += f", if {brief(self.system.scale)} > 0"
+        self.proofs[name] = tried
         certificate = dict(tried.certificate.expressions)
         return self._verdict(
             name, "proved", reason, certificate=certificate, steps=tried.steps, theorem=theorem, is_symbolic=True
         )
 
     def _exhaust(self, name: str) -> Verdict | None:
-        system, last = self.system, self.system.last
-        largest = _EXHAUSTED_WITH_SYMBOLS if system.symbols else _EXHAUSTED
-        if name == "positivity" or not isinstance(last, int) or last > largest:
-            return None
         if name == "completeness" and any(self.claim(p).status != "proved" for p in self.plans[name].premises):
             return None
-        try:
-            counterexample = self._whole_lattice.counterexample(name)
-        except BDExactError:
-            return None
-        if counterexample is None:
-            return self._verdict(name, "proved", f"exactly, for every n and x in 0..{last}")
-        return None if system.symbols else self._refuted(name, counterexample)
-
-    @cached_property
-    def _whole_lattice(self) -> Evidence:
-        return Evidence(self.system, self.system.exact_domain(), self.system.last)
+        outcome = self._lattice.test(name)
+        if isinstance(outcome, Counterexample):
+            return self._refuted(name, outcome)
+        return None if outcome is None else self._verdict(name, "proved", outcome)
 
     @cached_property
     def _samples(self) -> list[Sample]:
-        return samples(self.system)
+        return samples(self.scope)
 
     def _search(self, name: str) -> tuple[Counterexample | None, list[str]]:
         """A counterexample, or else a description of each point at which there is none."""
+        if name == "positivity" and self.system.symbols and not self.scope.meets_range:
+            return None, []
+        # Completeness is tested through E(n) or d_n², so a mistake in those says nothing against it.
+        if name == "completeness" and not self._has_right_spectrum():
+            return None, []
         points = []
-        for sample in self._samples:
+        for sample in self._samples + (samples_near_edges(self.scope) if name == "positivity" else []):
             with suppress(BDExactError):
                 outcome = sample.test(name)
                 if isinstance(outcome, Counterexample):
@@ -177,17 +282,48 @@ class _Verifier:
                 points.append(outcome)
         return None, points
 
+    def _has_right_spectrum(self) -> bool:
+        name = "norms" if self.system.last is None else "difference_equation"
+        return self.claim(name).ok and (self.system.partner is None or self.companion.claim(name).ok)
+
+
+def _in_own_symbols(verdict: Verdict, symbols: dict[sympy.Symbol, sympy.Symbol]) -> Verdict:
+    if not symbols:
+        return verdict
+
+    def restored(relation: sympy.Basic) -> sympy.Basic:
+        return relation.func(*(side.xreplace(symbols) for side in relation.args), evaluate=False)
+
+    return replace(
+        verdict,
+        certificate={name: value.xreplace(symbols) for name, value in verdict.certificate.items()},
+        steps=tuple(step._replace(statement=restored(step.statement)) for step in verdict.steps),
+        conditions=tuple(map(restored, verdict.conditions)),
+    )
+
+
+@lru_cache(maxsize=64)
+def verifier_of(system: FormulaSystem) -> Verifier:
+    """A family shares its work with its companion, and with whatever is derived from it."""
+    return Verifier(system)
+
 
 @lru_cache(maxsize=256)
 def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
-    return tuple(_Verifier(system).claims())
+    verifier = verifier_of(system)
+    return tuple(_in_own_symbols(verdict, verifier.scope.own_symbols) for verdict in verifier.claims())
 
 
 def require_solution(system: FormulaSystem, title: str) -> None:
     """The spectral formulas give wrong digits if any formula is wrong, so a user's family is verified before use."""
-    for claim in verdicts(system):
-        if not claim.ok and claim.name not in ("coordinate", "mirror_symmetry"):
-            raise InputError(
-                f"{title} is not known to be solved by its formulas: {claim.name} is {claim.status} "
-                f"({claim.reason}); bd.Rates needs only the rates"
-            )
+    sets = {"": system} | ({"its companion's ": system.second_set} if system.second_set else {})
+    if all(each.formulas.established_as_pair for each in sets.values()):
+        return
+    claims = ((whose, claim) for whose, each in sets.items() for claim in verdicts(each))
+    failed = [(whose, c) for whose, c in claims if not c.ok and c.name not in ("coordinate", "mirror_symmetry")]
+    if failed:
+        whose, claim = min(failed, key=lambda pair: pair[1].status != "refuted")
+        raise InputError(
+            f"{title} is not known to be solved by its formulas: {whose}{claim.name} is {claim.status} "
+            f"({claim.reason}); bd.Rates needs only the rates"
+        )

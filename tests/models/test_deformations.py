@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 import sympy as sp
 from hypothesis import given, settings
@@ -88,7 +90,7 @@ def test_deleting_levels_on_the_half_line(base, last):
     assert agrees(
         family.continuous().mean(start=1, time="1/2", digits=15), sum(s * true[s, 1] for s in range(last + 1)), 15
     )
-    assert {claim.status for claim in family.verify().values()} == {"checked"}
+    assert {claim.status for claim in family.verify().values()} == {"proved"}
 
 
 def test_a_larger_lattice_and_a_half_line_in_discrete_time():
@@ -122,8 +124,48 @@ def test_the_formulas_hold_state_by_state(family):
 def test_symbolic_parameters():
     general = bd.Hahn().delete_levels([1, 2])
     assert general.birth(x).subs(FINITE[1].parameters).subs(x, 1) == FINITE[1].delete_levels([1, 2]).birth(1)
-    assert {claim.status for claim in general.verify().values()} == {"checked"}
+    assert {claim.status for claim in general.verify().values()} == {"proved"}
     assert bd.Hahn(N=4).delete_levels([1, 2]).verify()["difference_equation"].status == "proved"
+
+
+@pytest.mark.parametrize(
+    ("family", "theorem"),
+    [
+        (bd.QRacah().reflected(), "reflection"),
+        (bd.Krawtchouk(N=10**6, p="1/3").delete_levels([1, 2]), "Krein–Adler"),
+        (bd.bernoulli_laplace(200).delete_levels([0, 2, 3]).reflected(), "reflection"),
+        (bd.Racah(N=120, a=400, b=1, d=1).multi_indexed([1]), "Darboux"),
+    ],
+    ids=str,
+)
+def test_claims_are_inherited_by_a_named_theorem(family, theorem):
+    report = family.verify()
+    assert {claim.status for claim in report.values()} == {"proved"}
+    assert theorem in report["norms"].theorem
+
+
+def test_positivity_is_never_passed_on_samples():
+    report = bd.Racah(N=3, a=10, b="1/10").multi_indexed([1]).verify()
+    point = dict(report["positivity"].counterexample.point)
+    del point["x"]
+    with pytest.raises(bd.InputError, match="not positive"):
+        bd.Racah(**point).multi_indexed([1])
+    assert not bd.Racah(a=10**6, b=1, d=1).multi_indexed([1]).verify()["positivity"].ok
+    assert bd.Racah(N=3, a=30, d=1).multi_indexed([1]).verify()["positivity"].status == "proved"
+
+
+def test_a_hypothesis_that_is_not_shown_leaves_the_claim_undecided():
+    assert bd.Hahn(N=20, b=-5).delete_levels([1, 2]).verify()["positivity"].status == "undecided"
+
+
+def test_a_users_twist_is_not_taken_on_trust():
+    class Twisted(bd.Family):
+        @staticmethod
+        def define(N, a, b, d):
+            return dataclasses.replace(bd.Racah.define(N, a, b, d), twist={a: d - a, sp.Symbol("c"): d + N + 1})
+
+    with pytest.raises(bd.InputError, match="refuted"):
+        Twisted(N=4, a=40, b=1, d=1).multi_indexed([1]).continuous()
 
 
 def test_a_wrong_deformed_formula_does_not_pass():

@@ -1,0 +1,202 @@
+"""What a family's given values mean for its proofs: do they lie in the stated range always, sometimes or never?"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, Ge, Gt
+from sympy.core.relational import Relational
+
+from ..arithmetic.field import tidy
+from ..arithmetic.signs import first_failure, sign_at
+from ..arithmetic.terms import shifted
+from ..core.caching import cached_property
+from ..core.errors import BDExactError, brief
+from ..core.symbols import N, k
+from ..processes.formula_system import FormulaSystem
+from .region import I, J, Region, Span, region
+from .witnesses import witness
+
+_LARGEST_POWER = 40  # a larger N is not put into a sign test, where it would be a degree
+
+Given = tuple[tuple[sympy.Symbol, Expr], ...]
+
+
+class _Own(sympy.Symbol):
+    """A user's symbol, kept apart from the parameter or index that has the same name."""
+
+
+class Scope:
+    """Parameters that were left out run over their stated range. A user's symbols run over all that they may be."""
+
+    def __init__(self, system: FormulaSystem) -> None:
+        taken = {k, N} | system.values.keys()
+        clashing = {symbol for symbol in taken & system.symbols if system.values.get(symbol) != symbol}
+        apart = {symbol: _Own(symbol.name) for symbol in clashing}
+        self.own_symbols = {ours: theirs for theirs, ours in apart.items()}
+        self.system = _with_symbols_replaced(system, apart)  # putting its values in twice does no harm
+        self.left_out = [symbol for symbol, _, _ in system.formulas.ranges if system.values[symbol] == symbol]
+
+    @cached_property
+    def _in_terms_of_N(self) -> dict[sympy.Symbol, Expr]:
+        """For N = 2m, m is N/2. Any other symbol in N is taken to be unrelated to it, which claims more."""
+        size = self.system.values.get(N, N)
+        for symbol in sorted(size.free_symbols - {N, *self.left_out}, key=sympy.default_sort_key):
+            if (slope := size.diff(symbol)).is_Rational and slope != 0:
+                return {symbol: sympy.expand(symbol + (N - size) / slope)}
+        return {}
+
+    @cached_property
+    def given(self) -> Given:
+        """The values other than that of N, since a symbolic proof is for every N."""
+        values = self.system.values.items()
+        return tuple((p, value.xreplace(self._in_terms_of_N)) for p, value in values if p not in (N, value))
+
+    @cached_property
+    def region(self) -> Region:
+        return region(self.system.formulas.ranges, self.given)
+
+    def sign(self, constant: Expr) -> int | None:
+        """The strict sign of an expression in the parameters and the user's symbols, if it is shown to have one."""
+        numbers = {symbol: value for symbol, value in self.system.values.items() if value.is_number}
+        with suppress(BDExactError, ZeroDivisionError):
+            if constant.free_symbols <= numbers.keys():
+                return sign_at(constant, numbers) or None
+            if constant.xreplace(self.system.values).is_positive:
+                return 1
+            return self.region.sign(constant.xreplace(self._in_terms_of_N), self._size)
+        return None
+
+    @property
+    def _size(self) -> Span:
+        size = self.system.values.get(N, N)
+        if not size.is_Integer:
+            return {N: J}
+        return {N: size if size <= _LARGEST_POWER else _LARGEST_POWER + J}
+
+    @cached_property
+    def scale_sign(self) -> int:
+        """Where the sign is open, the claims are for a positive scale."""
+        return self.sign(self.system.scale) or 1
+
+    def _bounds(self, *, of_given: bool) -> Iterator[Relational]:
+        for symbol, lower, upper in self.system.formulas.ranges:
+            if (symbol not in self.left_out) == of_given:
+                pairs = ((symbol, lower), (upper, symbol))
+                yield from (Gt(*pair, evaluate=False) for pair in pairs if not any(side.is_infinite for side in pair))
+
+    def _open(self, relations: Iterator[Relational]) -> tuple[Relational, ...]:
+        """Those that are not shown to hold throughout."""
+        return tuple(dict.fromkeys(relation for relation in relations if self.sign(_margin(relation)) != 1))
+
+    def _presupposed(self) -> Iterator[Relational]:
+        formulas = self.system.formulas
+        if self.scale_sign == 1:
+            yield Gt(self.system.scale, 0, evaluate=False)
+        while transform := formulas.transform:
+            formulas, levels = transform.base, transform.deleted_levels
+            if levels and formulas.last is not None:
+                yield Ge(formulas.last, max(levels[-1], len(levels)), evaluate=False)
+
+    @cached_property
+    def _presuppositions(self) -> tuple[Relational, ...]:
+        size = self.system.values.get(N, N)
+        is_natural = size.xreplace({s: sympy.Dummy(nonnegative=True) for s in size.free_symbols}).is_nonnegative
+        return self._open(self._presupposed()) + (() if is_natural else (Ge(N, 0, evaluate=False),))
+
+    @cached_property
+    def _hypotheses(self) -> tuple[Relational, ...]:
+        return self._open(self._bounds(of_given=True))
+
+    @cached_property
+    def is_inhabited(self) -> bool:
+        """Whether the symbols are known to have any values at all. A claim about none would be empty."""
+        system, size = self.system, self.system.values.get(N, N)
+        if all(argument.is_number or argument == p for p, argument in system.values.items()) and size.is_Atom:
+            widths = (upper - lower for p, lower, upper in system.formulas.ranges if p in self.left_out)
+            is_plain = not self._presuppositions and system.scale.is_number
+            if is_plain and all(w.has(sympy.oo) or not self.given or self.sign(w) == 1 for w in widths):
+                return True
+        return self.point(3, in_range=False) is not None
+
+    @cached_property
+    def meets_range(self) -> bool:
+        """Whether the values lie in the stated range for some values of the symbols, as a witness shows."""
+        if self.scale_sign < 0 or not self.is_inhabited or self.system.broken_condition:
+            return False
+        return not self._hypotheses or self.point(3, in_range=True) is not None
+
+    @cached_property
+    def conditions(self) -> tuple[Relational, ...]:
+        """What the claims assume of the symbols."""
+        assumed = self._presuppositions + (self._hypotheses if self.meets_range else ())
+        return tuple(dict.fromkeys(map(self._with_values, assumed)))
+
+    def _with_values(self, relation: Relational) -> Relational:
+        larger, smaller = (side.xreplace(self.system.values) for side in relation.args)
+        stated = relation.func(larger, smaller, evaluate=False)
+        return stated.reversed if larger.is_number else stated
+
+    @property
+    def complaint(self) -> str:
+        """Why the stated range is not met."""
+        if self.system.broken_condition:
+            return self.system.broken_condition
+        wanted = self._presuppositions + self._hypotheses
+        if self.scale_sign < 0:
+            return f"the scale {brief(self.system.scale)} is negative"
+        needs = written([self._with_values(relation) for relation in wanted])
+        return "no values of the symbols were found " + (f"with {needs}" if needs else "that the family allows")
+
+    def point(
+        self, size: int, *, in_range: bool, variant: int = 0, stretch: Expr = sympy.S.One
+    ) -> FormulaSystem | None:
+        """The system with rationals in place of its symbols, and N = size if it can be."""
+        system, count = self.system, self.system.values.get(N, sympy.S.Zero)
+        if not system.symbols:
+            return system
+        relations = (*self._bounds(of_given=False), *self._presuppositions, *(self._hypotheses if in_range else ()))
+        others = sorted(system.symbols - set(self.left_out), key=sympy.default_sort_key)
+        symbols = sorted([*others, *self.left_out], key=lambda symbol: not count.has(symbol))
+        offsets = [stretch * _generic_fraction(place, variant) for place in range(len(symbols))]
+        margins = [_margin(relation).xreplace(system.values) for relation in relations]
+        chosen = witness(margins, symbols, offsets, count, size)
+        return None if chosen is None else _with_symbols_replaced(system, chosen)
+
+    def direction(self, formula: Expr, index: sympy.Symbol) -> int | None:
+        """1 if a formula is shown to increase along the lattice, and −1 if it is shown to decrease."""
+        system, gap = self.system, tidy(shifted(formula, index) - formula)
+        span = {index: I} | ({} if system.last is None else {N: I + 1 + J})
+        regions = [region(system.formulas.ranges, ())] * self.meets_range + [self.region]
+        if found := next(filter(None, (each.sign(gap, span) for each in regions)), None):
+            return found
+        if system.symbols or not isinstance(system.last, int):
+            return None
+        failures = {side: first_failure(side * gap, system.values, 0, system.last - 1, index=index) for side in (1, -1)}
+        return next((side for side, failure in failures.items() if failure is None), None)
+
+
+def _with_symbols_replaced(system: FormulaSystem, replacements: dict[sympy.Symbol, Expr]) -> FormulaSystem:
+    if not replacements:
+        return system
+    arguments = tuple(argument.xreplace(replacements) for argument in system.arguments)
+    return replace(system, arguments=arguments, scale=system.scale.xreplace(replacements))
+
+
+def _margin(relation: Relational) -> Expr:
+    """What must be positive. Only integers are compared by ≥."""
+    return relation.lhs - relation.rhs + int(isinstance(relation, Ge))
+
+
+def _generic_fraction(place: int, variant: int) -> Expr:
+    """Below 1, with prime terms, so that no simple relation holds between the values."""
+    return sympy.Rational(sympy.prime(place + variant + 1), sympy.prime(place + 2 * variant + 3))
+
+
+def written(conditions: Sequence[Relational]) -> str:
+    signs = {">=": "≥", "<=": "≤"}
+    return " and ".join(
+        f"{brief(c.lhs, 200)} {signs.get(c.rel_op, c.rel_op)} {brief(c.rhs, 200)}".replace("**", "^")
+        for c in conditions
+    )
