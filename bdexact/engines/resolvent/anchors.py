@@ -1,0 +1,119 @@
+"""The transform G at a real point σ right of every pole. Every bound on G in the plane is anchored at one."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from flint import arb
+
+from .window import Window
+
+ZERO, ONE = arb(0), arb(1)
+
+
+class Arrival(NamedTuple):
+    """What the states on one side of a state contribute to G there."""
+
+    leak: arb  # the rate of moves to that side from which there is no return, under killing at rate σ
+    leak_slope: arb  # its derivative in σ
+    flux: arb  # the transform of the first arrival from the starts on that side
+    delay: arb  # −d log/dσ of that transform, for the farthest of those starts
+
+
+class Side(NamedTuple):
+    pivots: list[arb]  # up to the last state asked for
+    arrivals: list[Arrival]
+    trace: arb  # Σ d log p_i/dσ
+
+
+class Anchor(NamedTuple):
+    window: Window
+    point: arb  # σ, exact
+    below: Side
+    above: Side  # as the mirror sees it
+    diagonals: list[arb]  # 1/G(x → x), for each state asked for
+    values: list[arb]  # G
+    delays: list[arb]  # m = −G′/G for the start that makes it greatest
+    delay: arb  # an exact upper bound for all of those
+
+
+def pivots(window: Window, point: arb) -> Iterator[tuple[arb, arb]]:
+    """The leak and the pivot p_i of each state from the bottom. For σ ≥ 0 nothing is subtracted."""
+    lost = ONE
+    for birth, death in zip(window.births, window.deaths, strict=True):
+        leak = death * lost
+        excess = point + leak
+        pivot = excess + birth
+        yield leak, pivot
+        # A ball that entered twice with opposite effects would widen at every state.
+        lost = ONE / (ONE + birth / excess) if excess > ZERO else excess / pivot
+
+
+def anchor(window: Window, point: arb) -> Anchor | None:
+    """G and its logarithmic derivative at σ, or None unless σ is proved to lie right of every pole."""
+    below = _climb(window, point)
+    above = below and _climb(window.mirror, point)
+    if below is None or above is None:
+        return None
+    diagonals, values, delays = [], [], []
+    for state, lower, upper in zip(window.states, below.arrivals, reversed(above.arrivals), strict=True):
+        diagonal = point + lower.leak + upper.leak
+        if not diagonal > ZERO:
+            return None
+        diagonals.append(diagonal)
+        values.append((lower.flux + upper.flux + window.start.get(state, ZERO)) / diagonal)
+        delays.append((ONE + lower.leak_slope + upper.leak_slope) / diagonal + lower.delay.max(upper.delay))
+    if not all(delay.is_finite() for delay in delays):
+        return None
+    return Anchor(window, point, below, above, diagonals, values, delays, max(delay.upper() for delay in delays))
+
+
+def _climb(window: Window, point: arb) -> Side | None:
+    start, asked = window.start, set(window.states)
+    found, arrivals = [], []
+    lost_slope = trace = flux = delay = ZERO
+    flowing = False
+    for state, (leak, pivot) in enumerate(islice(pivots(window, point), window.states[-1] + 1)):
+        if not pivot > ZERO:
+            return None
+        found.append(pivot)
+        leak_slope = window.deaths[state] * lost_slope
+        if state in asked:
+            arrivals.append(Arrival(leak, leak_slope, flux, delay))
+        passing, wait = window.births[state] / pivot, (ONE + leak_slope) / pivot
+        lost_slope, trace = passing * wait, trace + wait
+        if state in start:
+            flux, flowing = flux + start[state], True
+        if flowing:
+            flux, flowing = flux * passing, not passing.is_zero()
+            delay = delay + wait if flowing else ZERO
+    return Side(found, arrivals, trace)
+
+
+def ceilings(at: Anchor) -> list[arb]:
+    """The bound P(x; 1) ≤ (σ + B(x) + D(x)) exp(σ) G(σ), for each state asked for."""
+    window, growth = at.window, at.point.exp()
+    return [
+        (at.point + window.births[state] + window.deaths[state]) * growth * value
+        for state, value in zip(window.states, at.values, strict=True)
+    ]
+
+
+def trimmed(at: Anchor, tolerance: arb) -> tuple[Window, arb]:
+    """The window without the far states that matter less than the tolerance, and the share of G(σ) that is lost."""
+    window = at.window
+    top = len(window) - 1
+    high, lost_above = _last_needed(window, at.above, at.point, tolerance)
+    low, lost_below = _last_needed(window.mirror, at.below, at.point, tolerance)
+    return window.between(top - low, high), lost_above + lost_below
+
+
+def _last_needed(window: Window, above: Side, point: arb, tolerance: arb) -> tuple[int, arb]:
+    """Paths that pass a state carry at most the product of the round trips over each link from the hull to it."""
+    top, share = len(window) - 1, ONE
+    if window.hull[1] < top:
+        for state, (_, pivot) in islice(enumerate(pivots(window, point)), window.hull[1], top):
+            share = share * window.births[state] * window.deaths[state + 1] / (pivot * above.pivots[top - state - 1])
+            if share < tolerance:
+                return state, share
+    return top, ZERO

@@ -1,0 +1,77 @@
+"""Continuous time: split a question into groups of starts and states that share a contour, and add up the answers."""
+
+from collections.abc import Iterator
+
+from flint import arb
+
+from . import guesses
+from .anchors import Anchor, anchor, ceilings, trimmed
+from .contour import UNBOUNDED, invert
+from .window import Window
+
+
+def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
+    """Balls around P(x; 1). Those that could not be bounded are not finite."""
+    totals = dict.fromkeys(whole.states, arb(0))
+    negligible = arb(2) ** -(bits + guesses.GUARD_BITS)
+    pending: list[tuple[Window | None, arb | None]] = [(whole.narrowed(whole.start, whole.states), None)]
+    while pending:
+        window, hint = pending.pop()
+        if window is None:
+            continue
+        saddle = guesses.find_saddle(window, hint)
+        if saddle is None:
+            totals.update((window.offset + state, arb(0, UNBOUNDED)) for state in window.states)
+            continue
+        target, at = guesses.aim(len(window), bits), saddle.at
+        alone = len(window.states) == len(window.start) == 1
+        excesses = [0.0] if alone else guesses.excesses(saddle)
+        floors, others = {}, []
+        for state, value, ceiling, excess in zip(window.states, at.values, ceilings(at), excesses, strict=True):
+            if ceiling < negligible * totals[window.offset + state]:  # other starts have given far more
+                totals[window.offset + state] += ceiling.union(arb(0))
+            elif excess <= target.spread:
+                floors[state] = at.point + value.log() - excess
+            else:
+                others.append(state)
+        if len(others) == len(window.states):
+            pending.extend((half, at.point) for half in _halves(window))
+            continue
+        pending.append((window.narrowed(window.start, others), at.point))
+        group = window if len(floors) == len(window.states) else window.narrowed(window.start, floors)
+        if group is not None:
+            for state, ball in zip(floors, _solve(group, at, list(floors.values()), target), strict=True):
+                totals[window.offset + state] += ball
+    return totals
+
+
+def _solve(group: Window, saddle: Anchor, floors: list[arb], target: guesses.Aim) -> list[arb]:
+    unknown = [arb(0, UNBOUNDED)] * len(floors)
+    plan = guesses.plan(group, saddle, floors, target)
+    if plan is None:
+        return unknown
+    core, lost = trimmed(plan.outer, plan.tolerance)
+    if core is group:
+        return invert(plan.inner, plan.outer, plan.contour)
+    inner, outer = anchor(core, plan.inner.point), anchor(core, plan.outer.point)
+    if inner is None or outer is None:
+        return unknown
+    balls = invert(inner, outer, plan.contour)
+    return [ball + (lost * ceiling).union(arb(0)) for ball, ceiling in zip(balls, ceilings(plan.outer), strict=True)]
+
+
+def _halves(window: Window) -> Iterator[Window | None]:
+    """Smaller questions whose answers add up to this one's. Those whose starts are nearest come last."""
+    sources, states = sorted(window.start), window.states
+    if sources[-1] - sources[0] < states[-1] - states[0] and not window.communicates(states):
+        yield window.narrowed(sources, states[: len(states) // 2])
+        yield window.narrowed(sources, states[len(states) // 2 :])
+        return
+    lower, upper = sources[: len(sources) // 2], sources[len(sources) // 2 :]
+    if not lower:
+        yield window.narrowed(upper, states[: len(states) // 2])
+        yield window.narrowed(upper, states[len(states) // 2 :])
+        return
+    low, high = [state for state in states if state < upper[0]], [state for state in states if state >= upper[0]]
+    for part in ((lower, high), (upper, low), (lower, low), (upper, high)):
+        yield window.narrowed(*part)

@@ -1,0 +1,197 @@
+"""Everything that is only guessed: saddle points, groups of states, contours and costs.
+
+A poor guess costs time or gives a wide ball, but never a wrong one. Time is 1, and sizes are natural logarithms:
+the height of a state at σ is Φ(σ) = σ + log G(σ), and its least height, at the saddle point, is a guess at log P.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations, cycle, islice
+from typing import NamedTuple
+
+from flint import arb, ctx
+
+from .anchors import Anchor, anchor, ceilings
+from .contour import Contour
+from .window import Window
+
+GUARD_BITS = 16  # aimed at beyond those asked for, since P is somewhat less than exp(Φ)
+WIDENING_BITS = 36  # what rounding costs, apart from the square of the window's length
+LEAST_ROOM = 16.0  # the cancellation that is allowed however little precision is spare
+FIRST_POINT = 2  # where the search for a saddle point begins
+SADDLE_SLACK = 2  # how far above its least height the search may stop
+PROBE = 6  # the distance at which the curvature of Φ is measured
+SPREAD = 0.4  # the share of the room that goes to grouping states
+CANCELLED_RISE = 0.4  # the share of the rise to the outer anchor that cancels in the sum
+INNER_RISE = 1 / 12  # the rise to the inner anchor, as a share of that to the outer
+CLOSE_RISE = 0.6  # the share of a rise that will do
+LONGEST_STRIDE = 64  # the most by which one step multiplies the distance from the saddle point
+MOST_RUNGS = 40
+DELAY_MARGIN = 0.9  # κ m on the inner edge, which must stay below 1
+STEEPEST_ANGLE = 1.45
+OUTER_ANGLE = 1 / 64
+NODES_PER_BIT = 0.6
+STATE_OPERATIONS = 8  # real operations at each node for a state passed through
+ASKED_OPERATIONS = 45  # and for one asked for
+PLANNING_OPERATIONS = 150  # for each state, in the search for a contour
+FIXED_OPERATIONS = 100  # for each node
+DOUBLING_BITS = 600  # the precision at which an operation takes twice as long
+GROUP_SPAN = 15  # of n states asked for, about this many times √n share a contour
+
+
+class Aim(NamedTuple):
+    depth: float  # how far below the least height the errors should lie
+    spread: float  # how far above its least height a state may be at the saddle point of its group
+    room: float  # how much may cancel: what the precision of the rates has to spare
+
+
+class Saddle(NamedTuple):
+    at: Anchor
+    pole: arb  # a point at or left of the first pole
+
+
+class Plan(NamedTuple):
+    inner: Anchor
+    outer: Anchor
+    contour: Contour
+    tolerance: arb  # the share of G at the outer anchor that may be dropped
+
+
+def aim(size: int, bits: int) -> Aim:
+    depth = (bits + GUARD_BITS) * math.log(2)
+    room = max((ctx.prec - bits - WIDENING_BITS - 2 * size.bit_length()) * math.log(2), LEAST_ROOM)
+    return Aim(depth, SPREAD * min(room, depth), room)
+
+
+def find_saddle(window: Window, hint: arb | None = None) -> Saddle | None:
+    """An anchor near the point where the greatest delay is 1, or near the first pole if the delays stay below 1."""
+    latest = (None if hint is None else anchor(window, hint)) or anchor(window, arb(FIRST_POINT))
+    if latest is None:
+        return None
+    closed = window.births[-1].is_zero() and window.deaths[0].is_zero()
+    pole = arb(0) if closed else -(window.births[0] + window.deaths[0]).upper()
+    low, high, previous, best = pole, latest.point.max(arb(len(window) + 1)), None, latest
+    for method in islice(cycle(("secant", "newton", "bisection")), 3 * ctx.prec):
+        point, delay = latest.point, latest.delay
+        pole = max(pole, (point - min(diagonal.mid() for diagonal in latest.diagonals)).mid())
+        low, high = (max(low, pole), min(high, point)) if delay < 1 else (max(low, point), high)
+        best = latest if delay < 1 else best
+        root = (
+            _secant(previous, latest)
+            if previous
+            else (point + (abs(point) + 1) * (delay**2 - 1) if delay > 1 else low).mid()
+        )
+        if abs(1 - delay) * abs(point - min(max(root, low), high)) < SADDLE_SLACK and (previous or delay < 1):
+            return Saddle(latest, pole)
+        if not high - low > max(arb(SADDLE_SLACK / 2), abs(high) * arb(2) ** (GUARD_BITS - ctx.prec)):
+            break
+        trial = root
+        if not low < trial < high or (method != "secant" and low < 0):
+            # Newton's step for the determinant cannot pass a pole.
+            safe_step = 1 / (latest.below.trace + latest.above.trace)
+            trial = (point - (safe_step - 1).max(arb(SADDLE_SLACK / 2))).mid()
+            if method == "bisection" or not low < trial < high:
+                trial = ((low + high) / 2).mid()
+        found = anchor(window, trial)
+        if found is None:
+            low = pole = trial
+        else:
+            previous, latest = latest, found
+    return Saddle(best, pole)
+
+
+def _secant(first: Anchor, second: Anchor) -> arb:
+    """Where the delay would be 1 if its reciprocal were linear, as it is for a lone pole of any order."""
+    slope = ((1 / second.delay - 1 / first.delay) / (second.point - first.point)).mid()
+    return (second.point + (1 - 1 / second.delay) / slope).mid() if slope > 0 else arb.neg_inf()
+
+
+def excesses(saddle: Saddle) -> list[float]:
+    """How far each state is above its own least height, if its transform were a lone pole of some order."""
+    at, window = saddle.at, saddle.at.window
+    probe = anchor(window, (at.point + PROBE).mid())
+    if probe is None:
+        return [0.0] * len(window.states)
+    shares_poles = window.communicates(window.states) and window.communicates(window.start)
+    farthest = _to_float(at.point - saddle.pole) if shares_poles else math.inf
+    found = []
+    for value, probed_value, delay, probed_delay in zip(at.values, probe.values, at.delays, probe.delays, strict=True):
+        distance = abs(_to_float(PROBE * probed_delay / (delay - probed_delay)))
+        # Of several starts, those that weigh most need not be the farthest.
+        mean = _to_float((value / probed_value).log() / PROBE * (delay / probed_delay).sqrt())
+        mean = min(mean, float(delay), 1.0) if len(window.start) > 1 else min(float(delay), 1.0)
+        excess = distance * (1 - mean + (mean * math.log(mean) if mean > 0 else 0))
+        found.append(min(excess, farthest * (1 - mean)))
+    return found
+
+
+def plan(window: Window, saddle: Anchor, floors: Sequence[arb], target: Aim) -> Plan | None:
+    """The pair of anchors right of the saddle point, and the contour between them, that needs the fewest nodes."""
+
+    def height(at: Anchor) -> float:
+        return max(_to_float(at.point + value.log() - floor) for value, floor in zip(at.values, floors, strict=True))
+
+    first = saddle if saddle.window is window else anchor(window, saddle.point)
+    if first is None:
+        return None
+    rungs = [(first, height(first))]
+    full_rise = min((target.room - min(rungs[0][1], target.spread)) / CANCELLED_RISE, target.depth)
+    goals = [INNER_RISE * full_rise, full_rise]
+    distance = goals[0]
+    while goals and len(rungs) < MOST_RUNGS:
+        at = anchor(window, (saddle.point + distance).mid())
+        if at is None:
+            return None
+        rungs.append((at, height(at)))
+        rise = rungs[-1][1] - rungs[0][1]
+        if at.delay < 1 and rise > CLOSE_RISE * goals[0]:
+            goals.pop(0)
+        if goals:
+            slope = 1 - min(map(float, at.delays))
+            power = min(max(distance * slope / rise, 1), 2) if rise > 0 else 2
+            stride = (goals[0] / max(rise, goals[0] / LONGEST_STRIDE)) ** (1 / power)
+            distance *= max(stride, 1 / CLOSE_RISE)
+    choices = [
+        (_contour(inner, outer, target.depth + inner_height, target.depth + outer_height), inner, outer)
+        for (inner, inner_height), (outer, outer_height) in combinations(rungs, 2)
+        if float(inner.delay) < 1 and math.isfinite(inner_height + outer_height)
+    ]
+    if not choices:
+        return None
+    contour, inner, outer = min(choices, key=lambda choice: choice[0].nodes)
+    excess = max((ceiling / floor.exp()).upper() for ceiling, floor in zip(ceilings(outer), floors, strict=True))
+    return Plan(inner, outer, contour, (arb(-target.depth).exp() / excess).mid())
+
+
+def _contour(inner: Anchor, outer: Anchor, inner_depth: float, outer_depth: float) -> Contour:
+    """Share the strip between its two edges so that both errors are as small as wanted, and then count the nodes."""
+    inner_delay, outer_delay = float(inner.delay), float(outer.delay)
+    inner_angle = min(math.pi / 2 - math.asin(min(inner_delay / DELAY_MARGIN, 1)) / 2, STEEPEST_ANGLE)
+    scale = float(outer.point - inner.point) / (math.sin(inner_angle) - math.sin(OUTER_ANGLE))
+    inner_depth = max(inner_depth, 0) + math.log(scale + 1 / min(1 - inner_delay, 1 - DELAY_MARGIN))
+    outer_depth = max(outer_depth, 0) + math.log(scale + 1 / (OUTER_ANGLE * (1 - inner_delay)))
+    step = 2 * math.pi * (inner_angle - OUTER_ANGLE) / (inner_depth + outer_depth)
+    angle = inner_angle - step * inner_depth / (2 * math.pi)
+
+    def fall(nodes: int) -> float:
+        first = step * (nodes + 1)
+        slant = max(math.tan(angle) / math.tanh(first), 1)
+        decay = 1 - (slant + 1 / slant) / 2 * outer_delay
+        return decay * scale * (math.sin(angle) * math.cosh(first) - math.sin(OUTER_ANGLE))
+
+    nodes = 1
+    while fall(nodes) < outer_depth:
+        nodes += 1
+    return Contour(inner_angle, angle, OUTER_ANGLE, step, nodes)
+
+
+def _to_float(ball: arb) -> float:
+    value = float(ball)
+    return math.inf if math.isnan(value) else value
+
+
+def operations(size: int, states: int, bits: int) -> float:
+    nodes = NODES_PER_BIT * (bits + GUARD_BITS)
+    groups = max(math.sqrt(states) / GROUP_SPAN, 1)
+    passing = groups * size * (PLANNING_OPERATIONS + nodes * STATE_OPERATIONS)
+    return (passing + nodes * (states * ASKED_OPERATIONS + FIXED_OPERATIONS)) * (1 + (bits / DOUBLING_BITS) ** 1.5)
