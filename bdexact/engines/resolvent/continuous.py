@@ -46,18 +46,32 @@ def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
 
 
 def _solve(group: Window, saddle: Anchor, floors: list[arb], target: guesses.Aim) -> list[arb]:
+    """Far states are dropped twice: some before a contour is sought, and more at its outer anchor."""
     unknown = [arb(0, UNBOUNDED)] * len(floors)
-    plan = guesses.plan(group, saddle, floors, target)
+    first = _moved(saddle, group)
+    if first is None:
+        return unknown
+    core, early_losses = _drop_far_states(first, floors, target)
+    first = _moved(first, core)
+    plan = first and guesses.plan(first, floors, target)
     if plan is None:
         return unknown
-    core, lost = trimmed(plan.outer, plan.tolerance)
-    if core is group:
-        return invert(plan.inner, plan.outer, plan.contour)
-    inner, outer = anchor(core, plan.inner.point), anchor(core, plan.outer.point)
+    core, late_losses = _drop_far_states(plan.outer, floors, target)
+    inner, outer = _moved(plan.inner, core), _moved(plan.outer, core)
     if inner is None or outer is None:
         return unknown
     balls = invert(inner, outer, plan.contour)
-    return [ball + (lost * ceiling).union(arb(0)) for ball, ceiling in zip(balls, ceilings(plan.outer), strict=True)]
+    return [ball + early + late for ball, early, late in zip(balls, early_losses, late_losses, strict=True)]
+
+
+def _moved(at: Anchor, window: Window) -> Anchor | None:
+    return at if at.window is window else anchor(window, at.point)
+
+
+def _drop_far_states(at: Anchor, floors: list[arb], target: guesses.Aim) -> tuple[Window, list[arb]]:
+    """A shorter window, and balls around what each probability loses by it."""
+    core, lost = trimmed(at, guesses.tolerance(at, floors, target))
+    return core, [(lost * ceiling).union(arb(0)) for ceiling in ceilings(at)]
 
 
 def _halves(window: Window) -> Iterator[Window | None]:

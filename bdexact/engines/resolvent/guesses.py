@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from .anchors import Anchor, anchor, ceilings
+from .anchors import Anchor, anchor, ceilings, trimmed
 from .contour import Contour
 from .window import Window
 
@@ -20,6 +20,8 @@ WIDENING_BITS = 36  # what rounding costs, apart from the square of the window's
 LEAST_ROOM = 16.0  # the cancellation that is allowed however little precision is spare
 FIRST_POINT = 2  # where the search for a saddle point begins
 SADDLE_SLACK = 2  # how far above its least height the search may stop
+OVERSHOOT = 0.5  # how far past the saddle point the search aims, in widths of the saddle
+SKETCH_TOLERANCE = 1e-9  # the share of G that the search may ignore
 PROBE = 6  # the distance at which the curvature of Φ is measured
 SPREAD = 0.4  # the share of the room that goes to grouping states
 CANCELLED_RISE = 0.4  # the share of the rise to the outer anchor that cancels in the sum
@@ -54,7 +56,6 @@ class Plan(NamedTuple):
     inner: Anchor
     outer: Anchor
     contour: Contour
-    tolerance: arb  # the share of G at the outer anchor that may be dropped
 
 
 def aim(size: int, bits: int) -> Aim:
@@ -64,28 +65,39 @@ def aim(size: int, bits: int) -> Aim:
 
 
 def find_saddle(window: Window, hint: arb | None = None) -> Saddle | None:
-    """An anchor near the point where the greatest delay is 1, or near the first pole if the delays stay below 1."""
-    latest = (None if hint is None else anchor(window, hint)) or anchor(window, arb(FIRST_POINT))
-    if latest is None:
+    """An anchor just right of the point where the greatest delay is 1, or of the first pole if there is none."""
+    first = (None if hint is None else anchor(window, hint)) or anchor(window, arb(FIRST_POINT))
+    if first is None:
         return None
+    if first.delay < 1:
+        return _search(first, window)
+    # The search moves right, where far states matter less still, so it can do without them.
+    saddle = _search(first, trimmed(first, arb(SKETCH_TOLERANCE))[0])
+    at = saddle.at if saddle.at.window is window else anchor(window, saddle.at.point)
+    return None if at is None else Saddle(at, saddle.pole)
+
+
+def _search(latest: Anchor, window: Window) -> Saddle:
+    """Narrow a bracket by whichever of three methods has its turn and falls inside it."""
     closed = window.births[-1].is_zero() and window.deaths[0].is_zero()
     pole = arb(0) if closed else -(window.births[0] + window.deaths[0]).upper()
     low, high, previous, best = pole, latest.point.max(arb(len(window) + 1)), None, latest
     for method in islice(cycle(("secant", "newton", "bisection")), 3 * ctx.prec):
         point, delay = latest.point, latest.delay
         pole = max(pole, (point - min(diagonal.mid() for diagonal in latest.diagonals)).mid())
-        low, high = (max(low, pole), min(high, point)) if delay < 1 else (max(low, point), high)
-        best = latest if delay < 1 else best
-        root = (
-            _secant(previous, latest)
-            if previous
-            else (point + (abs(point) + 1) * (delay**2 - 1) if delay > 1 else low).mid()
-        )
-        if abs(1 - delay) * abs(point - min(max(root, low), high)) < SADDLE_SLACK and (previous or delay < 1):
-            return Saddle(latest, pole)
-        if not high - low > max(arb(SADDLE_SLACK / 2), abs(high) * arb(2) ** (GUARD_BITS - ctx.prec)):
+        low = max(low, pole) if delay < 1 else max(low, point)
+        if previous is not None:
+            root, trial = _secant(previous, latest)
+        else:
+            root = trial = low if delay < 1 else (point + (abs(point) + 1) * (delay**2 - 1)).mid()
+        if delay < 1:
+            high, best = point, latest
+            if (1 - delay) * (point - max(root, low)) < SADDLE_SLACK:
+                break
+        if best.delay < 1 and not high - low > max(
+            arb(SADDLE_SLACK / 2), abs(high) * arb(2) ** (GUARD_BITS - ctx.prec)
+        ):
             break
-        trial = root
         if not low < trial < high or (method != "secant" and low < 0):
             # Newton's step for the determinant cannot pass a pole.
             safe_step = 1 / (latest.below.trace + latest.above.trace)
@@ -100,10 +112,13 @@ def find_saddle(window: Window, hint: arb | None = None) -> Saddle | None:
     return Saddle(best, pole)
 
 
-def _secant(first: Anchor, second: Anchor) -> arb:
-    """Where the delay would be 1 if its reciprocal were linear, as it is for a lone pole of any order."""
-    slope = ((1 / second.delay - 1 / first.delay) / (second.point - first.point)).mid()
-    return (second.point + (1 - 1 / second.delay) / slope).mid() if slope > 0 else arb.neg_inf()
+def _secant(first: Anchor, second: Anchor) -> tuple[arb, arb]:
+    """Where the delay would be 1 if its reciprocal were linear, as for a lone pole, and a point a little to the right."""
+    curvature = ((1 / second.delay - 1 / first.delay) / (second.point - first.point)).mid()
+    if not curvature > 0:
+        return arb.neg_inf(), arb.neg_inf()
+    root = second.point + (1 - 1 / second.delay) / curvature
+    return root.mid(), (root + OVERSHOOT / curvature.sqrt()).mid()
 
 
 def excesses(saddle: Saddle) -> list[float]:
@@ -125,21 +140,24 @@ def excesses(saddle: Saddle) -> list[float]:
     return found
 
 
-def plan(window: Window, saddle: Anchor, floors: Sequence[arb], target: Aim) -> Plan | None:
+def tolerance(at: Anchor, floors: Sequence[arb], target: Aim) -> arb:
+    """The share of G at an anchor that may be dropped."""
+    excess = max((ceiling / floor.exp()).upper() for ceiling, floor in zip(ceilings(at), floors, strict=True))
+    return (arb(-target.depth).exp() / excess).mid()
+
+
+def plan(first: Anchor, floors: Sequence[arb], target: Aim) -> Plan | None:
     """The pair of anchors right of the saddle point, and the contour between them, that needs the fewest nodes."""
 
     def height(at: Anchor) -> float:
         return max(_to_float(at.point + value.log() - floor) for value, floor in zip(at.values, floors, strict=True))
 
-    first = saddle if saddle.window is window else anchor(window, saddle.point)
-    if first is None:
-        return None
     rungs = [(first, height(first))]
     full_rise = min((target.room - min(rungs[0][1], target.spread)) / CANCELLED_RISE, target.depth)
     goals = [INNER_RISE * full_rise, full_rise]
     distance = goals[0]
     while goals and len(rungs) < MOST_RUNGS:
-        at = anchor(window, (saddle.point + distance).mid())
+        at = anchor(first.window, (first.point + distance).mid())
         if at is None:
             return None
         rungs.append((at, height(at)))
@@ -151,16 +169,12 @@ def plan(window: Window, saddle: Anchor, floors: Sequence[arb], target: Aim) -> 
             power = min(max(distance * slope / rise, 1), 2) if rise > 0 else 2
             stride = (goals[0] / max(rise, goals[0] / LONGEST_STRIDE)) ** (1 / power)
             distance *= max(stride, 1 / CLOSE_RISE)
-    choices = [
-        (_contour(inner, outer, target.depth + inner_height, target.depth + outer_height), inner, outer)
+    plans = [
+        Plan(inner, outer, _contour(inner, outer, target.depth + inner_height, target.depth + outer_height))
         for (inner, inner_height), (outer, outer_height) in combinations(rungs, 2)
-        if float(inner.delay) < 1 and math.isfinite(inner_height + outer_height)
+        if max(float(inner.delay), float(outer.delay)) < 1 and math.isfinite(inner_height + outer_height)
     ]
-    if not choices:
-        return None
-    contour, inner, outer = min(choices, key=lambda choice: choice[0].nodes)
-    excess = max((ceiling / floor.exp()).upper() for ceiling, floor in zip(ceilings(outer), floors, strict=True))
-    return Plan(inner, outer, contour, (arb(-target.depth).exp() / excess).mid())
+    return min(plans, key=lambda plan: plan.contour.nodes, default=None)
 
 
 def _contour(inner: Anchor, outer: Anchor, inner_depth: float, outer_depth: float) -> Contour:
