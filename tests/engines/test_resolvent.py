@@ -1,27 +1,50 @@
-"""The resolvent engine in continuous time, against dense matrix exponentials and closed forms."""
+"""The resolvent engine against dense matrix exponentials, matrix powers and closed forms."""
 
 import pytest
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, fmpq, fmpq_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bdexact.core.balls import SPARE_BITS, working_precision
-from bdexact.engines.resolvent import cost, evolve
+from bdexact.engines.resolvent import after_steps, cost, evolve, guesses
+from bdexact.engines.resolvent.anchors import anchor, ceilings
+from bdexact.engines.resolvent.contour import Contour, invert
+from bdexact.engines.resolvent.discrete import negated
+from bdexact.engines.resolvent.timescale import CONTINUOUS, Timescale
+from bdexact.engines.resolvent.window import Window
 
 BITS = 100
-ORACLE_BITS = 3000
+ORACLE_BITS = 400
 
 
+def sharp(oracle):
+    """Raise the precision until the oracle's balls are narrow, or it is clear that some stay around zero."""
+
+    def sharpened(*arguments):
+        for doubling in range(4):
+            with working_precision(ORACLE_BITS << doubling):
+                balls = oracle(*arguments)
+            if min(ball.rel_accuracy_bits() for ball in balls) > 2 * BITS:
+                break
+        return balls
+
+    return sharpened
+
+
+def tridiagonal(matrix, births, deaths, diagonal):
+    result = matrix(len(births), len(births))
+    for x in range(len(births)):
+        result[x, x] = diagonal - births[x] - deaths[x]
+        if x > 0:
+            result[x - 1, x], result[x, x - 1] = births[x - 1], deaths[x]
+    return result
+
+
+@sharp
 def dense(births, deaths, start, time):
     """The whole distribution, from the exponential of the generator."""
-    size = len(births)
-    with working_precision(ORACLE_BITS):
-        generator = arb_mat(size, size)
-        for x in range(size):
-            generator[x, x] = -(births[x] + deaths[x]) * time
-            if x + 1 < size:
-                generator[x, x + 1], generator[x + 1, x] = births[x] * time, deaths[x + 1] * time
-        return (arb_mat([[start.get(x, 0) for x in range(size)]]) * generator.exp()).entries()
+    vector = arb_mat([[start.get(x, 0) for x in range(len(births))]])
+    return (vector * (tridiagonal(arb_mat, births, deaths, 0) * time).exp()).entries()
 
 
 def solve(births, deaths, start, states, time, bits=BITS):
@@ -150,3 +173,152 @@ def test_vague_rates_give_a_finite_enclosure(rate):
 
 def test_cost_grows_with_each_argument():
     assert cost(1000, 1, 100) < min(cost(2000, 1, 100), cost(1000, 500, 100), cost(1000, 1, 200))
+
+
+# Discrete time
+
+
+@sharp
+def power(births, deaths, start, steps, matrix=arb_mat):
+    """The whole distribution, from a power of the matrix of one step."""
+    vector, one_step = matrix([[start.get(x, 0) for x in range(len(births))]]), tridiagonal(matrix, births, deaths, 1)
+    for digit in reversed(f"{steps:b}"):
+        vector = vector * one_step if digit == "1" else vector
+        one_step = one_step * one_step
+    return [arb(entry) for entry in vector.entries()]
+
+
+def step(births, deaths, start, states, steps, bits=BITS):
+    with working_precision(bits + SPARE_BITS):
+        weights = {state: arb(weight) for state, weight in start.items()}
+        return after_steps([*map(arb, births)], [*map(arb, deaths)], weights, states, steps, bits)
+
+
+@st.composite
+def discrete_chains(draw, largest=8):
+    size = draw(st.integers(1, largest))
+    eighths = st.integers(0, 8).map(lambda k: fmpq(k, 8))
+    nearly_one = st.integers(1, 12).map(lambda k: 1 - fmpq(1, 10**k))
+    small = st.integers(1, 12).map(lambda k: fmpq(1, 10**k))
+    moving = draw(st.sampled_from([st.just(fmpq(1)), eighths, nearly_one, st.one_of(eighths, nearly_one, small)]))
+    moves = [(draw(moving), draw(eighths)) for _ in range(size)]
+    births, deaths = [chance * up for chance, up in moves], [chance * (1 - up) for chance, up in moves]
+    if size > 1 and draw(st.booleans()):
+        births[0], deaths[0], births[-1], deaths[-1] = moves[0][0], fmpq(0), fmpq(0), moves[-1][0]
+    return births, deaths, draw(st.dictionaries(st.integers(0, size - 1), eighths, min_size=1, max_size=3))
+
+
+def check_steps(chain, steps):
+    truths = power(*chain, steps, fmpq_mat if steps < 100 else arb_mat)
+    for bits in (2, BITS, 4 * BITS, 16 * BITS):
+        pairs = list(zip(step(*chain, range(len(truths)), steps, bits), truths, strict=True))
+        assert all(ball.overlaps(truth) for ball, truth in pairs)
+        if all(ball.rel_accuracy_bits() >= BITS // 2 or truth.is_zero() for ball, truth in pairs):
+            return
+    pytest.fail("no convergence")
+
+
+STEP_COUNTS = st.builds(int.__add__, st.sampled_from([0, 30, 300, 3000, 10**6, 10**12, 10**30]), st.integers(0, 3))
+
+
+@settings(max_examples=100)
+@given(discrete_chains(), STEP_COUNTS)
+def test_random_chains_in_discrete_time(chain, steps):
+    check_steps(chain, steps)
+
+
+@pytest.mark.long
+@settings(max_examples=600)
+@given(discrete_chains(largest=20), STEP_COUNTS)
+def test_many_random_chains_in_discrete_time(chain, steps):
+    check_steps(chain, steps)
+
+
+@pytest.mark.parametrize("steps", [10**4, 10**9 + 1])
+def test_a_periodic_walk_between_absorbing_ends(steps):
+    births, deaths = [0, *[fmpq(3, 8)] * 29, 0], [0, *[fmpq(5, 8)] * 29, 0]
+    balls = step(births, deaths, {15: 1}, range(31), steps)
+    assert [x for x, ball in enumerate(balls) if ball.is_zero()] == [x for x in range(1, 30) if (x + steps) % 2 == 0]
+    assert_accurate(balls, power(births, deaths, {15: 1}, steps))
+
+
+def test_a_chain_that_must_move_on_leaves_nothing_behind():
+    assert step([1, 1, 0], [0, 0, 0], {0: 1}, [0, 1], 10**20) == [0, 0]
+
+
+def test_a_far_state_after_many_steps():
+    chance, steps = fmpq(1, 10**12), 10**10
+    with working_precision(400):
+        truth = arb.bin_uiui(steps, 500) * arb(chance) ** 500 * arb(1 - chance) ** (steps - 500)
+    assert_accurate(step([chance] * 600, [0] * 600, {0: 1}, [500], steps), [truth])
+
+
+# Bad guesses
+
+SIZE = 36
+RATES = {
+    "walk": ([fmpq(1, 2)] * SIZE, [fmpq(1, 2)] * SIZE),
+    "pure birth": ([fmpq(1, 3)] * (SIZE - 1) + [0], [0] * SIZE),
+    "urn": ([fmpq(SIZE - 1 - x, SIZE) for x in range(SIZE)], [fmpq(x, SIZE) for x in range(SIZE)]),
+}
+START, STATES, DURATION = {17: 1, 19: 2}, [19, 20, 24], 60
+FAIR = Contour(inner_angle=0.7, angle=0.4, outer_angle=0.1, step=0.02, nodes=250)
+POOR = {
+    "too few nodes": FAIR._replace(nodes=60),
+    "one node": FAIR._replace(nodes=1),
+    "long steps": FAIR._replace(step=0.15, nodes=25),
+    "near the poles": FAIR._replace(angle=0.68, step=0.1, nodes=30),
+    "far from the poles": FAIR._replace(angle=0.12, step=0.08, nodes=60),
+    "steep": FAIR._replace(inner_angle=1.55),
+    "out of order": FAIR._replace(angle=0.8),
+}
+
+
+def on_contour(name, time, contour, precision=200):
+    births, deaths = RATES[name]
+    with working_precision(precision):
+        start = {state: arb(weight) for state, weight in START.items()}
+        window = Window([*map(arb, births)], [*map(arb, deaths)], start, STATES).scaled(arb(DURATION), time)
+        balls = invert(anchor(window, arb(4)), anchor(window, arb(30)), contour)
+        if time.steps is None:
+            return balls
+        window = negated(window, time.steps)
+        parts = invert(anchor(window, arb(4)), anchor(window, arb(30)), contour)
+        return [ball + (-1) ** (x - 17) * part for x, ball, part in zip(STATES, balls, parts, strict=True)]
+
+
+@pytest.mark.parametrize("time", [CONTINUOUS, Timescale(DURATION)], ids=["continuous", "discrete"])
+@pytest.mark.parametrize("name", RATES)
+def test_poor_contours_give_wide_balls_around_the_truth(name, time):
+    whole = (dense if time.steps is None else power)(*RATES[name], START, DURATION)
+    truths = [whole[x] for x in STATES]
+    assert all(ball.rad() < 1e-15 for ball in on_contour(name, time, FAIR))
+    attempts = [on_contour(name, time, contour) for contour in POOR.values()]
+    attempts += [on_contour(name, time, FAIR, precision) for precision in (24, 32, 48)]
+    for balls in attempts:
+        assert all(ball.contains(truth) for ball, truth in zip(balls, truths, strict=True))
+    assert sum(1e-15 < balls[0].rad() < 1e9 for balls in attempts) >= 3  # wide, yet not vacuous
+
+
+@pytest.mark.parametrize("name", RATES)
+def test_dropping_too_many_states_is_accounted_for(name, monkeypatch):
+    monkeypatch.setattr(guesses, "tolerance", lambda *_: arb(0.01))
+    births, deaths = RATES[name]
+    slow = [rate / fmpq(1000) for rate in births], [rate / fmpq(1000) for rate in deaths]
+    [ball], [stepped] = solve(births, deaths, {17: 1}, [20], 9), step(*slow, {17: 1}, [20], 9000)
+    assert ball.contains(dense(births, deaths, {17: 1}, 9)[20])
+    assert stepped.contains(power(*slow, {17: 1}, 9000)[20])
+
+
+@pytest.mark.parametrize("exponent", [-0.2, 1, 10, 100])
+def test_a_ceiling_lies_above_the_probability(exponent):
+    births, deaths = RATES["walk"]
+    with working_precision(100):
+        window = Window([*map(arb, births)], [*map(arb, deaths)], {17: arb(1)}, range(SIZE))
+        bounds = ceilings(anchor(window.scaled(arb(DURATION), CONTINUOUS), arb(exponent)))
+    assert all(truth < bound for truth, bound in zip(dense(births, deaths, {17: 1}, DURATION), bounds, strict=True))
+
+
+def test_no_anchor_lies_left_of_a_pole():
+    window = Window([arb(1)] * 2, [arb(1)] * 2, {0: arb(1)}, [1])  # the poles are −1 and −3
+    assert [anchor(window, arb(point)) is None for point in (-0.9, -1, -1.1, -2.5, -4)] == [False, *[True] * 4]

@@ -9,8 +9,10 @@ from collections.abc import Mapping, Sequence
 
 from flint import arb
 
-from .continuous import at_unit_time
-from .guesses import operations
+from .discrete import step_through
+from .groups import at_unit_time
+from .guesses import are_few, operations
+from .timescale import CONTINUOUS, Timescale
 from .window import Window
 
 
@@ -27,8 +29,27 @@ def evolve(
     """
     if time.is_zero():
         return [start.get(state, arb(0)) for state in states]
-    window = _window([rate * time for rate in births], [rate * time for rate in deaths], start, states)
-    return _in_order(at_unit_time(window, bits), start, states)
+    window = _window(births, deaths, start, states)
+    return _in_order(at_unit_time(window.scaled(time, CONTINUOUS), bits), start, states)
+
+
+def after_steps(
+    births: Sequence[arb], deaths: Sequence[arb], start: Mapping[int, arb], states: Sequence[int], steps: int, bits: int
+) -> list[arb]:
+    """The same after a number of steps, where the rates are the chances of a move in one step, so that B + D ≤ 1.
+
+    A state that the period rules out gets an exact 0 only if B + D is exactly 1 as a ball.
+
+    >>> from bdexact.core.balls import working_precision
+    >>> with working_precision(300):  # two balls in Ehrenfest's urn
+    ...     births, deaths = [arb(1), arb(0.5), arb(0)], [arb(0), arb(0.5), arb(1)]
+    ...     [ball.str(10, radius=False) for ball in after_steps(births, deaths, {0: arb(1)}, range(3), 10**30, 80)]
+    ['0.5000000000', '0', '0.5000000000']
+    """
+    window = _window(births, deaths, start, states)
+    if window.start and window.states and are_few(steps, window, bits):
+        return _in_order(step_through(window, steps), start, states)
+    return _in_order(at_unit_time(window.scaled(arb(steps), Timescale(steps)), bits), start, states)
 
 
 def cost(size: int, states: int, bits: int) -> float:

@@ -1,7 +1,7 @@
 """The transform G at a real point σ right of every pole. Every bound on G in the plane is anchored at one."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, repeat
 from typing import NamedTuple
 
 from flint import arb
@@ -9,6 +9,7 @@ from flint import arb
 from .window import Window
 
 ZERO, ONE = arb(0), arb(1)
+STEPS_PER_FACTOR = 1.5  # in discrete time, the proof of the bound on G adds this many steps to the delay
 
 
 class Arrival(NamedTuple):
@@ -28,7 +29,8 @@ class Side(NamedTuple):
 
 class Anchor(NamedTuple):
     window: Window
-    point: arb  # σ, exact
+    exponent: arb  # exact
+    point: arb  # σ, which in continuous time is the same
     below: Side
     above: Side  # as the mirror sees it
     diagonals: list[arb]  # 1/G(x → x), for each state asked for
@@ -40,32 +42,37 @@ class Anchor(NamedTuple):
 def pivots(window: Window, point: arb) -> Iterator[tuple[arb, arb]]:
     """The leak and the pivot p_i of each state from the bottom. For σ ≥ 0 nothing is subtracted."""
     lost = ONE
-    for birth, death in zip(window.births, window.deaths, strict=True):
+    killing = repeat(point, len(window)) if window.kills is None else (point + kill for kill in window.kills)
+    for birth, death, kill in zip(window.births, window.deaths, killing, strict=True):
         leak = death * lost
-        excess = point + leak
+        excess = kill + leak
         pivot = excess + birth
         yield leak, pivot
         # A ball that entered twice with opposite effects would widen at every state.
         lost = ONE / (ONE + birth / excess) if excess > ZERO else excess / pivot
 
 
-def anchor(window: Window, point: arb) -> Anchor | None:
-    """G and its logarithmic derivative at σ, or None unless σ is proved to lie right of every pole."""
+def anchor(window: Window, exponent: arb) -> Anchor | None:
+    """G and its logarithmic derivative at the σ with this exponent, or None unless that is right of every pole."""
+    point, one_step = window.time.point(exponent), window.time.one_step(exponent)
+    overhead = window.time.tick * STEPS_PER_FACTOR * window.factors
     below = _climb(window, point)
     above = below and _climb(window.mirror, point)
     if below is None or above is None:
         return None
     diagonals, values, delays = [], [], []
     for state, lower, upper in zip(window.states, below.arrivals, reversed(above.arrivals), strict=True):
-        diagonal = point + lower.leak + upper.leak
+        diagonal = point + lower.leak + upper.leak + (ZERO if window.kills is None else window.kills[state])
         if not diagonal > ZERO:
             return None
         diagonals.append(diagonal)
         values.append((lower.flux + upper.flux + window.start.get(state, ZERO)) / diagonal)
-        delays.append((ONE + lower.leak_slope + upper.leak_slope) / diagonal + lower.delay.max(upper.delay))
+        delay = (ONE + lower.leak_slope + upper.leak_slope) / diagonal + lower.delay.max(upper.delay)
+        delays.append(delay * one_step + overhead)
     if not all(delay.is_finite() for delay in delays):
         return None
-    return Anchor(window, point, below, above, diagonals, values, delays, max(delay.upper() for delay in delays))
+    greatest = max(delay.upper() for delay in delays)
+    return Anchor(window, exponent, point, below, above, diagonals, values, delays, greatest)
 
 
 def _climb(window: Window, point: arb) -> Side | None:
@@ -92,7 +99,7 @@ def _climb(window: Window, point: arb) -> Side | None:
 
 def ceilings(at: Anchor) -> list[arb]:
     """The bound P(x; 1) ≤ (σ + B(x) + D(x)) exp(σ) G(σ), for each state asked for."""
-    window, growth = at.window, at.point.exp()
+    window, growth = at.window, at.exponent.exp()
     return [
         (at.point + window.births[state] + window.deaths[state]) * growth * value
         for state, value in zip(window.states, at.values, strict=True)

@@ -1,7 +1,8 @@
 """Everything that is only guessed: saddle points, groups of states, contours and costs.
 
 A poor guess costs time or gives a wide ball, but never a wrong one. Time is 1, and sizes are natural logarithms:
-the height of a state at σ is Φ(σ) = σ + log G(σ), and its least height, at the saddle point, is a guess at log P.
+the height of a state at σ is Φ = σ + log G(σ), and its least height, at the saddle point, is a guess at log P.
+Points are named by their exponents, so that in discrete time too the slope of Φ is 1 less the delay.
 """
 
 import math
@@ -15,7 +16,7 @@ from .anchors import Anchor, anchor, ceilings, trimmed
 from .contour import Contour
 from .window import Window
 
-GUARD_BITS = 16  # aimed at beyond those asked for, since P is somewhat less than exp(Φ)
+GUARD_BITS = 24  # aimed at beyond those asked for, since P is somewhat less than exp(Φ)
 WIDENING_BITS = 36  # what rounding costs, apart from the square of the window's length
 LEAST_ROOM = 16.0  # the cancellation that is allowed however little precision is spare
 FIRST_POINT = 2  # where the search for a saddle point begins
@@ -32,6 +33,9 @@ MOST_RUNGS = 40
 DELAY_MARGIN = 0.9  # κ m on the inner edge, which must stay below 1
 STEEPEST_ANGLE = 1.45
 OUTER_ANGLE = 1 / 64
+LONGEST_CONTOUR = 30  # in v
+FEW_STEPS_PER_BIT = 8  # so few steps are quicker taken one by one
+FEW_STEPS_PER_STATE = 12  # and with so few for each state to be passed, the bound on G is too weak
 NODES_PER_BIT = 0.6
 STATE_OPERATIONS = 8  # real operations at each node for a state passed through
 ASKED_OPERATIONS = 45  # and for one asked for
@@ -73,18 +77,18 @@ def find_saddle(window: Window, hint: arb | None = None) -> Saddle | None:
         return _search(first, window)
     # The search moves right, where far states matter less still, so it can do without them.
     saddle = _search(first, trimmed(first, arb(SKETCH_TOLERANCE))[0])
-    at = saddle.at if saddle.at.window is window else anchor(window, saddle.at.point)
+    at = saddle.at if saddle.at.window is window else anchor(window, saddle.at.exponent)
     return None if at is None else Saddle(at, saddle.pole)
 
 
 def _search(latest: Anchor, window: Window) -> Saddle:
     """Narrow a bracket by whichever of three methods has its turn and falls inside it."""
     closed = window.births[-1].is_zero() and window.deaths[0].is_zero()
-    pole = arb(0) if closed else -(window.births[0] + window.deaths[0]).upper()
-    low, high, previous, best = pole, latest.point.max(arb(len(window) + 1)), None, latest
+    pole = arb(0) if closed else _exponent(window, -window.births[0] - window.deaths[0])
+    low, high, previous, best = pole, latest.exponent.max(arb(2 * len(window))), None, latest
     for method in islice(cycle(("secant", "newton", "bisection")), 3 * ctx.prec):
-        point, delay = latest.point, latest.delay
-        pole = max(pole, (point - min(diagonal.mid() for diagonal in latest.diagonals)).mid())
+        point, delay = latest.exponent, latest.delay
+        pole = max(pole, _exponent(window, latest.point - min(diagonal.mid() for diagonal in latest.diagonals)))
         low = max(low, pole) if delay < 1 else max(low, point)
         if previous is not None:
             root, trial = _secant(previous, latest)
@@ -100,8 +104,8 @@ def _search(latest: Anchor, window: Window) -> Saddle:
             break
         if not low < trial < high or (method != "secant" and low < 0):
             # Newton's step for the determinant cannot pass a pole.
-            safe_step = 1 / (latest.below.trace + latest.above.trace)
-            trial = (point - (safe_step - 1).max(arb(SADDLE_SLACK / 2))).mid()
+            safe = _exponent(window, latest.point - 1 / (latest.below.trace + latest.above.trace))
+            trial = min((safe + 1).mid(), (point - SADDLE_SLACK / 2).mid())
             if method == "bisection" or not low < trial < high:
                 trial = ((low + high) / 2).mid()
         found = anchor(window, trial)
@@ -112,23 +116,29 @@ def _search(latest: Anchor, window: Window) -> Saddle:
     return Saddle(best, pole)
 
 
+def _exponent(window: Window, point: arb) -> arb:
+    """The exponent of a point, which in discrete time is not let fall to −∞."""
+    exponent = window.time.exponent(point).mid()
+    return exponent if exponent.is_finite() else arb(-ctx.prec * (window.time.steps or 1))
+
+
 def _secant(first: Anchor, second: Anchor) -> tuple[arb, arb]:
-    """Where the delay would be 1 if its reciprocal were linear, as for a lone pole, and a point a little to the right."""
-    curvature = ((1 / second.delay - 1 / first.delay) / (second.point - first.point)).mid()
+    """Where the delay would be 1 if its reciprocal were linear, as for a lone pole, and a point just past it."""
+    curvature = ((1 / second.delay - 1 / first.delay) / (second.exponent - first.exponent)).mid()
     if not curvature > 0:
         return arb.neg_inf(), arb.neg_inf()
-    root = second.point + (1 - 1 / second.delay) / curvature
+    root = second.exponent + (1 - 1 / second.delay) / curvature
     return root.mid(), (root + OVERSHOOT / curvature.sqrt()).mid()
 
 
 def excesses(saddle: Saddle) -> list[float]:
     """How far each state is above its own least height, if its transform were a lone pole of some order."""
     at, window = saddle.at, saddle.at.window
-    probe = anchor(window, (at.point + PROBE).mid())
+    probe = anchor(window, (at.exponent + PROBE).mid())
     if probe is None:
         return [0.0] * len(window.states)
     shares_poles = window.communicates(window.states) and window.communicates(window.start)
-    farthest = _to_float(at.point - saddle.pole) if shares_poles else math.inf
+    farthest = _to_float(at.exponent - saddle.pole) if shares_poles else math.inf
     found = []
     for value, probed_value, delay, probed_delay in zip(at.values, probe.values, at.delays, probe.delays, strict=True):
         distance = abs(_to_float(PROBE * probed_delay / (delay - probed_delay)))
@@ -150,14 +160,14 @@ def plan(first: Anchor, floors: Sequence[arb], target: Aim) -> Plan | None:
     """The pair of anchors right of the saddle point, and the contour between them, that needs the fewest nodes."""
 
     def height(at: Anchor) -> float:
-        return max(_to_float(at.point + value.log() - floor) for value, floor in zip(at.values, floors, strict=True))
+        return max(_to_float(at.exponent + value.log() - floor) for value, floor in zip(at.values, floors, strict=True))
 
     rungs = [(first, height(first))]
     full_rise = min((target.room - min(rungs[0][1], target.spread)) / CANCELLED_RISE, target.depth)
     goals = [INNER_RISE * full_rise, full_rise]
     distance = goals[0]
     while goals and len(rungs) < MOST_RUNGS:
-        at = anchor(first.window, (first.point + distance).mid())
+        at = anchor(first.window, (first.exponent + distance).mid())
         if at is None:
             return None
         rungs.append((at, height(at)))
@@ -181,20 +191,22 @@ def _contour(inner: Anchor, outer: Anchor, inner_depth: float, outer_depth: floa
     """Share the strip between its two edges so that both errors are as small as wanted, and then count the nodes."""
     inner_delay, outer_delay = float(inner.delay), float(outer.delay)
     inner_angle = min(math.pi / 2 - math.asin(min(inner_delay / DELAY_MARGIN, 1)) / 2, STEEPEST_ANGLE)
-    scale = float(outer.point - inner.point) / (math.sin(inner_angle) - math.sin(OUTER_ANGLE))
+    time = inner.window.time
+    scale = -float(time.point(inner.exponent - outer.exponent)) / (math.sin(inner_angle) - math.sin(OUTER_ANGLE))
     inner_depth = max(inner_depth, 0) + math.log(scale + 1 / min(1 - inner_delay, 1 - DELAY_MARGIN))
     outer_depth = max(outer_depth, 0) + math.log(scale + 1 / (OUTER_ANGLE * (1 - inner_delay)))
     step = 2 * math.pi * (inner_angle - OUTER_ANGLE) / (inner_depth + outer_depth)
     angle = inner_angle - step * inner_depth / (2 * math.pi)
 
     def fall(nodes: int) -> float:
-        first = step * (nodes + 1)
-        slant = max(math.tan(angle) / math.tanh(first), 1)
+        last = step * nodes
+        slant = max(math.tan(angle) / math.tanh(last), 1)
         decay = 1 - (slant + 1 / slant) / 2 * outer_delay
-        return decay * scale * (math.sin(angle) * math.cosh(first) - math.sin(OUTER_ANGLE))
+        depth = scale * (math.sin(angle) * math.cosh(last) - math.sin(OUTER_ANGLE))
+        return decay * (depth if time.steps is None else time.steps * math.log1p(depth / time.steps))
 
     nodes = 1
-    while fall(nodes) < outer_depth:
+    while fall(nodes) < outer_depth and step * nodes < LONGEST_CONTOUR:
         nodes += 1
     return Contour(inner_angle, angle, OUTER_ANGLE, step, nodes)
 
@@ -202,6 +214,10 @@ def _contour(inner: Anchor, outer: Anchor, inner_depth: float, outer_depth: floa
 def _to_float(ball: arb) -> float:
     value = float(ball)
     return math.inf if math.isnan(value) else value
+
+
+def are_few(steps: int, window: Window, bits: int) -> bool:
+    return steps <= max(FEW_STEPS_PER_BIT * (bits + GUARD_BITS), FEW_STEPS_PER_STATE * window.factors)
 
 
 def operations(size: int, states: int, bits: int) -> float:

@@ -35,14 +35,16 @@ class Transform:
 
     def __init__(self, at: Anchor) -> None:
         window = at.window
-        self._runs, self._factors = len(window) // RUN, window.hull[1] - window.hull[0] + 1
+        self._runs, self._factors = len(window) // RUN, window.factors
         self._below, self._above = _legs(window, at.below), _legs(window.mirror, at.above)
         self._diagonals = [acb(diagonal) for diagonal in at.diagonals]
         self._weights = [acb(window.start.get(state, 0)) for state in window.states]
+        self._angle = arb(0)  # the greatest |arg z| so far
         self._accuracies: set[int] = set()  # in bits, of the balls that have given way to their midpoints
 
     def __call__(self, z: acb) -> list[acb]:
         """Balls around G(σ + z) as distorted by the midpoints."""
+        self._angle = self._angle.max(abs(z.arg()))
         below, above = self._climb(self._below, z), self._climb(self._above, z)
         return [
             (lower_flux + upper_flux + weight) / (diagonal + z + lower_leak + upper_leak)
@@ -51,11 +53,11 @@ class Transform:
             )
         ]
 
-    def distortion(self, angle: arb) -> arb:
-        """A bound on the relative change of each G(y → x), in all calls so far, if each had |arg z| ≤ angle < π."""
+    def distortion(self) -> arb:
+        """A bound on the relative change of each G(y → x) in all the calls so far."""
         if not self._accuracies:
             return arb(0)
-        move = 3 * arb(2) ** -min(self._accuracies) / (angle / 2).cos()
+        move = 3 * arb(2) ** -min(self._accuracies) / (self._angle / 2).cos()
         exponent = move * self._runs * (self._factors + 2)
         return exponent.expm1() if 0 < exponent < 1 / 8 else arb.pos_inf()
 

@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import arb
+
+from .timescale import CONTINUOUS, Timescale
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,8 @@ class Window:
     deaths: Sequence[arb]
     start: Mapping[int, arb]
     states: Sequence[int]  # ascending
+    time: Timescale = CONTINUOUS
+    kills: Sequence[arb] | None = None  # a rate of killing at each state
     offset: int = 0  # the caller's name for state 0
 
     def __len__(self) -> int:
@@ -26,12 +30,23 @@ class Window:
         """The window upside down, so that what is written for one direction serves both."""
         top = len(self) - 1
         start = {top - state: weight for state, weight in self.start.items()}
-        return Window(self.deaths[::-1], self.births[::-1], start, [top - state for state in reversed(self.states)])
+        states = [top - state for state in reversed(self.states)]
+        return Window(self.deaths[::-1], self.births[::-1], start, states, self.time, self.kills and self.kills[::-1])
 
     @cached_property
     def hull(self) -> tuple[int, int]:
         """The least and the greatest state that is started from or asked for."""
         return min(self.states[0], *self.start), max(self.states[-1], *self.start)
+
+    @property
+    def factors(self) -> int:
+        """The most factors that the transform from a start to a state can have."""
+        return self.hull[1] - self.hull[0] + 1
+
+    def scaled(self, duration: arb, time: Timescale) -> "Window":
+        """The same question in a time whose unit is this duration."""
+        births, deaths = ([rate * duration for rate in rates] for rates in (self.births, self.deaths))
+        return replace(self, births=births, deaths=deaths, time=time)
 
     def between(self, low: int, high: int) -> "Window":
         """The chain that is killed on leaving low..high, which must hold the hull."""
@@ -39,7 +54,9 @@ class Window:
             return self
         start = {state - low: weight for state, weight in self.start.items()}
         states = [state - low for state in self.states]
-        return Window(self.births[low : high + 1], self.deaths[low : high + 1], start, states, self.offset + low)
+        kept = slice(low, high + 1)
+        kills = self.kills and self.kills[kept]
+        return Window(self.births[kept], self.deaths[kept], start, states, self.time, kills, self.offset + low)
 
     def narrowed(self, sources: Iterable[int], states: Iterable[int]) -> "Window | None":
         """The question for some of the starts and states, without whatever lies on no path from those to these."""
@@ -49,11 +66,15 @@ class Window:
         sources = _joined(sources, states, stops_down, stops_up)
         if not states:
             return None
-        asked = Window(self.births, self.deaths, {state: self.start[state] for state in sources}, states, self.offset)
-        low, high = asked.hull
-        low = max(stops[bisect_left(stops, low) - 1] for stops in self._stops) + 1
-        high = min(stops[bisect_left(stops, high)] for stops in self._stops)
-        return asked.between(low, high)
+        asked = replace(self, start={state: self.start[state] for state in sources}, states=states)
+        return asked.between(*self.closure(*asked.hull))
+
+    def closure(self, low: int, high: int) -> tuple[int, int]:
+        """The ends of low..high, moved out to take in the states that communicate with them."""
+        return (
+            max(stops[bisect_left(stops, low) - 1] for stops in self._stops) + 1,
+            min(stops[bisect_left(stops, high)] for stops in self._stops),
+        )
 
     def communicates(self, states: Iterable[int]) -> bool:
         """Whether each of these states leads to all the others."""

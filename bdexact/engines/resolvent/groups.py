@@ -1,10 +1,10 @@
-"""Continuous time: split a question into groups of starts and states that share a contour, and add up the answers."""
+"""Split a question into groups of starts and states that share a contour, and add up the answers."""
 
 from collections.abc import Iterator
 
 from flint import arb
 
-from . import guesses
+from . import discrete, guesses
 from .anchors import Anchor, anchor, ceilings, trimmed
 from .contour import UNBOUNDED, invert
 from .window import Window
@@ -12,9 +12,11 @@ from .window import Window
 
 def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
     """Balls around P(x; 1). Those that could not be bounded are not finite."""
-    totals = dict.fromkeys(whole.states, arb(0))
+    totals = {whole.offset + state: arb(0) for state in whole.states}
     negligible = arb(2) ** -(bits + guesses.GUARD_BITS)
-    pending: list[tuple[Window | None, arb | None]] = [(whole.narrowed(whole.start, whole.states), None)]
+    steps = whole.time.steps
+    parts = [whole.narrowed(whole.start, whole.states)] if steps is None else discrete.by_parity(whole, steps)
+    pending: list[tuple[Window | None, arb | None]] = [(part, None) for part in parts]
     while pending:
         window, hint = pending.pop()
         if window is None:
@@ -31,13 +33,13 @@ def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
             if ceiling < negligible * totals[window.offset + state]:  # other starts have given far more
                 totals[window.offset + state] += ceiling.union(arb(0))
             elif excess <= target.spread:
-                floors[state] = at.point + value.log() - excess
+                floors[state] = at.exponent + value.log() - excess
             else:
                 others.append(state)
         if len(others) == len(window.states):
-            pending.extend((half, at.point) for half in _halves(window))
+            pending.extend((half, at.exponent) for half in _halves(window))
             continue
-        pending.append((window.narrowed(window.start, others), at.point))
+        pending.append((window.narrowed(window.start, others), at.exponent))
         group = window if len(floors) == len(window.states) else window.narrowed(window.start, floors)
         if group is not None:
             for state, ball in zip(floors, _solve(group, at, list(floors.values()), target), strict=True):
@@ -57,15 +59,26 @@ def _solve(group: Window, saddle: Anchor, floors: list[arb], target: guesses.Aim
     if plan is None:
         return unknown
     core, late_losses = _drop_far_states(plan.outer, floors, target)
-    inner, outer = _moved(plan.inner, core), _moved(plan.outer, core)
-    if inner is None or outer is None:
-        return unknown
-    balls = invert(inner, outer, plan.contour)
+    balls, steps = _invert(core, plan), core.time.steps
+    if steps is not None and not discrete.is_lazy(core, steps):
+        start = next(iter(core.start))  # any will do, since they have the same parity
+        negative = zip(core.states, _invert(discrete.negated(core, steps), plan), strict=True)
+        balls = [
+            ball + (-1) ** ((steps + state - start) % 2) * part
+            for ball, (state, part) in zip(balls, negative, strict=True)
+        ]
     return [ball + early + late for ball, early, late in zip(balls, early_losses, late_losses, strict=True)]
 
 
+def _invert(window: Window, plan: guesses.Plan) -> list[arb]:
+    inner, outer = _moved(plan.inner, window), _moved(plan.outer, window)
+    if inner is None or outer is None:
+        return [arb(0, UNBOUNDED)] * len(window.states)
+    return invert(inner, outer, plan.contour)
+
+
 def _moved(at: Anchor, window: Window) -> Anchor | None:
-    return at if at.window is window else anchor(window, at.point)
+    return at if at.window is window else anchor(window, at.exponent)
 
 
 def _drop_far_states(at: Anchor, floors: list[arb], target: guesses.Aim) -> tuple[Window, list[arb]]:
