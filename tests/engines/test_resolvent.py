@@ -1,7 +1,9 @@
 """The resolvent engine against dense matrix exponentials, matrix powers and closed forms."""
 
+import itertools
+
 import pytest
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import acb, arb, arb_mat, fmpq, fmpq_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +13,7 @@ from bdexact.engines.resolvent.anchors import anchor, ceilings
 from bdexact.engines.resolvent.contour import Contour, invert
 from bdexact.engines.resolvent.discrete import negated
 from bdexact.engines.resolvent.timescale import CONTINUOUS, Timescale
+from bdexact.engines.resolvent.transform import Transform
 from bdexact.engines.resolvent.window import Window
 
 BITS = 100
@@ -126,6 +129,14 @@ def test_a_long_decay():
         truth = 2 * sum(terms) / (size + 1)
     assert truth < arb(-(10**6)).exp()
     assert_accurate(solve([1] * size, [1] * size, {y: 1}, [x], time), [truth])
+
+
+def test_a_decay_too_long_for_the_precision_gives_a_wide_ball_and_then_a_narrow_one():
+    question = [1] * 2, [1] * 2, {0: 1}, [1], fmpq(10**100, 3)
+    with working_precision(1000):
+        truth = (-arb(question[-1])).exp() / 2  # less exp(−3t)/2, which is far below the radius
+    assert solve(*question)[0].contains(truth)
+    assert_accurate(solve(*question, bits=500), [truth])
 
 
 @pytest.mark.parametrize("x", [-300, 0, 400, 900])
@@ -300,9 +311,29 @@ def test_poor_contours_give_wide_balls_around_the_truth(name, time):
     assert sum(1e-15 < balls[0].rad() < 1e9 for balls in attempts) >= 3  # wide, yet not vacuous
 
 
-@pytest.mark.parametrize("name", RATES)
-def test_dropping_too_many_states_is_accounted_for(name, monkeypatch):
-    monkeypatch.setattr(guesses, "tolerance", lambda *_: arb(0.01))
+def test_midpoints_distort_the_transform_by_no_more_than_is_claimed():
+    size, radius = 161, 2.0**-60
+    with working_precision(200):
+        window = Window([arb(1, radius)] * size, [arb(0)] * size, {0: arb(1)}, [size - 1])
+        transform, z, rate = Transform(anchor(window, arb(50))), acb(-20, 30), 1 + arb(radius)
+        [value], truth = transform(z), rate ** (size - 1) / (50 + z + rate) ** size
+        assert not value.overlaps(truth)
+        assert abs(value / truth - 1) < transform.distortion() < 1e-8
+
+
+def test_the_radii_of_the_rates_survive_the_midpoints():
+    size, radius = 1601, 2.0**-60
+    [ball] = solve([arb(1, radius)] * size, [0] * size, {0: 1}, [size - 1], 1, bits=40)
+    with working_precision(200):
+        assert all(ball.contains(poisson(1 + arb(change), size - 1)) for change in (-radius, radius))
+    assert ball.rel_accuracy_bits() > 10
+
+
+@pytest.mark.parametrize("tolerances", [(0.01, 0), (0, 0.01)], ids=["early", "late"])
+@pytest.mark.parametrize("name", ["walk", "urn"])
+def test_dropping_too_many_states_is_accounted_for(name, tolerances, monkeypatch):
+    turns = itertools.cycle(tolerances)
+    monkeypatch.setattr(guesses, "tolerance", lambda *_: arb(next(turns)))
     births, deaths = RATES[name]
     slow = [rate / fmpq(1000) for rate in births], [rate / fmpq(1000) for rate in deaths]
     [ball], [stepped] = solve(births, deaths, {17: 1}, [20], 9), step(*slow, {17: 1}, [20], 9000)

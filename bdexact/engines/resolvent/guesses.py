@@ -30,19 +30,20 @@ INNER_RISE = 1 / 12  # the rise to the inner anchor, as a share of that to the o
 CLOSE_RISE = 0.6  # the share of a rise that will do
 LONGEST_STRIDE = 64  # the most by which one step multiplies the distance from the saddle point
 MOST_RUNGS = 40
+HIGHEST_RUNG = 8  # in depths; where all are higher, the precision is too low to tell anchors from poles
 DELAY_MARGIN = 0.9  # κ m on the inner edge, which must stay below 1
 STEEPEST_ANGLE = 1.45
 OUTER_ANGLE = 1 / 64
 LONGEST_CONTOUR = 30  # in v
 FEW_STEPS_PER_BIT = 8  # so few steps are quicker taken one by one
 FEW_STEPS_PER_STATE = 12  # and with so few for each state to be passed, the bound on G is too weak
-NODES_PER_BIT = 0.6
-STATE_OPERATIONS = 8  # real operations at each node for a state passed through
-ASKED_OPERATIONS = 45  # and for one asked for
-PLANNING_OPERATIONS = 150  # for each state, in the search for a contour
+NODES_PER_BIT = 0.45
+STATE_OPERATIONS = 7  # real operations at each node for a state passed through
+ASKED_OPERATIONS = 70  # and for one asked for
+PLANNING_OPERATIONS = 80  # for each state, in the search for a contour
 FIXED_OPERATIONS = 100  # for each node
 DOUBLING_BITS = 600  # the precision at which an operation takes twice as long
-GROUP_SPAN = 15  # of n states asked for, about this many times √n share a contour
+GROUP_SPAN = 6  # of n states asked for, about this many times √n share a contour
 
 
 class Aim(NamedTuple):
@@ -182,7 +183,8 @@ def plan(first: Anchor, floors: Sequence[arb], target: Aim) -> Plan | None:
     plans = [
         Plan(inner, outer, _contour(inner, outer, target.depth + inner_height, target.depth + outer_height))
         for (inner, inner_height), (outer, outer_height) in combinations(rungs, 2)
-        if max(float(inner.delay), float(outer.delay)) < 1 and math.isfinite(inner_height + outer_height)
+        if max(float(inner.delay), float(outer.delay)) < 1
+        and max(inner_height, outer_height) < HIGHEST_RUNG * target.depth
     ]
     return min(plans, key=lambda plan: plan.contour.nodes, default=None)
 
