@@ -1,13 +1,17 @@
 """Split a question into groups of starts and states that share a contour, and add up the answers."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 
 from flint import arb
 
+from ...core.progress import track
 from . import discrete, guesses
 from .anchors import Anchor, anchor, ceilings, trimmed
 from .contour import UNBOUNDED, invert
 from .window import Window
+
+Job = tuple[Window | None, arb | None]  # a question, and the saddle point of the one it came from
 
 
 def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
@@ -16,9 +20,8 @@ def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
     negligible = arb(2) ** -(bits + guesses.GUARD_BITS)
     steps = whole.time.steps
     parts = [whole.narrowed(whole.start, whole.states)] if steps is None else discrete.by_parity(whole, steps)
-    pending: list[tuple[Window | None, arb | None]] = [(part, None) for part in parts]
-    while pending:
-        window, hint = pending.pop()
+    pending: list[Job] = [(part, None) for part in parts]
+    for window, hint in track(_drain(pending), "groups of states"):
         if window is None:
             continue
         saddle = guesses.find_saddle(window, hint)
@@ -45,6 +48,11 @@ def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
             for state, ball in zip(floors, _solve(group, at, list(floors.values()), target), strict=True):
                 totals[window.offset + state] += ball
     return totals
+
+
+def _drain(pending: list[Job]) -> Iterator[Job]:
+    while pending:
+        yield pending.pop()
 
 
 def _solve(group: Window, saddle: Anchor, floors: list[arb], target: guesses.Aim) -> list[arb]:
@@ -90,15 +98,12 @@ def _drop_far_states(at: Anchor, floors: list[arb], target: guesses.Aim) -> tupl
 def _halves(window: Window) -> Iterator[Window | None]:
     """Smaller questions whose answers add up to this one's. Those whose starts are nearest come last."""
     sources, states = sorted(window.start), window.states
-    if sources[-1] - sources[0] < states[-1] - states[0] and not window.communicates(states):
-        yield window.narrowed(sources, states[: len(states) // 2])
-        yield window.narrowed(sources, states[len(states) // 2 :])
-        return
-    lower, upper = sources[: len(sources) // 2], sources[len(sources) // 2 :]
-    if not lower:
-        yield window.narrowed(upper, states[: len(states) // 2])
-        yield window.narrowed(upper, states[len(states) // 2 :])
-        return
-    low, high = [state for state in states if state < upper[0]], [state for state in states if state >= upper[0]]
-    for part in ((lower, high), (upper, low), (lower, low), (upper, high)):
-        yield window.narrowed(*part)
+    states_are_wider = sources[-1] - sources[0] < states[-1] - states[0]
+    if len(sources) == 1 or (states_are_wider and not window.communicates(states)):
+        parts = [(sources, states[: len(states) // 2]), (sources, states[len(states) // 2 :])]
+    else:
+        lower, upper = sources[: len(sources) // 2], sources[len(sources) // 2 :]
+        middle = bisect_left(states, upper[0])
+        low, high = states[:middle], states[middle:]
+        parts = [(lower, high), (upper, low), (lower, low), (upper, high)]
+    return (window.narrowed(*part) for part in parts)

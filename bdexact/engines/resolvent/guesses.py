@@ -99,9 +99,8 @@ def _search(latest: Anchor, window: Window) -> Saddle:
             high, best = point, latest
             if (1 - delay) * (point - max(root, low)) < SADDLE_SLACK:
                 break
-        if best.delay < 1 and not high - low > max(
-            arb(SADDLE_SLACK / 2), abs(high) * arb(2) ** (GUARD_BITS - ctx.prec)
-        ):
+        resolution = (abs(high) + 1) * arb(2) ** (GUARD_BITS - ctx.prec)
+        if not high - low > resolution or (best.delay < 1 and high - low < SADDLE_SLACK):
             break
         if not low < trial < high or (method != "secant" and low < 0):
             # Newton's step for the determinant cannot pass a pole.
