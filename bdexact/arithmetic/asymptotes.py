@@ -15,7 +15,7 @@ from sympy.core.relational import Relational
 
 from ..core import limits
 from ..core.balls import enclose, working_precision
-from ..core.errors import Unsupported, brief
+from ..core.errors import UnknownTail, brief
 from ..core.symbols import x
 from .constants import is_zero, sign
 from .field import tidy
@@ -61,7 +61,7 @@ def known_sign(value: sympy.Expr) -> int:
         return sign(value)
     if value.is_positive or value.is_negative:
         return 1 if value.is_positive else -1
-    raise Unsupported(f"the sign of {brief(value)} is not known; give numbers")
+    raise UnknownTail(f"the sign of {brief(value)} is not known; give numbers")
 
 
 def _falling(power: sympy.Expr, base: sympy.Expr, first: int) -> arb:
@@ -97,7 +97,7 @@ def asymptote(f: sympy.Expr) -> Asymptote:
         )
     if f.is_Pow or isinstance(f, sympy.exp):
         return _power(f)
-    raise Unsupported(f"{brief(f)} is not built from powers of x and exponentials")
+    raise UnknownTail(f"{brief(f)} is not built from powers of x and exponentials")
 
 
 def _power(f: sympy.Expr) -> Asymptote:
@@ -107,10 +107,10 @@ def _power(f: sympy.Expr) -> Asymptote:
         leading = f.xreplace({x: _ZERO})
         return Asymptote(_ZERO, base**slope, leading, lambda first: enclose(leading))
     if not exponent.is_number:
-        raise Unsupported(f"the growth of {brief(f)} is not known")
+        raise UnknownTail(f"the growth of {brief(f)} is not known")
     inner = asymptote(base)
     if inner.leading == 0 or (not exponent.is_Integer and inner.sign < 0):
-        raise Unsupported(f"{brief(f)} has no real value far out")
+        raise UnknownTail(f"{brief(f)} has no real value far out")
 
     def factor_from(first: int) -> arb:
         factor = inner.factor_from(first)
@@ -131,7 +131,7 @@ def _sum(f: sympy.Expr) -> Asymptote:
     leading = sympy.Add(*(part.leading for part in level))
     if is_zero(leading):
         if (cancelled := tidy(f)) == f:
-            raise Unsupported(f"the leading terms of {brief(f)} cancel")
+            raise UnknownTail(f"the leading terms of {brief(f)} cancel")
         return asymptote(cancelled)
 
     def factor_from(first: int) -> arb:
@@ -153,13 +153,13 @@ def eventual_sign(f: sympy.Expr) -> tuple[int, int]:
     # A factor that is free of x may be a symbol of known sign.
     constant, rest = sympy.factor_terms(f).as_independent(x, as_Add=False)
     if rest.free_symbols - {x}:
-        raise Unsupported(f"the sign of {brief(f)} is not known; give numbers")
+        raise UnknownTail(f"the sign of {brief(f)} is not known; give numbers")
     varying = asymptote(rest)
     with working_precision(_BITS):
         while not varying.factor_from(first) * varying.sign > 0:
             first += 1 + first // 4
             if first > limits.WINDOW_STATES:
-                raise Unsupported(f"{brief(f)} is not seen to keep one sign within {limits.WINDOW_STATES:,} states")
+                raise UnknownTail(f"{brief(f)} is not seen to keep one sign within {limits.WINDOW_STATES:,} states")
     return varying.sign * known_sign(constant), first
 
 

@@ -29,6 +29,10 @@ class NotReal(InputError, Unsupported):
     """A complex number stands where a real one is needed."""
 
 
+class UnknownTail(InputError, Unsupported):
+    """An answer depends on what happens far out on a half-line, and that cannot be bounded."""
+
+
 class BDExactWarning(UserWarning):
     """A result is right but is easily misread."""
 

@@ -11,6 +11,7 @@ STEPS = 10**30
 PRECISION_BITS = 2**21
 EXACT_DIGITS = 5 * 10**6  # estimated length of one exact result
 EXACT_MODES = 2001  # terms of a closed form
+EXACT_CHAIN = 300  # states of a closed form, where some rates are 0
 EXACT_PASSAGES = 10**4  # states of an exact mean hitting time
 ALGEBRAIC_DEGREE = 60  # exact eigenvalues of arbitrary rates
 MODES = 5 * 10**6  # terms of a spectral sum

@@ -1,0 +1,145 @@
+"""The sum t_0 + t_1 + ... of a positive series with t_0 = 1 and t_(j+1)/t_j = r(first + j)."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+
+import sympy
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+
+from ..core import limits
+from ..core.balls import Number, enclose, negligible, to_fmpq, working_precision
+from ..core.errors import BDExactError, InputError, UnknownTail, brief
+from ..core.progress import track
+from ..core.symbols import x
+from ..special import Hypergeometric
+from .asymptotes import asymptote, known_sign
+from .domains import BALLS, Domain
+from .field import tidy
+
+# Tuning. None of it bears on what a ball encloses.
+_FIRST_TERMS = 16
+_BITS_PER_ORDER, _TERMS_PER_ORDER = 6, 32  # of the expansion that sums a slowly converging tail
+_LARGEST_EXPANDED_PARAMETER = 40  # sympy takes a step for each unit
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The ratio is ``base`` · factor(x+1)/factor(x). Both are formulas without cases, and positive from ``first`` on.
+
+    >>> Tail(sympy.S.Half, 3, x).closed_form(), Tail(2 / (x + 1), 0).closed_form()
+    (8/3, exp(2))
+    """
+
+    base: sympy.Expr
+    first: int
+    factor: sympy.Expr = sympy.S.One
+
+    @property
+    def ratio(self) -> sympy.Expr:
+        return self.base * self.factor.xreplace({x: x + 1}) / self.factor
+
+    def excess(self) -> sympy.Expr:
+        """The limit c of x (1 − r). The terms fall like x^(−c)."""
+        return asymptote(x * (1 - self.ratio)).limit
+
+    def converges(self) -> bool:
+        """Gauss's test. What follows c/x in the ratio is smaller by a power of x, so c = 1 diverges."""
+        excess = self.excess()
+        return excess is sympy.oo or (excess is not -sympy.oo and excess != 1 and known_sign(excess - 1) > 0)
+
+    def value(self, domain: Domain) -> Number:
+        return self.ball() if domain is BALLS else domain.number(self.closed_form())
+
+    def _geometric(self) -> sympy.Expr | None:
+        """Σ f(j) z^j = Σ Δ^k f(0) z^k/(1 − z)^(k+1), for a polynomial f."""
+        z = tidy(self.base)
+        if z.has(x) or not self.factor.is_polynomial(x):
+            return None
+        differences = [
+            self.factor.xreplace({x: sympy.S(self.first + j)}) for j in range(sympy.degree(self.factor, x) + 1)
+        ]
+        scale, total = 1 / ((1 - z) * differences[0]), sympy.S.Zero
+        while differences:
+            total += scale * differences[0]
+            scale, differences = (
+                scale * z / (1 - z),
+                [b - a for a, b in pairwise(differences)],
+            )
+        return total
+
+    def closed_form(self) -> sympy.Expr:
+        if (total := self._geometric()) is not None:
+            return total
+        ratio = tidy(self.ratio.xreplace({x: x + self.first}))
+        if not ratio.has(x):
+            return 1 / (1 - ratio)
+        parts = sympy.fraction(sympy.cancel(ratio)) if ratio.is_rational_function(x) else ()
+        roots = [sympy.roots(part, x, multiple=True, cubics=False, quartics=False) for part in parts]
+        if parts and all(len(found) == sympy.degree(part, x) for found, part in zip(roots, parts, strict=True)):
+            upper, lower = ([-root for root in found] for found in roots)
+            z = sympy.LC(parts[0], x) / sympy.LC(parts[1], x)
+            if (total := self._elementary([*upper, sympy.S.One], lower, z)) is not None:
+                return total
+            if asymptote(ratio).limit != 1 and not sympy.Tuple(*upper, *lower).has(sympy.I):
+                return Hypergeometric([*upper, 1], lower, z)
+        raise InputError("the sum over the half-line has no closed form here; give numbers and ask for digits")
+
+    def _elementary(self, upper: list[sympy.Expr], lower: list[sympy.Expr], z: sympy.Expr) -> sympy.Expr | None:
+        """What sympy makes of the series, if that is elementary. Where it is a number, it is checked."""
+        if not all(a.is_Rational and abs(a) <= _LARGEST_EXPANDED_PARAMETER for a in (*upper, *lower)):
+            return None
+        total = sympy.hyperexpand(sympy.hyper(upper, lower, z))
+        calls = total.atoms(sympy.Function)
+        if total.has(sympy.I, sympy.nan, sympy.zoo) or not all(isinstance(f, sympy.exp | sympy.log) for f in calls):
+            return None
+        with suppress(BDExactError), working_precision(256):
+            return total if total.free_symbols or enclose(total).overlaps(self.ball()) else None
+        return None
+
+    def ball(self) -> arb:
+        if (exact := self._geometric()) is not None:
+            return enclose(exact)
+        far_out, ratio = asymptote(self.ratio), BALLS.function(self.ratio, (x,), {})
+        slow = _SlowTail(self.ratio) if far_out.limit == 1 and self.excess() is not sympy.oo else None
+        total, term, state = arb(0), arb(1), self.first
+        while True:
+            stop = max(state + _FIRST_TERMS + (state - self.first) // 2, slow.first if slow else 0)
+            limits.require_within(stop - self.first, limits.WINDOW_STATES, "the number of terms of the sum")
+            for index in track(range(state, stop), "terms", stop - state):
+                total, term = total + term, term * ratio(index)
+            state, largest = stop, far_out.bounds_from(stop)[1]
+            rest = term * (slow.factor(stop) if slow else arb(1).union(1 / (1 - largest)) if largest < 1 else arb.nan())
+            if not total.is_finite() or rest.rad() < total.rad() + total * negligible() * 2**-_FIRST_TERMS:
+                return total + rest
+
+
+class _SlowTail:
+    """For a rational ratio r = 1 − c/x + ... with c > 1, where direct summation would gain no digits.
+
+    If R(x) − r(x) R(x+1) = 1 − δ(x), then Σ t(x) (1 − δ(x)) over x ≥ M telescopes to t(M) R(M). The terms are
+    positive, so their sum is t(M) R(M)/(1 − δ) for a δ in the range of δ(x). R = Σ a_j x^(1−j) makes δ small.
+    """
+
+    def __init__(self, ratio: sympy.Expr) -> None:
+        parts = sympy.fraction(sympy.cancel(ratio))
+        if not all(part.is_polynomial(x) and sympy.Poly(part, x).domain.is_ZZ for part in parts):
+            raise UnknownTail(f"a series with the term ratio {brief(ratio)} converges too slowly to be summed")
+        above, below = (fmpq_poly([to_fmpq(c) for c in reversed(sympy.Poly(part, x).all_coeffs())]) for part in parts)
+        order, here, following = ctx.prec // _BITS_PER_ORDER + 2, fmpq_poly([0, 1]), fmpq_poly([1, 1])
+        self.denominator = below * (here * following) ** order
+        self.defect, self.coefficients = self.denominator, list[fmpq]()
+        for j in range(order):
+            image = (
+                below * here ** (order + 1 - j) * following**order - above * following ** (order + 1 - j) * here**order
+            )
+            self.coefficients.append(self.defect[image.degree()] / image.leading_coefficient())
+            self.defect -= self.coefficients[-1] * image
+        self.first = _TERMS_PER_ORDER * order
+
+    def factor(self, state: int) -> arb:
+        """The sum from the state on, over its first term."""
+        small = arb(0).union(1 / arb(state))
+        defect, denominator = (arb_poly(p.coeffs()[::-1])(small) for p in (self.defect, self.denominator))
+        delta = defect / denominator * arb(0, 1) / arb(state) ** (self.denominator.degree() - self.defect.degree())
+        return state * arb_poly(self.coefficients)(1 / arb(state)) / (1 - delta)
