@@ -1,7 +1,7 @@
 """A family's formulas at given parameter values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Self
 
@@ -20,7 +20,7 @@ from ..core.errors import PoleError, Unsupported, brief
 from ..core.symbols import N, q, x
 from ..special.base import SpecialFunction
 from .definition import INDICES_OF, SCALED, Formulas
-from .system import System
+from .system import LinearRates, System, linear_part
 
 _SCALE, _STEP = sympy.Dummy("scale"), sympy.Dummy("step")
 _EXPANDED_FACTORS = 200  # a longer product with symbols in it stays a Pochhammer symbol
@@ -33,6 +33,7 @@ class FormulaRates(System):
     partner: Formulas | None  # the companion's formulas
     arguments: tuple[sympy.Expr, ...]  # one for each parameter; the symbol itself where it was left out
     scale: sympy.Expr
+    is_linear_model: bool = field(default=False, compare=False)  # made by ``linear_growth``
 
     @cached_property
     def values(self) -> dict[sympy.Symbol, sympy.Expr]:
@@ -139,6 +140,20 @@ class FormulaRates(System):
     def along_lattice(self, name: str) -> LatticeFunction:
         f = self.formulas
         return LatticeFunction(f["birth"] / f.at("death", x + 1) if name == "weight_ratio" else f[name], self.values)
+
+    @cached_property
+    def linear_rates(self) -> LinearRates | None:
+        if self.last is not None or not self.formulas.is_classical or q in self.values:
+            return None
+        return linear_part(self.exact("birth", x), self.exact("death", x))
+
+    @property
+    def has_linear_closed_form(self) -> bool:
+        """Otherwise a family's exact results are its spectral sums, as in the paper."""
+        return self.is_linear_model and self.linear_rates is not None
+
+    def is_unbounded(self) -> bool:
+        return self.last is None and any(self.along_lattice(rate).growth() > 0 for rate in ("birth", "death"))
 
     @cached_property
     def _exit_rate(self) -> sympy.Expr:

@@ -1,6 +1,9 @@
 """Reading levels, states, lists of states and initial distributions."""
 
+import math
+import numbers
 from collections.abc import Iterable, Mapping, Sized
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -15,6 +18,13 @@ from .parameters import declared_symbols
 from .system import System
 
 Start = dict[int, sympy.Expr]  # the states of positive probability
+
+
+def is_infinity(value: Any) -> bool:
+    """``sympy.oo``, an infinite float of any kind, or text such as "inf"."""
+    if isinstance(value, str):
+        return value.strip().removeprefix("+").lower() in ("oo", "inf", "infinity", "∞")
+    return value is sympy.oo or (isinstance(value, numbers.Real | Decimal) and value == math.inf)
 
 
 def read_index(value: Any, what: str, system: System) -> int | sympy.Expr:

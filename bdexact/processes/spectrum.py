@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy
 
 from ..arithmetic.domains import BALLS, Domain
+from ..arithmetic.growth import LatticeFunction
 from ..core.balls import Number
 from .system import System
 
@@ -29,11 +30,6 @@ def superpose(coefficients: Sequence[Number], modes: Iterator[Mode], size: int) 
 class SpectralSystem(System):
     """Positive rates with an equilibrium, together with the modes of H̃."""
 
-    @property
-    @abstractmethod
-    def is_ordered(self) -> bool:
-        """Whether the eigenvalues are known to increase with n."""
-
     @abstractmethod
     def modes(self, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
         """A complete system of modes, the stationary one first.
@@ -48,6 +44,10 @@ class SpectralSystem(System):
 
     def top_of_spectrum(self) -> sympy.Expr:
         """The supremum of the eigenvalues on a half-line."""
+        raise NotImplementedError
+
+    def along_lattice(self, name: str) -> LatticeFunction:
+        """On a half-line, how ``birth``, ``death`` (unscaled) or ``weight_ratio`` = B(x)/D(x+1) behaves."""
         raise NotImplementedError
 
     def synthesise(self, coefficients: Sequence[Number], states: Sequence[int]) -> list[Number]:

@@ -1,17 +1,39 @@
 """The rates of a process, which is all that every chain has."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
+from ..arithmetic.asymptotes import eventual_sign, settled
 from ..arithmetic.constants import is_zero
 from ..arithmetic.domains import Domain, exact_domain
-from ..arithmetic.growth import LatticeFunction
+from ..arithmetic.field import tidy
 from ..core.balls import Number
-from ..core.errors import brief
+from ..core.caching import cached_property
+from ..core.errors import InputError, brief
+from ..core.symbols import x
+
+RATES = ("birth", "death")
+
+
+class FarRates(NamedTuple):
+    """Formulas in x without cases for the rates of a half-line. From ``first`` on, each is 0 or positive throughout."""
+
+    birth: sympy.Expr
+    death: sympy.Expr
+    first: int
+
+
+class LinearRates(NamedTuple):
+    """B = birth · x + immigration and D = death · x, on the half-line."""
+
+    birth: sympy.Expr
+    death: sympy.Expr
+    immigration: sympy.Expr
 
 
 class System(ABC):
@@ -35,29 +57,66 @@ class System(ABC):
     def exact(self, name: str, *indices: int | sympy.Expr) -> sympy.Expr:
         """The same as a sympy expression, at integers or symbols."""
 
-    @abstractmethod
     def largest_exit_rate(self) -> sympy.Expr:
         """The supremum of B + D."""
+        raise NotImplementedError
 
-    @abstractmethod
     def allows_step(self, step: sympy.Expr) -> bool:
         """Whether step · (B + D) ≤ 1 everywhere."""
+        raise NotImplementedError
 
-    @abstractmethod
     def has_constant_exit_rate(self) -> bool:
         """Whether B + D is the same at every state."""
+        raise NotImplementedError
 
-    @abstractmethod
     def asymmetry(self) -> str | None:
         """Why B(N − x) = D(x) fails, or None if it holds."""
+        raise NotImplementedError
 
     def caveats(self) -> list[str]:
         """What a user of the solution should be told."""
         return []
 
-    def along_lattice(self, name: str) -> LatticeFunction:
-        """On a half-line, how ``birth``, ``death`` (unscaled) or ``weight_ratio`` = B(x)/D(x+1) behaves."""
-        raise NotImplementedError
+    def first_zero(self, name: str, states: range) -> int | None:
+        """The first of the states, which may run either way, at which ``birth`` or ``death`` is 0."""
+        end = 0 if name == "death" else self.last
+        return end if isinstance(end, int) and end in states else None
+
+    def zero_beyond(self, name: str, state: int) -> int | None:
+        """The least state from the given one on at which a rate is 0, or None if there is none."""
+        if isinstance(self.last, sympy.Expr):
+            raise InputError("give N as a number to ask about the states above the start")
+        return self.first_zero(name, range(state, (state if self.last is None else self.last) + 1))
+
+    def far_rates(self) -> FarRates:
+        """On a half-line. It raises ``Unsupported`` if nothing is known of the rates far out."""
+        (birth, first), (death, second) = (settled(self.exact(name, x)) for name in ("birth", "death"))
+        return FarRates(birth, death, max(first, second, eventual_sign(birth)[1], eventual_sign(death)[1]))
+
+    @cached_property
+    def linear_rates(self) -> LinearRates | None:
+        return None
+
+    @property
+    def has_linear_closed_form(self) -> bool:
+        """Whether exact probabilities are to be written as those of the linear process."""
+        return self.linear_rates is not None
+
+    def is_unbounded(self) -> bool:
+        """Whether B + D is known to be unbounded."""
+        return False
+
+    def require_step(self, step: sympy.Expr, states: range) -> None:  # noqa: B027
+        """Raise if step · (B + D) > 1 at one of the states, where ``allows_step`` could not tell."""
+
+    def constant_exit_from(self) -> int | None:
+        """A state from which on B + D is known to be constant."""
+        return 0 if self.has_constant_exit_rate() else None
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether the eigenvalues are known to increase with n."""
+        return not self.symbols
 
     @property
     def second_set(self) -> "System | None":
@@ -85,6 +144,9 @@ class System(ABC):
             weights.append(weights[-1] * birth(state - 1) / death(state) if follows else weight(state))
         return weights
 
+    def rates(self, domain: Domain, states: Sequence[int]) -> tuple[list[Number], list[Number]]:
+        return list(map(self.function("birth", domain), states)), list(map(self.function("death", domain), states))
+
     def first_asymmetry(self, states: Sequence[int]) -> str | None:
         for state in states:
             opposite = self.last - state
@@ -95,3 +157,16 @@ class System(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}  # type: ignore[arg-type]
+
+
+def linear_part(birth: sympy.Expr, death: sympy.Expr) -> LinearRates | None:
+    if not all(rate.is_polynomial(x) and sympy.degree(rate, x) <= 1 for rate in (birth, death)):
+        return None
+    immigration, at_zero = (tidy(rate.xreplace({x: sympy.S.Zero})) for rate in (birth, death))
+    return LinearRates(tidy(birth.diff(x)), tidy(death.diff(x)), immigration) if at_zero == 0 else None
+
+
+def first_among(zeros: Sequence[int], states: range) -> int | None:
+    """The first of a run of states, upwards or downwards, that stands in an increasing list."""
+    place = bisect_left(zeros, states.start) if states.step > 0 else bisect_right(zeros, states.start) - 1
+    return zeros[place] if 0 <= place < len(zeros) and zeros[place] in states else None

@@ -1,0 +1,61 @@
+"""The stationary distribution on a closed class."""
+
+from collections.abc import Sequence
+
+from ..arithmetic.domains import BALLS, Domain, RationalFunctions
+from ..core import limits
+from ..core.balls import Number
+from ..core.errors import InputError
+from . import infinity
+from .classes import Run, closed_classes
+from .jacobi import balanced_weights
+from .spectrum import SpectralSystem
+from .system import System
+
+
+def exact_arithmetic(system: System, *more: Number) -> Domain:
+    """One that also holds the sums over a half-line, which need not be rational."""
+    domain = system.exact_domain(*more)
+    return domain if system.last is not None else RationalFunctions(_GENERATORS + len(system.constants) + len(more))
+
+
+_GENERATORS = 64
+
+
+def require_affordable(domain: Domain, states: range) -> None:
+    if domain is not BALLS:
+        limits.require_within(len(states) - 1, limits.EXACT_PASSAGES, "the number of states", "ask for digits")
+    limits.require_within(len(states) - 1, limits.WINDOW_STATES, "the number of states to sum over")
+
+
+def has_equilibrium(system: System, closed: Run) -> bool:
+    return closed.last is not None or infinity.settles(system)
+
+
+def resting_class(system: System) -> Run:
+    """The states of the stationary distribution, if there is exactly one."""
+    if isinstance(system, SpectralSystem):
+        return Run(0, system.last if isinstance(system.last, int) else None)
+    found = [run for run in closed_classes(system) if has_equilibrium(system, run)]
+    if not found:
+        cause = "it escapes to infinity" if infinity.escapes(system) else "its mean return times are infinite"
+        raise InputError(f"the chain has no stationary distribution, as {cause}")
+    if len(found) > 1:
+        raise InputError(
+            f"the chain has more than one stationary distribution, as it can end up at {found[0]} or at {found[1]}; "
+            "ask for the limit from a start, with time=oo"
+        )
+    return found[0]
+
+
+def stationary(system: System, domain: Domain, closed: Run, states: Sequence[int]) -> list[Number]:
+    """π at the states, for a closed class that has an equilibrium."""
+    if isinstance(system, SpectralSystem):
+        d0_squared = system.function("dn_squared", domain)(0)
+        return [d0_squared * weight for weight in system.weights(domain, states)]
+    last = max(closed.first, system.far_rates().first, *states) if closed.last is None else closed.last
+    require_affordable(domain, listed := range(closed.first, last + 1))
+    weights = balanced_weights(*system.rates(domain, listed))
+    rest = infinity.weights(system, last).value(domain) if closed.last is None else 1
+    total = sum(weights[:-1], weights[-1] * rest)
+    return [weights[state - closed.first] / total if state in closed else domain.lift(0) for state in states]
