@@ -23,7 +23,7 @@ _MOVED = {
     "processes.catalogue.ordinary": ("catalogue.ordinary",),
     "processes.catalogue.two_sets": ("catalogue.two_sets",),
     "processes.family": ("objects.family",),
-    "processes.rates": ("objects.rates", "processes.listed"),
+    "processes.rates": ("processes.listed", "objects.rates"),
     "proofs.report": ("proofs.verdicts", "objects.report"),
 }
 

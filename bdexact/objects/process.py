@@ -6,6 +6,7 @@ from typing import Any, Self
 from ..arithmetic.digits import Digits
 from ..core.balls import Number
 from ..output.sheets import notebook_sheet
+from ..processes.classes import absorbing_states
 from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import read_index
 from ..processes.system import System
@@ -26,6 +27,11 @@ class Process(Subject):
     def N(self) -> Any:
         """The last state, or None on the half-line."""
         return self._system.last
+
+    @property
+    def absorbing_states(self) -> list[int]:
+        """The states that are never left."""
+        return absorbing_states(self._system)
 
     def _combine(self, formula: Callable[..., Number], digits: Digits, **indices: Any) -> Any:
         point = [read_index(value, what, self._system) for what, value in indices.items()]

@@ -2,13 +2,12 @@
 
 from typing import Protocol, TypeVar
 
-from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
 from .immutable import Immutable
 
 
 class Subject(Immutable):
-    _system: SpectralSystem
+    _system: System
     title: str
 
 

@@ -27,11 +27,11 @@ def _aligned(title: str, rows: list[tuple[str, str]]) -> str:
 
 def _rows(system: System, names: tuple[str, ...]) -> list[tuple[str, str]]:
     if not isinstance(system, FormulaSystem):
-        states = range(min(system.last + 1, _LISTED_RATES))
-        more = [r"\ldots"] * (system.last >= _LISTED_RATES)
+        states = range(_LISTED_RATES if system.last is None else min(system.last + 1, _LISTED_RATES))
+        more = [r"\ldots"] * (states[-1] != system.last)
         listed = {name: [LATEX.write(system.exact(name, s)) for s in states] + more for name in ("birth", "death")}
         return [
-            ("N", f"={system.last}"),
+            ("N", r"=\infty" if system.last is None else f"={system.last}"),
             *((LABELS[name].latex, "=" + r",\ ".join(rates)) for name, rates in listed.items()),
         ]
     entries = Entries(system, "", names if system.formulas.is_classical else names[:3])

@@ -1,17 +1,21 @@
 """Writing a quantity once in terms of B, D, E, P̌, ..., to get it both exactly and to certified digits."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
 import sympy
+from flint import arb
 
 from ..arithmetic.constants import is_zero
-from ..arithmetic.digits import Digits, certify, require_numbers
-from ..arithmetic.domains import BALLS
+from ..arithmetic.digits import Digits, Enclosure, bits_for, certify, require_numbers
+from ..arithmetic.domains import BALLS, Domain
 from ..core.balls import Number, enclose
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported
+from .equilibrium import exact_arithmetic, resting_class, stationary
+from .spectrum import SpectralSystem
 from .system import System
 
 
@@ -33,7 +37,25 @@ class Evaluator:
         return sympy.sqrt(value) if self.exact else value.sqrt()
 
     def stationary(self, state: Any) -> Number:
-        return self("dn_squared", 0) * self("weight", state)
+        if isinstance(self.system, SpectralSystem):
+            return self("dn_squared", 0) * self("weight", state)
+        if not isinstance(state, int):
+            raise InputError("the stationary distribution of Rates is known state by state; give an integer")
+        return self._equilibrium(state)
+
+    @cached_property
+    def _equilibrium(self) -> Callable[[int], Number]:
+        system, closed, known = self.system, resting_class(self.system), dict[int, Number]()
+        domain = exact_arithmetic(system) if self.exact else BALLS
+
+        def value(state: int) -> Number:
+            if state in closed and state not in known:  # each pass along the class serves many states
+                states = range(closed.first, (2 * state - closed.first if closed.last is None else closed.last) + 1)
+                known.update(zip(states, stationary(system, domain, closed, states), strict=True))
+            found = known.get(state, domain.lift(0))
+            return domain.expression(found) if self.exact else found
+
+        return value
 
     def eigenvector(self, level: Any, state: Any) -> Number:
         return self.sqrt(self("dn_squared", level) * self("weight", state)) * self("polynomial", level, state)
@@ -79,3 +101,25 @@ def evaluate(system: System, build: Callable[[Evaluator], Sequence[Number]], dig
         return exact()
     require_numbers(system.symbols | sympy.Tuple(*inputs).free_symbols)
     return certify(lambda: list(map(BALLS.lift, build(Evaluator(system, exact=False)))), digits, zero_test(exact))
+
+
+def solve(system: System, build: Callable[[Domain], Number], digits: Digits, *inputs: Any) -> Any:
+    """The same for one value that is written in the arithmetic of a domain, as long recursions must be."""
+
+    def exact() -> list[sympy.Expr]:
+        domain = exact_arithmetic(system, *inputs)
+        return [domain.expression(domain.lift(build(domain)))]
+
+    if digits is None:
+        return exact()[0]
+    require_numbers(system.symbols | sympy.Tuple(*inputs).free_symbols)
+    return certify(lambda: [BALLS.lift(build(BALLS))], digits, zero_test(exact))[0]
+
+
+def infinite(digits: Digits, sign: int = 1) -> Any:
+    """±∞, as the kind of number that was asked for."""
+    if digits is None:
+        return sympy.oo * sign
+    bits_for(digits)
+    kinds: dict[object, Any] = {Enclosure: arb.pos_inf(), type: math.inf}
+    return kinds.get(type(digits), sympy.oo) * sign

@@ -1,6 +1,6 @@
 """The eigenproblem of H̃ for a list of rates: certified by Sturm counts, or exact through algebraic numbers.
 
-The last birth rate may be positive. The chain is then killed on leaving, which is how hitting times are solved.
+The last birth rate and the first death rate may be positive. The chain is then killed on leaving.
 """
 
 from collections.abc import Sequence
@@ -69,7 +69,7 @@ class Jacobi:
         return _Probe(point, below, (1 / total.mid()).mid())
 
     def eigenvalue(self, level: int) -> arb:
-        if level == 0 and self.births[-1].is_zero():
+        if level == 0 and self.births[-1].is_zero() and self.deaths[0].is_zero():
             return arb(0)
         low = max((probe for probe in self.probes if probe.below <= level), key=lambda probe: probe.point.mid())
         high = min((probe for probe in self.probes if probe.below > level), key=lambda probe: probe.point.mid())
@@ -111,22 +111,48 @@ class Root(NamedTuple):
         return simplified(numerator.rem(self.minimal).as_expr().xreplace({numerator.gen: self.value}))
 
 
-def exact_solution(births: Sequence[sympy.Expr], deaths: Sequence[sympy.Expr]) -> tuple[list[sympy.Poly], list[Root]]:
-    """The polynomials Q_x(λ) of ``solution``, and the roots of the last, in increasing order if they are numbers."""
-    limits.require_within(len(births), limits.ALGEBRAIC_DEGREE, "the degree of the eigenvalues", "ask for digits")
-    rates = sympy.Tuple(*births, *deaths)
-    variable = sympy.Dummy("lambda") if rates.has(LAMBDA) else LAMBDA
+def polynomial_variable(rates: Sequence[sympy.Expr]) -> sympy.Poly:
+    """λ, as a polynomial over the least field that holds the rates."""
+    variable = sympy.Dummy("lambda") if sympy.Tuple(*rates).has(LAMBDA) else LAMBDA
     options = {"extension": True} if all(rate.is_algebraic for rate in rates) else {}
-    domain = sympy.construct_domain(list(rates), field=True, **options)[0]
-    polynomials = [
-        p.set_domain(domain) for p in solution(births, deaths, sympy.Poly(variable, variable, domain=domain))
-    ]
+    return sympy.Poly(variable, variable, domain=sympy.construct_domain(list(rates), field=True, **options)[0])
+
+
+def minors(births: Sequence[sympy.Expr], deaths: Sequence[sympy.Expr], variable: sympy.Poly) -> list[sympy.Poly]:
+    """det(H̃ − λ) on the first 0, 1, 2, ... states."""
+    found, before, coupling = [variable**0], variable * 0, sympy.S.Zero
+    for place, (birth, death) in enumerate(zip(births, deaths, strict=True)):
+        coupling = births[place - 1] * death if place else coupling
+        found.append(found[-1].mul_ground(birth + death) - found[-1] * variable - before.mul_ground(coupling))
+        before = found[-2]
+    return found
+
+
+def roots_of(polynomial: sympy.Poly) -> list[Root]:
+    """In increasing order if they are numbers."""
     roots = []
-    for factor, _ in polynomials[-1].factor_list()[1]:
-        if factor.degree() > 2 and not domain.is_QQ:
+    for factor, _ in polynomial.factor_list()[1]:
+        if factor.degree() > 2 and not polynomial.domain.is_QQ:
             raise InputError("the eigenvalues have no closed form at these rates; give numbers and ask for digits")
-        found = factor.real_roots() if domain.is_QQ else sympy.roots(factor, multiple=True)
-        roots += [Root(value, factor) for value in found]
-    if rates.free_symbols:
-        return polynomials, sorted(roots, key=lambda root: (root.value != 0, sympy.default_sort_key(root.value)))
-    return polynomials, sorted(roots, key=lambda root: root.value.evalf(30))
+        found = factor.real_roots() if polynomial.domain.is_QQ else sympy.roots(factor, multiple=True)
+        roots += [Root(value, factor.monic()) for value in found]
+    if polynomial.free_symbols_in_domain:
+        return sorted(roots, key=lambda root: (root.value != 0, sympy.default_sort_key(root.value)))
+    return sorted(roots, key=lambda root: root.value.evalf(30))
+
+
+def require_algebraic(size: int) -> None:
+    limits.require_within(size, limits.ALGEBRAIC_DEGREE, "the degree of the eigenvalues", "ask for digits")
+
+
+def exact_roots(births: Sequence[sympy.Expr], deaths: Sequence[sympy.Expr]) -> list[Root]:
+    require_algebraic(len(births))
+    return roots_of(minors(births, deaths, polynomial_variable([*births, *deaths]))[-1])
+
+
+def exact_solution(births: Sequence[sympy.Expr], deaths: Sequence[sympy.Expr]) -> tuple[list[sympy.Poly], list[Root]]:
+    """The polynomials Q_x(λ) of ``solution``, and the roots of the last."""
+    require_algebraic(len(births))
+    variable = polynomial_variable([*births, *deaths])
+    polynomials = [p.set_domain(variable.domain) for p in solution(births, deaths, variable)]
+    return polynomials, roots_of(polynomials[-1])

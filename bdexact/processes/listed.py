@@ -10,12 +10,16 @@ from ..arithmetic.domains import BALLS, Domain
 from ..core.balls import Number
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported
+from . import derived
 from .jacobi import Jacobi, Root, balanced_weights, exact_solution, solution
 from .spectrum import Mode, SpectralSystem
+from .system import RATES, System, first_among
 
 
 @dataclass(frozen=True)
-class ListedSystem(SpectralSystem):
+class ListedRates(System):
+    """Any rates ≥ 0 on a finite lattice. A zero is sympy's 0."""
+
     births: tuple[sympy.Expr, ...]
     deaths: tuple[sympy.Expr, ...]
 
@@ -25,19 +29,63 @@ class ListedSystem(SpectralSystem):
 
     @cached_property
     def constants(self) -> tuple[sympy.Expr, ...]:
-        return tuple(rate for rate in {*self.births, *self.deaths} if not rate.is_Rational)
+        return tuple({rate for rate in (*self.births, *self.deaths) if not rate.is_Rational})
 
-    @property
-    def is_ordered(self) -> bool:
-        return not self.symbols
+    @cached_property
+    def symbols(self) -> set[sympy.Symbol]:
+        return super().symbols
 
-    def _rates(self, domain: Domain) -> tuple[list[Number], list[Number]]:
-        return list(map(domain.number, self.births)), list(map(domain.number, self.deaths))
+    def _listed(self, name: str) -> tuple[sympy.Expr, ...]:
+        return self.births if name == "birth" else self.deaths
+
+    @cached_property
+    def _zeros(self) -> dict[str, list[int]]:
+        return {
+            name: [state for state, rate in enumerate(self._listed(name)) if rate is sympy.S.Zero] for name in RATES
+        }
+
+    def first_zero(self, name: str, states: range) -> int | None:
+        return first_among(self._zeros[name], states)
 
     def function(self, name: str, domain: Domain) -> Callable[..., Number]:
-        if name in ("birth", "death"):
-            rates = self.births if name == "birth" else self.deaths
-            return lambda state: domain.number(rates[state])
+        if name not in RATES:
+            return derived.function(self, name, domain)
+        rates = self._listed(name)
+        return lambda state: domain.number(rates[state])
+
+    def exact(self, name: str, *indices: int | sympy.Expr) -> sympy.Expr:
+        if not all(isinstance(index, int) for index in indices):
+            raise InputError(f"{name} of Rates is known state by state; give an integer from 0 to {self.last}")
+        return self._listed(name)[indices[0]] if name in RATES else self._derived(name, *indices)
+
+    def _derived(self, name: str, *indices: int) -> sympy.Expr:
+        return derived.exact(self, name, *indices)
+
+    def largest_exit_rate(self) -> sympy.Expr:
+        exits = [birth + death for birth, death in zip(self.births, self.deaths, strict=True)]
+        return sympy.Max(*exits) if self.symbols else largest(exits)
+
+    def allows_step(self, step: sympy.Expr) -> bool:
+        return sign(1 - step * self.largest_exit_rate()) >= 0
+
+    def has_constant_exit_rate(self) -> bool:
+        return all(
+            is_zero(birth + death - self.births[0]) for birth, death in zip(self.births, self.deaths, strict=True)
+        )
+
+    def asymmetry(self) -> str | None:
+        return self.first_asymmetry(range(self.last + 1))
+
+
+class ListedSystem(ListedRates, SpectralSystem):
+    """Positive rates, whose modes come from Sturm counts or from algebraic numbers."""
+
+    def _rates(self, domain: Domain) -> tuple[list[Number], list[Number]]:
+        return self.rates(domain, range(self.last + 1))
+
+    def function(self, name: str, domain: Domain) -> Callable[..., Number]:
+        if name in RATES:
+            return super().function(name, domain)
         births, deaths = self._rates(domain)
         weights = balanced_weights(births, deaths)
         if name == "weight":
@@ -49,7 +97,8 @@ class ListedSystem(SpectralSystem):
             if level not in found:
                 if jacobi is None:
                     raise Unsupported("the eigenvalues of arbitrary rates are not rational")
-                found.clear()
+                for earlier in found.keys() - {0}:
+                    del found[earlier]
                 eigenvalue = jacobi.eigenvalue(level)
                 values = solution(births, deaths, eigenvalue)[:-1]
                 found[level] = Mode(
@@ -84,11 +133,7 @@ class ListedSystem(SpectralSystem):
         domain = self.exact_domain()
         return domain, balanced_weights(*self._rates(domain))
 
-    def exact(self, name: str, *indices: int | sympy.Expr) -> sympy.Expr:
-        if not all(isinstance(index, int) for index in indices):
-            raise InputError(f"{name} of Rates is known state by state; give an integer from 0 to {self.last}")
-        if name in ("birth", "death"):
-            return (self.births if name == "birth" else self.deaths)[indices[0]]
+    def _derived(self, name: str, *indices: int) -> sympy.Expr:
         if name == "weight":
             domain, weights = self._exact_weights
             return domain.expression(weights[indices[0]])
@@ -101,18 +146,3 @@ class ListedSystem(SpectralSystem):
             if name == "eigenvalue":
                 return root.value
             return root.of(polynomials[indices[1]]) if name == "polynomial" else root.of(polynomials[0], norm)
-
-    def largest_exit_rate(self) -> sympy.Expr:
-        exits = [birth + death for birth, death in zip(self.births, self.deaths, strict=True)]
-        return sympy.Max(*exits) if self.symbols else largest(exits)
-
-    def allows_step(self, step: sympy.Expr) -> bool:
-        return sign(1 - step * self.largest_exit_rate()) >= 0
-
-    def has_constant_exit_rate(self) -> bool:
-        return all(
-            is_zero(birth + death - self.births[0]) for birth, death in zip(self.births, self.deaths, strict=True)
-        )
-
-    def asymmetry(self) -> str | None:
-        return self.first_asymmetry(range(self.last + 1))

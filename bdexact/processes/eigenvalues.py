@@ -1,0 +1,114 @@
+"""The eigenvalues of any rates ≥ 0. H̃ is block triangular, so they are those of the classes together."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import sympy
+from flint import arb, ctx
+
+from ..arithmetic.asymptotes import asymptote, eventual_sign
+from ..arithmetic.constants import is_zero
+from ..arithmetic.digits import require_numbers
+from ..arithmetic.domains import BALLS
+from ..core.balls import SPARE_BITS, enclose, working_precision
+from ..core.errors import InputError, UnknownTail
+from ..core.symbols import x
+from .classes import Run, classes, closed_classes
+from .equilibrium import has_equilibrium
+from .jacobi import Jacobi, Root, exact_roots
+from .system import System
+
+# Tuning. None of it bears on what a ball encloses.
+_FIRST_CUT = 16
+_LONGEST_CUT = 16  # times the first, and times the working precision in bits
+_STEEPEST_RATIO = sympy.S(4)
+
+
+def zero_levels(system: System) -> int:
+    """The multiplicity of the eigenvalue 0."""
+    return sum(has_equilibrium(system, run) for run in closed_classes(system))
+
+
+def class_roots(system: System, run: Run) -> list[Root]:
+    return exact_roots(*([system.exact(name, state) for state in run.states] for name in ("birth", "death")))
+
+
+def exact(system: System, level: int) -> sympy.Expr:
+    if level < zero_levels(system):
+        return sympy.S.Zero
+    if system.last is None:
+        raise InputError("an eigenvalue of rates on the half-line has no closed form here; ask for digits")
+    values = [root.value for run in classes(system) for root in class_roots(system, run)]
+    order = (lambda v: (v != 0, sympy.default_sort_key(v))) if system.symbols else (lambda v: v.evalf(60))
+    return sorted(values, key=order)[level]
+
+
+def enclosures(system: System) -> Callable[[int], arb]:
+    zeros = zero_levels(system)
+    jacobi = None if system.last is None else Jacobi(*system.rates(BALLS, range(system.last + 1)))
+
+    def eigenvalue(level: int) -> arb:
+        if level < zeros:
+            return arb(0)
+        if jacobi is not None:
+            return jacobi.eigenvalue(level)
+        if (point := on_half_line(system, 0, level)).edge is not None:
+            raise InputError(f"no such eigenvalue: the spectrum is continuous from {point.edge}")
+        return point.ball
+
+    return eigenvalue
+
+
+class Point(NamedTuple):
+    ball: arb
+    edge: sympy.Expr | None = None  # the exact value, if it is where the continuous spectrum begins
+
+
+def on_half_line(system: System, first: int, level: int) -> Point:
+    """The min-max value of a level, for the chain that is killed below ``first``.
+
+    Killing the chain above a cut M can only raise it. For a lower bound, take z > 0 and let θ be the infimum of
+    B (1 − z) + D (1 − 1/z) above M. By 2ab ≤ z a² + b²/z on each link from M on, the states above M add at least
+    θ times their norm to the quadratic form, once B(M) is replaced by B(M) (1 − z). So the value is at least the
+    lesser of θ and the eigenvalue with that replacement.
+    """
+    require_numbers(system.symbols, "an eigenvalue on the half-line")
+    birth, death, far = system.far_rates()
+    z = _test_ratio(birth, death)
+    margin = birth * (1 - z) + death * (1 - 1 / z)
+    edge = None if birth.has(x) or death.has(x) else (sympy.sqrt(birth) - sympy.sqrt(death)) ** 2
+    start = cut = max(far, first + level + 1, eventual_sign(margin)[1]) + _FIRST_CUT
+    while cut < _LONGEST_CUT * (start + ctx.prec):
+        births, deaths = system.rates(BALLS, range(first, cut + 1))
+        upper = Jacobi(births, deaths).eigenvalue(level)
+        lower = Jacobi([*births[:-1], births[-1] * enclose(1 - z)], deaths).eigenvalue(level)
+        if edge is not None and (edge == 0 or lower > enclose(edge)):
+            return Point(enclose(edge), edge)
+        floor = asymptote(margin).bounds_from(cut)[0] if edge is None else enclose(edge)
+        ball = lower.min(floor).union(upper)
+        is_rounding = lower < floor and lower.overlaps(upper)
+        if is_rounding or ball.rel_accuracy_bits() > ctx.prec - SPARE_BITS // 2:
+            return Point(ball)
+        if not floor > 0 and cut > _LONGEST_CUT * start:
+            break
+        cut *= 2
+    raise UnknownTail("the spectrum could not be separated from its continuous part, which may begin at or below it")
+
+
+def _test_ratio(birth: sympy.Expr, death: sympy.Expr) -> sympy.Expr:
+    """Where the rates tend to a fixed ratio, the best z is √(D/B)."""
+    if is_zero(birth) or is_zero(death):
+        raise UnknownTail("far out the chain moves one way only, so its spectrum is the values of B + D there")
+    ratio = asymptote(death / birth).limit
+    if ratio == 1 and (birth.has(x) or death.has(x)):
+        raise UnknownTail("B/D tends to 1, and the spectrum of such a chain is not known here")
+    return _STEEPEST_RATIO if ratio is sympy.oo else 1 / _STEEPEST_RATIO if ratio == 0 else sympy.sqrt(ratio)
+
+
+def gap_on_half_line(system: System, first: int, level: int, *, exact: bool) -> sympy.Expr | arb:
+    if not exact:
+        return on_half_line(system, first, level).ball
+    with working_precision(2 * SPARE_BITS):
+        if (edge := on_half_line(system, first, level).edge) is None:
+            raise InputError("this eigenvalue on the half-line has no closed form here; ask for digits")
+    return edge
