@@ -10,15 +10,13 @@ from collections.abc import Callable
 import sympy
 from flint import arb, ctx
 
-from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, refine, working_precision
-from ..core.errors import LimitError
 from ..processes.spectrum import SpectralSystem
-from . import stepping, uniformisation
+from . import linear, stepping, uniformisation, windows
 from .request import Engine, Plan, Request
 from .spectral import SpectralSum
 
-ENGINES: tuple[Engine, ...] = (stepping.plan, uniformisation.plan)
+ENGINES: tuple[Engine, ...] = (linear.plan, stepping.plan, uniformisation.plan, windows.plan)
 
 # Tuning. None of it bears on what a ball encloses.
 UNPLANNED_OPERATIONS = 10_000  # a spectral sum this cheap is not worth comparing with the others
@@ -36,7 +34,8 @@ def probabilities(request: Request, *, each: bool) -> list[arb]:
             return total(request.states)
         return refine(lambda: total(request.states), ctx.prec - SPARE_BITS)
 
-    return _race(request, spectral, lambda plan: plan.run())
+    # Modes that come from Sturm counts cost more than the resolvent. They pay only where nothing must cancel.
+    return _race(request, spectral, lambda plan: plan.run()) if request.system.has_formulas else _best(request).run()
 
 
 def deviations(request: Request, stationary: list[arb], *, in_total: bool = False) -> list[arb]:
@@ -70,11 +69,13 @@ def _race(
             return spectral(SpectralSum(system, clock, start, time, _Budget(request).spend))
         except _GiveWay as cheaper:
             return other(cheaper.plan)
+    return other(_best(request))
+
+
+def _best(request: Request) -> Plan:
     if (plan := cheapest(request, math.inf)) is None:
-        raise LimitError(
-            f"by this time the chain may range over more than {limits.WINDOW_STATES:,} states, which is the limit"
-        )
-    return other(plan)
+        raise windows.too_wide()
+    return plan
 
 
 class _GiveWay(Exception):

@@ -7,11 +7,12 @@ from typing import Any
 import sympy
 from flint import arb
 
-from ..arithmetic.constants import sign
+from ..arithmetic.constants import is_zero, sign
 from ..arithmetic.reading import read_integer, read_number
 from ..core import limits
 from ..core.balls import ball_power, enclose
 from ..core.errors import InputError, brief
+from ..processes.inputs import is_infinity
 
 Damping = Callable[[arb], arb]
 
@@ -23,6 +24,8 @@ class Clock:
     step: sympy.Expr | None = None
 
     def read(self, time: Any) -> sympy.Expr:
+        if is_infinity(time):
+            return sympy.oo
         value = read_number(time, "time")
         if value.free_symbols:
             return value
@@ -33,6 +36,8 @@ class Clock:
         return value
 
     def exact(self, eigenvalue: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
+        if time is sympy.oo:
+            return sympy.Integer(eigenvalue == 0)
         if self.step is None:
             return sympy.exp(-eigenvalue * time)
         kappa = 1 - self.step * eigenvalue
@@ -41,7 +46,18 @@ class Clock:
             limits.require_exact_size(size * time)
         return kappa**time
 
+    def exact_derivative(self, eigenvalue: sympy.Expr, order: int, time: sympy.Expr) -> sympy.Expr:
+        """The derivative of that by −E, over order!. It is what a repeated eigenvalue adds."""
+        if self.step is None:
+            return time**order / sympy.factorial(order) * self.exact(eigenvalue, time)
+        if is_zero(1 - self.step * eigenvalue):
+            return self.step**order * sympy.KroneckerDelta(time, order)
+        ways = sympy.Mul(*(time - j for j in range(order))) / sympy.factorial(order)
+        return ways * self.step**order * self.exact(eigenvalue, time - order)
+
     def damping(self, time: sympy.Expr) -> Damping:
+        if time is sympy.oo:
+            return lambda eigenvalue: arb(eigenvalue.is_zero()) if eigenvalue.is_zero() or eigenvalue > 0 else arb.nan()
         if self.step is None:
             backwards = -enclose(time)
             return lambda eigenvalue: (backwards * eigenvalue).exp()

@@ -16,26 +16,44 @@ from ..core.symbols import n, names_in
 from ..processes.evaluation import Evaluator
 from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
+from ..processes.system import System
+from . import linear, partial_fractions
 from .clocks import Clock
 from .stepping import Walk, common_denominator
 
 
 def exact_columns(
-    system: SpectralSystem, clock: Clock, starts: Sequence[Start], states: Sequence[int], time: sympy.Expr
+    system: System, clock: Clock, starts: Sequence[Start], states: Sequence[int], time: sympy.Expr
 ) -> list[list[sympy.Expr]]:
     """The exact distribution at the states, for each start."""
+
+    def entrywise(entry: Callable[[int, int], sympy.Expr]) -> list[list[sympy.Expr]]:
+        terms = (
+            [[p * t for y, p in s.items() for t in sympy.Add.make_args(entry(y, x))] for x in states] for s in starts
+        )
+        return [[sympy.Add(*parts) for parts in column] for column in terms]
+
     if time == 0:
-        return [[start.get(state, sympy.S.Zero) for state in states] for start in starts]
-    if isinstance(system.last, sympy.Expr) or (system.last is None and not (clock.step and time.is_Integer)):
-        return [[_series(system, clock, start, state, time) for state in states] for start in starts]
-    if clock.step is None or not time.is_Integer:
+        return entrywise(lambda start, end: sympy.Integer(start == end))
+    if clock.step is not None and time.is_Integer and not isinstance(system.last, sympy.Expr):
+        return _after_steps(system, clock.step, starts, states, int(time))
+    if clock.step is None and system.has_linear_closed_form and (rates := system.linear_rates):
+        return entrywise(lambda start, end: linear.probability(rates, start, end, time))
+    if not isinstance(system, SpectralSystem):
+        return entrywise(lambda start, end: partial_fractions.probability(system, clock, start, end, time))
+    if isinstance(system.last, int):
         return _closed_forms(system, clock, starts, states, time)
-    domain = system.exact_domain(clock.step, *(weight for start in starts for weight in start.values()))
-    steps = int(time)
-    if system.has_formulas and system.last is not None and steps > system.last:
-        columns = _powers(system, domain, clock.step, starts, states, steps)
+    return [[_series(system, clock, start, state, time) for state in states] for start in starts]
+
+
+def _after_steps(
+    system: System, step: sympy.Expr, starts: Sequence[Start], states: Sequence[int], steps: int
+) -> list[list[sympy.Expr]]:
+    domain = system.exact_domain(step, *(weight for start in starts for weight in start.values()))
+    if isinstance(system, SpectralSystem) and system.has_formulas and system.last is not None and steps > system.last:
+        columns = _powers(system, domain, step, starts, states, steps)
     else:
-        columns = [Walk(system, start, states).after_steps(domain, clock.step, steps) for start in starts]
+        columns = [Walk(system, start, states).after_steps(domain, step, steps) for start in starts]
     return [[domain.expression(value) for value in column] for column in columns]
 
 

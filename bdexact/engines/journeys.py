@@ -32,6 +32,7 @@ class Leg(NamedTuple):
     forwards: Sequence[arb]
     backwards: Sequence[arb]
     behind: int
+    escape: arb = arb(0)  # a lower bound on the chance of never returning, after a move back from the first state
 
 
 def up(births: Sequence[arb], deaths: Sequence[arb], first: int, last: int) -> Leg:
@@ -57,7 +58,7 @@ def chance(legs: Sequence[Leg], clock: Clock, time: sympy.Expr) -> arb:
 
 def _transforms(leg: Leg, sigma: arb) -> Iterator[arb]:
     """Carries 1 − g, from below, so that nothing is subtracted and each g is bounded from above."""
-    miss = arb(0)
+    miss = leg.escape
     for place, (forwards, backwards) in enumerate(zip(leg.forwards, leg.backwards, strict=True)):
         delay = sigma + backwards * miss
         total = delay + forwards
@@ -69,7 +70,7 @@ def _transforms(leg: Leg, sigma: arb) -> Iterator[arb]:
 def _guess_log_exponent(legs: Sequence[Leg], duration: arb, steps: sympy.Expr | None) -> float:
     """log(σt), in doubles, treating each move as if its neighbours had the same rates."""
     moves = []
-    for forwards, backwards, behind in legs:
+    for forwards, backwards, behind, _ in legs:
         stride = 1 + (len(forwards) - behind) // _SAMPLED_MOVES
         pairs = zip(forwards[behind::stride], backwards[behind::stride], strict=True)
         moves += [(stride, _tame(f * duration), _tame(b * duration)) for f, b in pairs]

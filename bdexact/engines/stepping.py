@@ -9,9 +9,12 @@ from ..arithmetic.domains import BALLS, RATIONALS, Domain
 from ..core import limits
 from ..core.balls import Number
 from ..core.progress import track
+from ..processes.classes import class_end, class_start
 from ..processes.inputs import Start
 from ..processes.system import System
 from .request import Plan, Request
+
+_SEARCHED_STATES = 100  # above the wanted ones on a half-line, for a link that does not lead both ways
 
 
 def plan(request: Request, ceiling: float) -> Plan | None:
@@ -19,19 +22,23 @@ def plan(request: Request, ceiling: float) -> Plan | None:
     if clock.step is None:
         return None
     walk, step = Walk(system, start, states), clock.step
-    return Plan(walk.cost(int(time)), lambda: walk.after_steps(BALLS, step, int(time)))
+    if (cost := walk.cost(int(time))) // 5 > limits.STEPPED_STATES:
+        return None
+    return Plan(cost, lambda: walk.after_steps(BALLS, step, int(time)))
 
 
 class Walk:
-    """The paths from a start that end at the wanted states. An ``absorbing`` state is never left."""
+    """The paths from a start that end at the wanted states."""
 
-    def __init__(self, system: System, start: Start, states: Sequence[int], absorbing: int | None = None) -> None:
-        self.system, self.start, self.states, self.absorbing = system, start, states, absorbing
+    def __init__(self, system: System, start: Start, states: Sequence[int]) -> None:
+        self.system, self.start, self.states = system, start, states
         self.first, self.last = min(states), max(states)
         self.least, self.most = min(start), max(start)
         # Paths that leave these bounds are dropped.
-        self.floor = absorbing if absorbing is not None and absorbing < self.least else 0
-        self.ceiling = absorbing if absorbing is not None and absorbing > self.most else system.last
+        low, high = min(self.first, self.least), max(self.last, self.most)
+        self.floor, self.ceiling = class_start(system, low), system.last
+        if (roof := class_end(system, high, high + (system.last or _SEARCHED_STATES))) is not None:
+            self.ceiling = roof
 
     def window(self, steps: int, done: int | None = None) -> range:
         """The states that matter after ``done`` of the steps, or at any time."""
@@ -46,13 +53,6 @@ class Walk:
     def cost(self, steps: int) -> int:
         widths = (self.window(steps, steps * part // 4) for part in (1, 2, 3))
         return steps * (4 + 5 * sum(max(0, width.stop - width.start) for width in widths) // 3)
-
-    def rates(self, domain: Domain, states: Sequence[int]) -> tuple[list[Number], list[Number]]:
-        birth, death = (
-            [domain.lift(0) if state == self.absorbing else rate(state) for state in states]
-            for rate in (self.system.function("birth", domain), self.system.function("death", domain))
-        )
-        return birth, death
 
     def vectors(
         self, steps: int, up: list[Number], down: list[Number], one: Number, initial: list[Number]
@@ -83,10 +83,11 @@ class Walk:
             self.cost(steps) // 5, limits.STEPPED_STATES, "the number of steps times states", "ask for digits"
         )
         window, length = self.window(steps), domain.number(step)
+        self.system.require_step(step, window)
         if domain is RATIONALS:  # the far end gives an early estimate, before all the rates are worked out
-            far = [length * rate for (rate,) in self.rates(domain, window[-1:])]
+            far = [length * rate for (rate,) in self.system.rates(domain, window[-1:])]
             limits.require_exact_size(steps * max(rate.height_bits() for rate in far) // 2)
-        up, down = ([length * rate for rate in rates] for rates in self.rates(domain, window))
+        up, down = ([length * rate for rate in rates] for rates in self.system.rates(domain, window))
         initial, one, divisor = self.initial(domain, window), domain.lift(1), domain.lift(1)
         if domain is RATIONALS:  # integers need no gcds
             one, shared = common_denominator(up + down), common_denominator(initial)

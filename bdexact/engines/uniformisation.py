@@ -7,13 +7,13 @@ at most the "ladder" r_1···r_d t^d/d!, and they leave the Poisson law of the 
 import math
 from collections.abc import Callable, Iterable
 
-import sympy
 from flint import arb, ctx
 
 from ..arithmetic.domains import BALLS
 from ..arithmetic.growth import sum_tail
 from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, working_precision
+from ..processes.spectrum import SpectralSystem
 from .request import Plan, Request
 from .stepping import Walk
 
@@ -25,14 +25,11 @@ _OPERATIONS_PER_RATE = 30
 
 
 def plan(request: Request, ceiling: float) -> Plan | None:
-    if request.clock.step is not None:
-        return None
-    return plan_walk(Walk(request.system, request.start, request.states), request.time)
-
-
-def plan_walk(walk: Walk, time: sympy.Expr) -> Plan | None:
     """The window and the number of jumps are only guesses. The bounds in ``_uniformise`` hold whatever they are."""
-    bits = ctx.prec
+    system, clock, start, time, states = request
+    if clock.step is not None or not isinstance(system, SpectralSystem):  # the guesses take logarithms of the rates
+        return None
+    walk, bits = Walk(system, start, states), ctx.prec
     with working_precision(_PLANNING_BITS):
         birth, death, duration = (
             walk.system.function("birth", BALLS),
@@ -56,8 +53,8 @@ def plan_walk(walk: Walk, time: sympy.Expr) -> Plan | None:
         if above is None or below is None:
             return None
         walk.floor, walk.ceiling = low - below, high + above
-        states = (walk.floor + (walk.ceiling - walk.floor) * part // 4 for part in range(5))
-        busiest = max(busiest, *(log_mean(birth(state) + death(state)) for state in states))
+        probes = (walk.floor + (walk.ceiling - walk.floor) * part // 4 for part in range(5))
+        busiest = max(busiest, *(log_mean(birth(state) + death(state)) for state in probes))
     if not busiest < math.log(limits.STEPPED_STATES):
         return None
     cost = walk.cost(distance + _extra_jumps(busiest, surprise)) + _OPERATIONS_PER_RATE * (walk.ceiling - walk.floor)
@@ -95,7 +92,7 @@ def _ladders(rates: Iterable[arb], duration: arb) -> list[arb]:
 
 def _uniformise(walk: Walk, duration: arb, distance: int, surprise: float) -> list[arb]:
     floor = walk.floor
-    births, deaths = walk.rates(BALLS, range(floor, walk.ceiling + 1))
+    births, deaths = walk.system.rates(BALLS, range(floor, walk.ceiling + 1))
     rate = max(((birth + death) * _RATE_MARGIN).upper() for birth, death in zip(births, deaths, strict=True))
     mean = rate * duration
     extra = _extra_jumps(float(mean.log()), surprise)

@@ -26,7 +26,8 @@ from sympy import Rational as R
 import bdexact as bd
 from bdexact import t, x
 from bdexact.core.balls import working_precision
-from bdexact.engines import choice, stepping, uniformisation
+from bdexact.engines import choice, stepping, uniformisation, windows
+from bdexact.processes.listed import ListedSystem
 
 HAHN = bd.Hahn(N=100, a="3/2", b="7/3")
 Q_MEIXNER, BIG_JACOBI = TWO_SETS[0], TWO_SETS[2]
@@ -58,13 +59,15 @@ def test_known_exact_values():
     assert [urn.probability(start=0, end=0, time=2 * k) * 16**k for k in range(5)] == [1, 4, 40, 544, 8320]
 
 
-@pytest.fixture(params=["spectral", "stepping"])
+@pytest.fixture(params=["spectral", "stepping", "resolvent"])
 def route(request, monkeypatch):
     """The choice between the two routes is a matter of cost, so each must be right wherever it is taken."""
-    engines = {"spectral": (), "stepping": (stepping.plan, uniformisation.plan)}[request.param]
+    engines = {"stepping": (stepping.plan, uniformisation.plan), "resolvent": (windows.plan,)}.get(request.param, ())
     monkeypatch.setattr(choice, "ENGINES", engines)
     if engines:
         monkeypatch.setattr(choice.SpectralSum, "__call__", lambda self, *_, **__: self.spend(10**12))
+    else:
+        monkeypatch.setattr(ListedSystem, "has_formulas", True)
     return request.param
 
 

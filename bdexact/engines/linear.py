@@ -1,0 +1,107 @@
+"""The linear process, B = λx + ν and D = μx, in closed form for all rates ≥ 0.
+
+With w = exp((λ − μ)t) and g = (w − 1)/(λ − μ), which is t at λ = μ, the line of each first individual survives with
+probability w/(1 + λg). Those that survive, and the immigrants, add a negative binomial number. So
+
+    P(i → j) = Z Σ_k C(i, k) w^k (μg)^(i−k) (1 + λg)^(−i−j) · g^(j−k) Π_(k≤m<j) (λm + ν)/(j − k)!,
+
+where Z = (1 + λg)^(−ν/λ), or exp(−νg) at λ = 0. Every term is positive.
+"""
+
+from collections.abc import Sequence
+
+import sympy
+from flint import arb
+
+from ..arithmetic.constants import is_zero
+from ..arithmetic.field import tidy
+from ..core import limits
+from ..core.balls import enclose
+from ..core.symbols import x
+from ..processes.system import LinearRates
+from .request import Plan, Request
+
+_OPERATIONS_PER_TERM = 12
+
+
+def growth(rates: LinearRates, time: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """w and g."""
+    drift = tidy(rates.birth - rates.death)
+    w = sympy.exp(drift * time)
+    return w, time if is_zero(drift) else (w - 1) / drift
+
+
+def _survivors(rates: LinearRates, start: int, end: int) -> range:
+    """The k whose terms are not 0."""
+    least = start if rates.death == 0 else 0
+    if rates.immigration == 0:
+        least = max(least, end if rates.birth == 0 else min(end, 1))
+    return range(least, min(start, end) + 1)
+
+
+def probability(rates: LinearRates, start: int, end: int, time: sympy.Expr) -> sympy.Expr:
+    (birth, death, immigration), (w, g) = rates, growth(rates, time)
+    limits.require_within(end, limits.EXACT_MODES, "the number of factors of the exact result", "ask for digits")
+    terms = (
+        sympy.binomial(start, k) * w**k * (death * g) ** (start - k) * _arrivals(rates, k, end - k, g)
+        for k in _survivors(rates, start, end)
+    )
+    empty = sympy.exp(-immigration * g) if birth == 0 else (1 + birth * g) ** tidy(-immigration / birth)
+    return empty * sympy.Add(*terms) / (1 + birth * g) ** (start + end)
+
+
+def _arrivals(rates: LinearRates, lines: int, count: int, g: sympy.Expr) -> sympy.Expr:
+    births = sympy.Mul(*(rates.birth * m + rates.immigration for m in range(lines, lines + count)))
+    return births * g**count / sympy.factorial(count)
+
+
+def moment(rates: LinearRates, polynomial: sympy.Expr, start: int, w: sympy.Expr, g: sympy.Expr) -> sympy.Expr:
+    """E f(X), from Newton's expansion of f and E C(X, m) = Σ_k C(i, k) w^k g^(m−k) Π_(k≤l<m) (λl + ν)/(m − k)!."""
+    total, difference = sympy.S.Zero, sympy.Poly(polynomial, x)
+    for m in range(max(difference.degree(), 0) + 1):
+        lines = (sympy.binomial(start, k) * w**k * _arrivals(rates, k, m - k, g) for k in range(m + 1))
+        total += difference.eval(0) * sympy.Add(*lines)
+        difference = difference.shift(1) - difference
+    return total
+
+
+def plan(request: Request, ceiling: float) -> Plan | None:
+    system, clock, start, time, states = request
+    if clock.step is not None or (rates := system.linear_rates) is None:
+        return None
+    terms = sum(len(_survivors(rates, origin, state)) + 4 for origin in start for state in states)
+
+    def run() -> list[arb]:
+        totals = [arb(0)] * len(states)
+        for origin, weight in start.items():
+            values = _enclose(rates, origin, states, time)
+            totals = [total + enclose(weight) * value for total, value in zip(totals, values, strict=True)]
+        return totals
+
+    return Plan(_OPERATIONS_PER_TERM * terms, run)
+
+
+def _enclose(rates: LinearRates, start: int, states: Sequence[int], time: sympy.Expr) -> list[arb]:
+    """The same sum, by the ratio of its terms."""
+    birth, death, immigration = map(enclose, rates)
+    drift, duration = tidy(rates.birth - rates.death), enclose(time)
+    w = (enclose(drift) * duration).exp()
+    g = duration if is_zero(drift) else (enclose(drift) * duration).expm1() / enclose(drift)
+    spread = (birth * g).log1p()
+    log_empty = -immigration * (g if rates.birth == 0 else spread / birth)
+    values = []
+    for end in states:
+        total, survivors = arb(0), _survivors(rates, start, end)
+        if survivors:
+            k = survivors[-1]
+            count = end - k
+            births = immigration**count if rates.birth == 0 else (k + immigration / birth).rising(count) * birth**count
+            total = term = (
+                arb.bin_uiui(start, k) * w**k * (death * g) ** (start - k) * births * g**count / arb.fac_ui(count)
+            )
+            step = death * g * g / w
+            for k in reversed(survivors[1:]):
+                term *= step * (birth * (k - 1) + immigration) * k / ((start - k + 1) * (end - k + 1))
+                total += term
+        values.append(total * (log_empty - (start + end) * spread).exp())
+    return values

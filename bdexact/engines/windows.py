@@ -1,0 +1,100 @@
+"""The resolvent engine on a window of the lattice, and a bound on what the states outside it add.
+
+A chain that is killed on leaving the window gives a lower bound. A path that this misses leaves the window, and then
+comes back to the state asked about, all within the time. ``journeys`` bounds the chance of such a round trip.
+"""
+
+import math
+from typing import NamedTuple
+
+from flint import arb, ctx
+
+from ..arithmetic.domains import BALLS
+from ..core import limits
+from ..core.balls import SPARE_BITS, enclose, negligible
+from ..core.errors import LimitError
+from ..processes.classes import class_end, class_start
+from ..processes.infinity import least_escape
+from . import journeys, resolvent
+from .request import Plan, Request
+
+# Tuning. None of it bears on what a ball encloses.
+_FIRST_MARGIN = 48
+_GUARD_BITS = 8
+_OPERATIONS_PER_RATE = 60
+
+
+class _Window(NamedTuple):
+    states: range
+    births: list[arb]
+    deaths: list[arb]
+    missed: arb  # an upper bound
+
+
+def plan(request: Request, ceiling: float) -> Plan | None:
+    window = _fitted(request, negligible(), ceiling)
+    return window and Plan(_cost(request, len(window.states)), lambda: _run(request, window))
+
+
+def _cost(request: Request, size: int) -> float:
+    return resolvent.cost(size, len(request.states), ctx.prec - SPARE_BITS) + _OPERATIONS_PER_RATE * size
+
+
+def _fitted(request: Request, target: arb, ceiling: float = math.inf) -> _Window | None:
+    """A window that misses less than the target. Beyond the classes of its span there is no way back."""
+    system, clock, start, time, states = request
+    span = request.span
+    floor, below, above = class_start(system, span.start), _FIRST_MARGIN, _FIRST_MARGIN
+    births, deaths, listed = list[arb](), list[arb](), range(span.start, span.start)
+    while True:
+        roof = class_end(system, span[-1], span[-1] + above)
+        wider = range(max(floor, span.start - below), (span[-1] + above if roof is None else roof) + 1)
+        if len(wider) > limits.WINDOW_STATES + 1 or _cost(request, len(wider)) > ceiling:
+            return None
+        lower, upper = (
+            system.rates(BALLS, part) for part in (range(wider.start, listed.start), range(listed.stop, wider.stop))
+        )
+        births, deaths, listed = lower[0] + births + upper[0], lower[1] + deaths + upper[1], wider
+        size, first, over, under = len(listed), listed.start, arb(0), arb(0)
+        if roof is None:
+            back = journeys.down(births, deaths, size - 1, max(states) - first)
+            back = back._replace(escape=least_escape(system, listed[-1]))
+            over = journeys.chance([journeys.up(births, deaths, max(start) - first, size), back], clock, time)
+        if first > floor:
+            out, back = (
+                journeys.down(births, deaths, min(start) - first, -1),
+                journeys.up(births, deaths, 0, min(states) - first),
+            )
+            under = journeys.chance([out, back], clock, time)
+        if over <= target and under <= target:
+            return _Window(listed, births, deaths, over + under)
+        above, below = above * (1 if over <= target else 2), below * (1 if under <= target else 2)
+
+
+def _run(request: Request, window: _Window) -> list[arb]:
+    """The first window is right for values near 1. If they turn out to be tiny, a wider one is needed."""
+    values = _killed(request, window)
+    least = min(value.abs_upper() for value in values)
+    if window.missed > least * negligible() * 2**_GUARD_BITS and not least.is_zero():
+        wider = _fitted(request, least * negligible())
+        if wider is None:
+            raise too_wide()
+        values, window = _killed(request, wider), wider
+    return [value + arb(0).union(window.missed) for value in values]
+
+
+def _killed(request: Request, window: _Window) -> list[arb]:
+    system, clock, start, time, states = request
+    first, bits = window.states.start, max(ctx.prec - SPARE_BITS, 0) + _GUARD_BITS
+    initial = {state - first: enclose(weight) for state, weight in start.items()}
+    places = [state - first for state in states]
+    if clock.step is None:
+        return resolvent.evolve(window.births, window.deaths, initial, places, enclose(time), bits)
+    system.require_step(clock.step, window.states)
+    step = enclose(clock.step)
+    births, deaths = ([step * rate for rate in rates] for rates in (window.births, window.deaths))
+    return resolvent.after_steps(births, deaths, initial, places, int(time), bits)
+
+
+def too_wide() -> LimitError:
+    return LimitError(f"by this time the chain may range over more than the limit of {limits.WINDOW_STATES:,} states")
