@@ -1,143 +1,148 @@
-"""The time T at which a chain first reaches a given state."""
+"""The time T at which a chain is first at one of some states."""
 
-import math
-from collections.abc import Sequence
+from typing import Any
 
 import sympy
-from flint import arb, ctx
+from flint import arb
 
+from ..arithmetic.digits import Digits
 from ..arithmetic.domains import BALLS, Domain
 from ..core import limits
-from ..core.balls import SPARE_BITS, Number, negligible, refine
-from ..core.errors import InputError
-from ..core.progress import track
+from ..core.balls import Number, enclose, negligible
+from ..core.errors import InputError, brief
 from ..engines.clocks import Clock
-from ..engines.request import Plan
-from ..engines.stepping import Walk
-from ..engines.uniformisation import plan_walk
-from ..processes.jacobi import Jacobi, balanced_weights, exact_solution, solution
+from ..processes import infinity
+from ..processes.classes import class_of, highest, is_closed, leads_to
+from ..processes.equilibrium import has_equilibrium, resting_class, stationary
+from ..processes.evaluation import infinite, solve
+from ..processes.given import is_sequence
+from ..processes.inputs import Start, is_infinity, read_state
+from ..processes.stopped import StoppedRates
 from ..processes.system import System
+from .law import Law
+from .passages import Goal, Passage, chance
 
 
-def _approach(system: System, start: int, end: int, top: int | None = None) -> tuple[range, str, str]:
-    """The states on the start's side of the end, the nearest last, and the rates towards and away from the end."""
-    if start < end:
-        return range(end), "birth", "death"
-    return range(system.last if top is None else top, end, -1), "death", "birth"
+def read_goal(end: Any, avoid: Any, system: System) -> Goal:
+    """Each is a state or a collection of states, and on the half-line ``end`` may hold infinity."""
+
+    def listed(given: Any) -> list[Any]:
+        if not (is_sequence(given) or isinstance(given, set | frozenset)):
+            return [] if given is None else [given]
+        limits.require_within(len(given), limits.LISTED_STATES + 1, "the number of states")
+        return list(given)
+
+    ends = listed(end)
+    goal = Goal(
+        frozenset(read_state(state, "end", system) for state in ends if not is_infinity(state)),
+        frozenset(read_state(state, "avoid", system) for state in listed(avoid)),
+        any(map(is_infinity, ends)),
+    )
+    if not ends:
+        raise InputError("end must name at least one state")
+    if goal.is_infinity and system.last is not None:
+        raise InputError(f"end = oo is off the lattice 0..{system.last}")
+    if both := goal.ends & goal.avoid:
+        raise InputError(f"state {min(both)} is both an end and to be avoided")
+    return goal
 
 
-def _mean_passages(system: System, domain: Domain, start: int, end: int, top: int | None) -> tuple[Number, Number]:
-    """Σ m(x) from start to end, where m(x) = (1 + away(x) m(previous))/towards(x) is the mean time of one move.
+def probability(law: Law, goal: Goal, digits: Digits) -> Any:
+    """P(T ≤ time, and nothing to be avoided came before)."""
+    system, start = law.system, law.start
+    if law.time is sympy.oo:
+        return solve(system, lambda domain: chance(system, domain, start, goal), digits, *start.values())
+    if goal.is_infinity and highest(system, max(start)) is None and infinity.reaches_infinity(system):
+        raise InputError("the chance of having exploded by a given time is not available; ask for time=oo")
+    groups: dict[tuple[int | None, ...], Start] = {}
+    for state, weight in start.items():
+        if state not in goal.ends | goal.avoid:
+            groups.setdefault(goal.neighbours(state), {})[state] = weight
+    there = sympy.Add(*(weight for state, weight in start.items() if state in goal.ends))
+    parts = [
+        (Law(_stopped(system, stops), law.clock, group, law.time), ends)
+        for stops, group in groups.items()
+        if (ends := [stop for stop in stops if stop in goal.ends])
+    ]
+    return law.answer(
+        lambda: there + sympy.Add(*(value for part, ends in parts for value in part.exact(ends))),
+        lambda: sum((_arrived(system, part, ends) for part, ends in parts), enclose(there)),
+        digits,
+    )
 
-    The result is linear in the first away·m, so it is returned as an offset and a slope.
+
+def _stopped(system: System, neighbours: tuple[int | None, ...]) -> System:
+    stops = tuple(state for state in neighbours if state is not None)
+    moves = any(leads_to(system, s, s + 1) or (s > 0 and leads_to(system, s, s - 1)) for s in stops)
+    return StoppedRates(system, stops) if moves else system
+
+
+def _arrived(system: System, stopped: Law, ends: list[int]) -> arb:
+    if stopped.band is None and infinity.is_solved(system) and infinity.reaches_infinity(system):
+        return _arrived_by_way_of_infinity(system, stopped, ends[0])
+    return sum(stopped.balls(ends, each=True), arb(0))
+
+
+def _arrived_by_way_of_infinity(system: System, stopped: Law, end: int) -> arb:
+    """Downwards, for a family that is reflected at infinity, so that no window holds its paths.
+
+    Without the time that it spends above M, it is the chain that is reflected at M, whose T is therefore smaller. That
+    time has a mean ε ≤ t π(> M) max P/π, so it exceeds δ with probability at most ε/δ. And the density of T is at most
+    D(end + 1). The two distribution functions thus differ by at most ε/δ + δD, which is 2√(εD) at best.
     """
-    states, towards, away = _approach(system, start, end, top)
-    limits.require_within(len(states), 10 * limits.LISTED_STATES, "the number of states to sum over")
-    forward, backward = system.function(towards, domain), system.function(away, domain)
-    offset = slope = total_offset = total_slope = domain.lift(0)
-    for state in track(states, "states", len(states)):
-        back = backward(state)
-        offset, slope = (
-            (1 + back * offset) / forward(state),
-            (1 if state == states[0] else back * slope) / forward(state),
+    law = Law(system, stopped.clock, stopped.start, stopped.time)
+    factor = enclose(law.time) * law.density_bound() * system.function("death", BALLS)(end + 1)
+
+    def error(first: int) -> arb:
+        return arb(0, 2 * (factor * law.stationary_tail(first)).abs_upper().sqrt())
+
+    window, rest = law.cut(error, negligible())
+    reflected = Law(StoppedRates(system, (end,), roof=window[-1]), law.clock, law.start, law.time)
+    return reflected.balls([end], each=True)[0] + rest
+
+
+def moment(
+    system: System, clock: Clock, start: Start, goal: Goal, order: int, conditional: bool, digits: Digits
+) -> Any:
+    """The mean of T for order 1, and its variance for order 2."""
+    passages = {state: Passage(system, state, goal) for state in start}
+    if conditional and not any(passage.is_possible for passage in passages.values()):
+        raise InputError("the chain never arrives from this start, so there is nothing to condition on")
+    if not conditional and not all(passage.is_certain for passage in passages.values()):
+        return infinite(digits)
+    if any(not p.is_decided and p.is_open and p.ends_above for p in passages.values()):
+        if infinity.is_explosive(system):
+            raise InputError("the chain is explosive, and the moments of its time to infinity are not available")
+        return infinite(digits)
+    if any(passage.takes_forever for passage in passages.values()):
+        return infinite(digits)
+
+    def build(domain: Domain) -> Number:
+        rows = (
+            [domain.number(start[y]) * m for m in passage.moments(domain, order)] for y, passage in passages.items()
         )
-        if abs(state - end) <= abs(start - end):
-            total_offset, total_slope = total_offset + offset, total_slope + slope
-    return total_offset, total_slope
+        arrives, *moments = (sum(column) for column in zip(*rows, strict=True))
+        step = domain.number(clock.step or sympy.S.One)
+        mean = moments[0] / (arrives * step)
+        if order == 1:
+            return mean
+        # A walk waits a geometric number of steps where the other chain waits an exponential time.
+        return moments[1] / (arrives * step * step) - mean * mean - (0 if clock.step is None else mean)
+
+    return solve(system, build, digits, *start.values(), clock.step or sympy.S.One)
 
 
-def mean_time(system: System, start: int, end: int, *, exact: bool) -> Number:
-    """In continuous time."""
-    if start == end:
-        return sympy.S.Zero if exact else arb(0)
-    if start > end and isinstance(system.last, sympy.Expr):
-        raise InputError("give N as a number to ask for a hitting time downwards")
-    domain = system.exact_domain() if exact else BALLS
-    if exact:
-        limits.require_within(
-            max(end, system.last if isinstance(system.last, int) and start > end else start),
-            limits.EXACT_PASSAGES,
-            "the number of states",
-            "ask for digits",
-        )
-    open_ended = start > end and system.last is None
-    offset, slope = _mean_passages(system, domain, start, end, start if open_ended else None)
-    if not open_ended:
-        return domain.expression(offset) if exact else offset
-    # From above, B(start) m(start + 1) is the stationary mass beyond the start over that at the start.
-    weights = system.weights(domain, range(start + 1))
-    offset, slope = offset - slope * sum(weights) / weights[-1], slope / weights[-1]
-    if exact:
-        return domain.expression(offset) + domain.expression(slope) / system.exact("dn_squared", 0)
-    return offset + slope / system.function("dn_squared", BALLS)(0)
+def mean_return_time(system: System, clock: Clock, state: int, digits: Digits) -> Any:
+    """Kac's formula: 1/π steps, or 1/(π (B + D)) in continuous time."""
+    run = None if infinity.is_solved(system) else class_of(system, state)
+    if clock.step is None and (system.last == 0 or run == (state, state)) and (run is None or is_closed(system, run)):
+        raise InputError(f"state {brief(state)} is never left, so there is no return to it")
+    if run is not None and not (is_closed(system, run) and has_equilibrium(system, run)):
+        return infinite(digits)
 
+    def build(domain: Domain) -> Number:
+        (birth,), (death,) = system.rates(domain, [state])
+        (share,) = stationary(system, domain, run or resting_class(system), [state])
+        return 1 / (share * (birth + death) if clock.step is None else share)
 
-def exact_probability(system: System, clock: Clock, start: int, end: int, time: sympy.Expr) -> sympy.Expr:
-    """P(T ≤ time)."""
-    if start == end or time == 0 or (clock.step is not None and time.is_Integer and time < abs(start - end)):
-        return sympy.Integer(start == end)
-    if clock.step is not None and time.is_Integer and not isinstance(system.last, sympy.Expr):
-        domain = system.exact_domain(clock.step)
-        (reached,) = Walk(system, {start: sympy.S.One}, [end], end).after_steps(domain, clock.step, int(time))
-        return domain.expression(reached)
-    if start > end and not isinstance(system.last, int):
-        raise InputError("a hitting time downwards has no closed form on this lattice; give numbers and ask for digits")
-    states, towards, away = _approach(system, start, end)
-    limits.require_within(len(states), limits.ALGEBRAIC_DEGREE, "the degree of the eigenvalues", "ask for digits")
-    polynomials, roots = exact_solution(*([system.exact(name, state) for state in states] for name in (towards, away)))
-    # E exp(−sT) is a quotient of two of the polynomials at λ = −s, and the law of T is its partial fractions.
-    final, here = polynomials[-1], polynomials[states.index(start)] * system.exact(towards, states[-1])
-    return 1 + sympy.Add(*(root.of(here, final.diff() * final.gen) * clock.exact(root.value, time) for root in roots))
-
-
-def enclose_probability(system: System, clock: Clock, start: int, end: int, time: sympy.Expr) -> arb:
-    if start == end or time == 0 or (clock.step is not None and time < abs(start - end)):
-        return arb(start == end)
-    walk, step = Walk(system, {start: sympy.S.One}, [end], end), clock.step
-    if step is None:
-        plan = plan_walk(walk, time) or Plan(math.inf, list)
-    else:
-        plan = Plan(walk.cost(int(time)), lambda: walk.after_steps(BALLS, step, int(time)))
-    top, escape = _ceiling(system, start, end) if start > end and system.last is None else (None, arb(0))
-    states, towards, away = _approach(system, start, end, top)
-    if plan.cost < 200 * len(states) ** 2 * (1 + len(states) / 300) or (
-        plan.cost < limits.STEPPED_STATES and not escape < 1e-9
-    ):
-        return plan.run()[0]
-    limits.require_within(len(states), limits.MATRIX_ORDER, "the number of states that the hitting time involves")
-
-    def reached() -> list[arb]:
-        forward, backward = (list(map(system.function(name, BALLS), states)) for name in (towards, away))
-        backward[0] = arb(0)
-        return [1 - _survival(forward, backward, states.index(start), clock, time)]
-
-    # A higher ceiling cancels more, so the precision has to rise while the ceiling stays where it is.
-    return refine(reached, ctx.prec - SPARE_BITS + 8)[0] + arb(0, escape.upper())
-
-
-def _ceiling(system: System, start: int, end: int) -> tuple[int, arb]:
-    """A state at which to reflect the half-line, and the chance of getting there first, which bounds the error."""
-    birth, death = system.function("birth", BALLS), system.function("death", BALLS)
-    resistance, below, total, top = arb(1), arb(0), arb(0), end
-    while top <= start or (not below < total * negligible() and top - end <= limits.MATRIX_ORDER):
-        total, top = total + resistance, top + 1
-        below = total if top <= start else below
-        resistance *= death(top) / birth(top)
-    return top, below / total
-
-
-def _survival(forward: Sequence[arb], backward: Sequence[arb], place: int, clock: Clock, time: sympy.Expr) -> arb:
-    """P(T > time), from the eigenvectors of the chain that is killed at the end."""
-    jacobi, damping, weights = Jacobi(forward, backward), clock.damping(time), balanced_weights(forward, backward)
-    total, reach = arb(0), (sum(weights, arb(0)) / weights[place]).sqrt()
-    bound = clock.damping_bound(time, lambda: 2 * max(rate.upper() for rate in jacobi.diagonal))
-    for level in track(range(len(forward)), "modes", len(forward)):
-        eigenvalue = jacobi.eigenvalue(level)
-        tail = arb(0, (bound(eigenvalue) * reach).upper())  # by Cauchy–Schwarz
-        if not tail.rad() > total.rad() + abs(1 - total) * negligible() ** 2:
-            return total + tail
-        values = solution(forward, backward, eigenvalue)
-        weighted = [weight * value for weight, value in zip(weights, values, strict=False)]
-        norm = sum(term * value for term, value in zip(weighted, values, strict=False))
-        total += damping(eigenvalue) * values[place] * sum(weighted) / norm
-    return total
+    return solve(system, build, digits)
