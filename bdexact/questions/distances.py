@@ -1,17 +1,23 @@
 """Distances to stationarity. Each works on P − π itself, so it keeps its digits however small it gets."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import sympy
 from flint import arb
 
+from ..arithmetic.asymptotes import asymptote
 from ..arithmetic.constants import largest, sign
+from ..arithmetic.digits import Digits
 from ..core.balls import enclose, negligible
 from ..core.errors import InputError
-from ..processes.evaluation import Evaluator
-from ..processes.inputs import read_states
+from ..core.symbols import x
+from ..processes.equilibrium import resting_class
+from ..processes.evaluation import Evaluator, solve
+from ..processes.spectrum import SpectralSystem
 from .law import Law
+from .limit import Limit
 
 
 class Distance(NamedTuple):
@@ -28,14 +34,19 @@ def _exact_total_variation(law: Law) -> sympy.Expr:
 
 
 def _total_variation(law: Law) -> arb:
-    """Σ (P − π)^+. By Cauchy–Schwarz, the states beyond a cut add at most √χ² √(their stationary mass)."""
-    window, rest = law.cut(lambda first: arb(0, law.stationary_tail(first).rad().sqrt().upper()), negligible())
-    if not rest.is_zero():
-        rest *= _chi_squared(law).abs_upper().sqrt()
+    """Σ (P − π)^+. For a family, by Cauchy–Schwarz, the states beyond a cut add at most √(χ² · their π)."""
+    if isinstance(law.system, SpectralSystem):
+        window, rest = law.cut(lambda first: arb(0, law.stationary_tail(first).rad().sqrt().upper()), negligible())
+        rest = rest if rest.is_zero() else rest * _chi_squared(law).abs_upper().sqrt()
+    else:
+        law.require_whole("its distance from equilibrium cannot be bounded")
+        window, rest = law.cut(law.mass_from, negligible())
     return sum((deviation.max(arb(0)) for deviation in law.enclose_deviation(list(window), in_total=True)), rest)
 
 
 def _doubled(law: Law) -> Law:
+    if outside := [state for state in law.start if state not in resting_class(law.system)]:
+        raise InputError(f"π({outside[0]}) = 0, so the χ² distance from that start has no finite value")
     return Law(law.system, law.clock, law.start, 2 * law.time)
 
 
@@ -48,26 +59,32 @@ def _exact_chi_squared(law: Law) -> sympy.Expr:
 
 def _chi_squared(law: Law) -> arb:
     states = list(law.start)
-    terms = zip(law.start.values(), _doubled(law).enclose_deviation(states), law.system.stationary(states), strict=True)
+    terms = zip(law.start.values(), _doubled(law).enclose_deviation(states), law.stationary(states), strict=True)
     return sum((enclose(p) * deviation / stationary for p, deviation, stationary in terms), arb(0))
 
 
 def _is_separated(law: Law) -> bool:
     """Whether P/π comes arbitrarily close to 0, because some state is out of reach or, on a half-line, nearly so."""
-    system = law.system
+    system, resting = law.system, resting_class(law.system)
+    if resting.last is not None:
+        return not all(map(law.is_possible, resting.states))
     if system.last is not None:
-        return isinstance(system.last, int) and not all(map(law.is_possible, read_states(None, system)))
-    death = system.along_lattice("death")
+        return False
     # With Σ 1/D(x) = ∞ the way down from a far state takes ever longer, and by reversibility so does the way up.
-    if law.band is None and death.growth() > (1 if death.base is None else 0):
+    if law.band is None and asymptote(system.far_rates().death / x).growth > 0:
         raise InputError("the separation distance is not available for a chain that comes down from infinity")
     return True
+
+
+def _resting_states(law: Law) -> list[int]:
+    resting = resting_class(law.system)
+    return law.support("the separation distance") if resting.last is None else list(resting.states)
 
 
 def _exact_separation(law: Law) -> sympy.Expr:
     if _is_separated(law):
         return sympy.S.One
-    at, states = Evaluator(law.system, exact=True), law.support("the separation distance")
+    at, states = Evaluator(law.system, exact=True), _resting_states(law)
     gaps = [
         1 - probability / at.stationary(state) for state, probability in zip(states, law.exact(states), strict=True)
     ]
@@ -77,8 +94,8 @@ def _exact_separation(law: Law) -> sympy.Expr:
 def _separation(law: Law) -> arb:
     if _is_separated(law):
         return arb(1)
-    states, worst = law.support("the separation distance"), arb(0)
-    for deviation, stationary in zip(law.enclose_deviation(states), law.system.stationary(states), strict=True):
+    states, worst = _resting_states(law), arb(0)
+    for deviation, stationary in zip(law.enclose_deviation(states), law.stationary(states), strict=True):
         worst = worst.max(-deviation / stationary)
     return worst
 
@@ -88,3 +105,13 @@ DISTANCES = {
     "chi_squared": Distance(_exact_chi_squared, _chi_squared),
     "separation": Distance(_exact_separation, _separation),
 }
+
+
+def distance(law: Law, name: str, digits: Digits) -> Any:
+    """In the limit, only the mass that has gone off to infinity keeps a chain from its one equilibrium."""
+    resting_class(law.system)
+    if not isinstance(law, Limit):
+        return law.answer(partial(DISTANCES[name].exact, law), partial(DISTANCES[name].ball, law), digits)
+    if name == "chi_squared":
+        _doubled(law)
+    return solve(law.system, law.lost, digits, *law.start.values())

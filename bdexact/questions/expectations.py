@@ -2,27 +2,37 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from flint import arb
 
-from ..arithmetic.digits import require_numbers
+from ..arithmetic.asymptotes import asymptote, settled
+from ..arithmetic.digits import Digits, certify_constant, require_numbers
 from ..arithmetic.domains import BALLS
 from ..arithmetic.field import Field, tidy
-from ..arithmetic.growth import LatticeFunction, eventually
+from ..arithmetic.growth import LatticeFunction
 from ..arithmetic.reading import read_formula, read_number
 from ..arithmetic.terms import term_ratio
 from ..core.balls import Number, enclose, negligible
 from ..core.caching import cached_property
-from ..core.errors import InputError, Unsupported, brief
+from ..core.errors import InputError, UnknownTail, Unsupported, brief
 from ..core.symbols import q, x
-from ..processes.evaluation import Evaluator
+from ..engines import linear
+from ..processes.classes import highest
+from ..processes.equilibrium import exact_arithmetic
+from ..processes.evaluation import Evaluator, infinite
 from ..processes.formula_system import FormulaSystem
 from ..processes.parameters import with_values
+from ..processes.spectrum import SpectralSystem
+from .drift import DriftBound
 from .law import Law
+from .limit import Limit
+from .long_run import G, LongRun, W, of_linear_process
 
 _LARGEST_DEGREE = 12
+
+Bound = TypeVar("Bound")
 
 
 class Expectation:
@@ -30,6 +40,7 @@ class Expectation:
 
     def __init__(self, law: Law, function: Any) -> None:
         self.law, self.system = law, law.system
+        self.fates = law.fates if isinstance(law, Limit) else None  # this raises if there is no limit
         self.formula: sympy.Expr | None = None
         if isinstance(function, sympy.Poly):
             function = function.as_expr()
@@ -90,8 +101,60 @@ class Expectation:
             total += (tidy(amplitude) if at.exact else amplitude) * damping(at("eigenvalue", level))
         return total
 
+    @cached_property
+    def _linear(self) -> sympy.Expr | None:
+        """For a polynomial and the linear process, the expectation in the w and g of that process."""
+        rates, formula = self.system.linear_rates, self.formula
+        if rates is None or formula is None or self.law.clock.step is not None or self._expansion is not None:
+            return None
+        if not formula.is_polynomial(x) or sympy.degree(formula, x) > _LARGEST_DEGREE:
+            return None
+        return sympy.Add(*(p * linear.moment(rates, formula, y, W, G) for y, p in self.law.start.items()))
+
+    def _at_time(self, polynomial: sympy.Expr) -> sympy.Expr:
+        rates = self.system.linear_rates
+        assert rates is not None
+        if self.law.time is sympy.oo:
+            return of_linear_process(rates, polynomial)
+        w, g = linear.growth(rates, self.law.time)
+        if w == 1:
+            return sympy.expand(polynomial.xreplace({W: w, G: g}))
+        in_w = sympy.Poly(polynomial.xreplace({G: (W - 1) / (rates.birth - rates.death)}), W)
+        return sympy.Add(*(tidy(coefficient) * w**power for (power,), coefficient in in_w.terms()))
+
+    @cached_property
+    def _long_run(self) -> LongRun | None:
+        law = self.law
+        if not isinstance(law, Limit) or self.system.last is not None or self._expansion is not None:
+            return None
+        if highest(self.system, max(law.start)) is not None:
+            return None
+        return self._bounded(LongRun, law)
+
+    def _bounded(self, method: Callable[[Any, sympy.Expr], Bound], law: Law) -> Bound:
+        try:
+            if self.formula is None:
+                raise Unsupported("it is not an expression in x")
+            return method(law, self.formula)
+        except Unsupported as error:
+            raise InputError(
+                f"the tail of the expectation of {brief(self.function)} cannot be bounded: {error}"
+            ) from None
+
+    def answer(self, digits: Digits) -> Any:
+        if self._linear is not None:
+            return _closed(self.exact(), digits)
+        if self._long_run is not None and (sign := self._long_run.infinite_sign()):
+            return infinite(digits, sign)
+        return self.law.answer(self.exact, self.ball, digits)
+
     def exact(self) -> sympy.Expr:
         law = self.law
+        if self._linear is not None:
+            return self._at_time(self._linear)
+        if self._long_run is not None:
+            domain = exact_arithmetic(self.system, self._long_run.formula, *law.start.values())
+            return domain.expression(self._long_run.value(domain))
         if self._expansion is not None:
             at = Evaluator(self.system, exact=True)
             return self._by_modes(self._expansion, at, lambda eigenvalue: law.clock.exact(eigenvalue, law.time))
@@ -105,7 +168,9 @@ class Expectation:
             require_numbers(self.formula.free_symbols - {x})
         if self._expansion is not None:
             return self._by_modes(self._expansion, Evaluator(self.system, exact=False), law.clock.damping(law.time))
-        window, rest = law.cut(self._tail, negligible())
+        if self._long_run is not None:
+            return self._long_run.value(BALLS)
+        window, rest = law.cut(lambda first: self._tail(first), negligible())
         compiled = self.formula is not None and BALLS.compiled(self.formula, (x,), {})
         total = rest
         for state, probability in zip(window, law.balls(window), strict=True):
@@ -117,27 +182,51 @@ class Expectation:
         return total
 
     @cached_property
-    def _tail_terms(self) -> tuple[list[tuple[sympy.Expr, LatticeFunction]], int]:
-        try:
-            if self.formula is None:
-                raise Unsupported("it is not an expression in x")
-            formula, first = eventually(self.formula, x)
-            terms = sympy.Add.make_args(sympy.expand_mul(formula, deep=False))
-            return [(term, LatticeFunction(term_ratio(term, x), {})) for term in terms], first
-        except Unsupported as error:
-            raise InputError(
-                f"the tail of the expectation of {brief(self.function)} cannot be bounded: {error}"
-            ) from None
+    def _tail(self) -> Callable[[int], arb]:
+        """It is worked out only if the chain can go beyond the first cut."""
+        if isinstance(self.system, SpectralSystem):
+            return self._bounded(_EquilibriumBound, self.law)
+        return self._bounded(DriftBound, self.law)
 
-    def _tail(self, first: int) -> arb:
-        terms, valid_from = self._tail_terms
-        if first < valid_from:
+
+class _EquilibriumBound:
+    """For a family, P(x; t) ≤ π(x) max P/π, and each term of f π is bounded by a geometric series."""
+
+    def __init__(self, law: Law, formula: sympy.Expr) -> None:
+        formula, self.valid_from = settled(formula)
+        terms = sympy.Add.make_args(sympy.expand_mul(formula, deep=False))
+        self.law, self.terms = law, [(term, LatticeFunction(term_ratio(term, x), {})) for term in terms]
+
+    def __call__(self, first: int) -> arb:
+        if first < self.valid_from:
             return arb.nan()
         bounds = (
             self.law.stationary_tail(first, enclose(term.xreplace({x: sympy.Integer(first)})), ratio.bound_from(first))
-            for term, ratio in terms
+            for term, ratio in self.terms
         )
         return self.law.density_bound() * sum(bounds)
+
+
+def _closed(value: sympy.Expr, digits: Digits) -> Any:
+    if value.is_infinite:
+        return infinite(digits, 1 if value > 0 else -1)
+    return value if digits is None else certify_constant(value, digits)
+
+
+def variance(law: Law, digits: Digits) -> Any:
+    first, second = (Expectation(law, x**power) for power in (1, 2))
+    if first._linear is not None and second._linear is not None:
+        return _closed(first._at_time(sympy.expand(second._linear - first._linear**2)), digits)
+    if second.fates and second._long_run is not None and second._long_run.infinite_sign():
+        if not second.fates.resting and asymptote(law.system.far_rates().birth).growth < 0:
+            raise UnknownTail("the chain drifts off ever more slowly, and the limit of its variance is not known")
+        return infinite(digits)
+
+    def ball() -> arb:
+        mean = first.ball()
+        return second.ball() - mean * mean
+
+    return law.answer(lambda: sympy.expand(second.exact() - first.exact() ** 2), ball, digits)
 
 
 def _degree(field: Field, formula: sympy.Expr, eta: sympy.Expr, at: Callable[..., Number], last: Any) -> int:

@@ -1,30 +1,34 @@
 """The law of a chain at one time: its probabilities, and sums over it with their tails on the half-line."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import sympy
 from flint import arb, ctx
 
-from ..arithmetic.constants import is_zero
 from ..arithmetic.digits import Digits, certify, require_numbers
 from ..arithmetic.domains import BALLS
 from ..arithmetic.growth import LatticeFunction, sum_tail
 from ..core import limits
 from ..core.balls import enclose, negligible
 from ..core.caching import cached_property
-from ..core.errors import InputError
+from ..core.errors import InputError, Unsupported
 from ..engines import choice, journeys
 from ..engines.clocks import Clock
 from ..engines.closed_forms import exact_columns
 from ..engines.request import Request
+from ..processes.classes import connects, highest, leads_to, lowest
+from ..processes.equilibrium import resting_class, stationary
 from ..processes.evaluation import zero_test
-from ..processes.inputs import Start, read_states
+from ..processes.infinity import is_explosive
+from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
+from ..processes.system import System
 
 
 class Law:
-    def __init__(self, system: SpectralSystem, clock: Clock, start: Start, time: sympy.Expr) -> None:
+    def __init__(self, system: System, clock: Clock, start: Start, time: sympy.Expr) -> None:
         self.system, self.clock, self.start, self.time = system, clock, start, time
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
@@ -44,7 +48,7 @@ class Law:
         return Request(self.system, self.clock, self.start, self.time, states)
 
     def enclose_deviation(self, states: Sequence[int], *, in_total: bool = False) -> list[arb]:
-        return choice.deviations(self._request(states), self.system.stationary(states), in_total=in_total)
+        return choice.deviations(self._request(states), self.stationary(states), in_total=in_total)
 
     def exact(self, states: Sequence[int]) -> list[sympy.Expr]:
         possible = [state for state in states if self.is_possible(state)]
@@ -66,45 +70,32 @@ class Law:
 
     def is_possible(self, state: int) -> bool:
         """False exactly when the probability is zero, given numbers."""
+        system, step = self.system, self.clock.step
         if self.time == 0:
             return state in self.start
-        if self.clock.step is None or not self.time.is_Integer:
-            return True
-        return any(self._connects(origin, state, int(self.time)) for origin in self.start)
-
-    def _connects(self, origin: int, state: int, steps: int) -> bool:
-        spare = steps - abs(state - origin)
-        if spare < 0 or spare % 2 == 0 or self.system.symbols:
-            return spare >= 0
-        if self._never_holds:
-            return False
-        # An odd number of spare steps needs a state within reach at which the chain can stay put.
-        low, high = max(min(origin, state) - spare // 2, 0), max(origin, state) + spare // 2
-        high = high if self.system.last is None else min(high, self.system.last)
-        return any(self._holds(place) for places in (range(origin, high + 1), range(low, origin)) for place in places)
+        if step is None or not self.time.is_Integer:
+            return any(leads_to(system, origin, state) for origin in self.start)
+        return any(connects(system, step, origin, state, int(self.time)) for origin in self.start)
 
     @cached_property
-    def _holding(self) -> dict[int, bool]:
-        return {}
-
-    def _holds(self, state: int) -> bool:
-        if state not in self._holding:
-            exit_rate = self.system.exact("birth", state) + self.system.exact("death", state)
-            self._holding[state] = not is_zero(1 - self.clock.step * exit_rate)
-        return self._holding[state]
-
-    @cached_property
-    def _never_holds(self) -> bool:
-        return not self._holds(0) and self.system.has_constant_exit_rate()
-
-    @property
     def band(self) -> range | None:
         """States that hold all the probability, if finitely many are known to."""
-        last, reach = self.system.last, int(self.time) if self.time.is_Integer else None
-        if reach is not None and (self.clock.step is not None or reach == 0):
-            top = max(self.start) + reach
-            return range(max(min(self.start) - reach, 0), (min(top, last) if isinstance(last, int) else top) + 1)
-        return range(last + 1) if isinstance(last, int) else None
+        system, low, high = self.system, min(self.start), max(self.start)
+        if self.time.is_Integer and (self.clock.step is not None or self.time == 0):
+            steps = int(self.time)
+            top = system.first_zero(
+                "birth",
+                range(
+                    high, high + min(steps, system.last if isinstance(system.last, int) else limits.LISTED_STATES) + 1
+                ),
+            )
+            return range(
+                max(low - steps, lowest(system, low)), (high + steps if top is None else min(top, high + steps)) + 1
+            )
+        with suppress(InputError):
+            if (top := highest(system, high)) is not None:
+                return range(lowest(system, low), top + 1)
+        return None
 
     def support(self, what: str) -> list[int]:
         if self.band is None or isinstance(self.system.last, sympy.Expr):
@@ -112,32 +103,48 @@ class Law:
         limits.require_within(self.band.stop - self.band.start, limits.LISTED_STATES + 1, "the number of states")
         return list(self.band)
 
+    def stationary(self, states: Sequence[int]) -> list[arb]:
+        return stationary(self.system, BALLS, resting_class(self.system), states)
+
     @cached_property
     def _weight_ratio(self) -> LatticeFunction:
+        assert isinstance(self.system, SpectralSystem)
         return self.system.along_lattice("weight_ratio")
 
     def stationary_tail(self, first: int, factor: arb | int = 1, growth: arb | int = 1) -> arb:
-        """A ball around Σ_(x≥first) f(x) π(x), where f(first) = factor and |f(x+1)/f(x)| ≤ growth."""
-        (term,) = self.system.stationary([first])
+        """For a family, a ball around Σ_(x≥first) f(x) π(x), where f(first) = factor and |f(x+1)/f(x)| ≤ growth."""
+        (term,) = self.stationary([first])
         return sum_tail(term * factor, self._weight_ratio.bound_from(first) * growth)
 
     def density_bound(self) -> arb:
-        """max P(x; t)/π(x), which never grows with time."""
-        pairs = zip(self.start.values(), self.system.stationary(list(self.start)), strict=True)
+        """For a family, max P(x; t)/π(x), which never grows with time."""
+        pairs = zip(self.start.values(), self.stationary(list(self.start)), strict=True)
         return max((enclose(p) / stationary).upper() for p, stationary in pairs)
 
     def chance_of_reaching(self, state: int) -> arb:
         """An upper bound on the probability that the chain has been at a state above its start."""
         if self.time == 0:
             return arb(0)
-        births, deaths = (list(map(self.system.function(name, BALLS), range(state))) for name in ("birth", "death"))
-        return journeys.chance([journeys.up(births, deaths, max(self.start), state)], self.clock, self.time)
+        leg = journeys.up(*self.system.rates(BALLS, range(state)), max(self.start), state)
+        return journeys.chance([leg], self.clock, self.time)
 
     def mass_from(self, first: int) -> arb:
-        """A ball around P(X ≥ first). The first bound is the better one at long times, the second at short times."""
-        by_equilibrium = (self.density_bound() * self.stationary_tail(first)).abs_upper()
-        by_travel = self.chance_of_reaching(first)
-        return arb(0, by_equilibrium if by_equilibrium < by_travel else by_travel)
+        """A ball around P(X ≥ first). The first bound is the better one at short times, the second at long times."""
+        bound = self.chance_of_reaching(first)
+        if isinstance(self.system, SpectralSystem):
+            by_equilibrium = (self.density_bound() * self.stationary_tail(first)).abs_upper()
+            bound = by_equilibrium if by_equilibrium < bound else bound
+        return arb(0, bound)
+
+    @cached_property
+    def may_explode(self) -> bool:
+        with suppress(Unsupported):
+            return self.band is None and is_explosive(self.system)
+        return False
+
+    def require_whole(self, what: str) -> None:
+        if self.may_explode:
+            raise InputError(f"the chain is explosive, and may be beyond every state by this time, so {what}")
 
     def cut(self, tail: Callable[[int], arb], target: arb, least: int = 0) -> tuple[range, arb]:
         """The states to sum over, and a ball around what the others add. On a half-line that is below ``target``."""
@@ -153,10 +160,14 @@ class Law:
 
     def bulk(self, digits: int) -> list[int]:
         """States that hold all but 10^(−digits) of the probability."""
-        if self.system.last is not None:
-            return read_states(None, self.system)
-        bound = self.density_bound()
-        return list(range(self.cut(lambda first: bound * self.stationary_tail(first), arb(10) ** -digits)[0].stop))
+        self.require_whole("no list of states holds its mass; say which you want, for example states=range(20)")
+        return list(range(self.cut(self._lasting_mass_from, arb(10) ** -digits)[0].stop))
+
+    def _lasting_mass_from(self, first: int) -> arb:
+        """For a family, the same states serve for all times."""
+        if isinstance(self.system, SpectralSystem):
+            return self.density_bound() * self.stationary_tail(first)
+        return self.mass_from(first)
 
     def left_out(self, states: Sequence[int], digits: Digits) -> Any:
         listed, band = set(states), self.band
@@ -167,7 +178,7 @@ class Law:
 
     def _enclose_left_out(self, states: Sequence[int]) -> arb:
         complement = 1 - sum(self.balls(states), arb(0))
-        if complement.rel_accuracy_bits() > ctx.prec // 2 or self.system.last is not None:
+        if complement.rel_accuracy_bits() > ctx.prec // 2 or self.system.last is not None or self.may_explode:
             return complement
         # Too small to be seen beside 1: add up the other states instead.
         listed, beyond = set(states), max(states) + 1

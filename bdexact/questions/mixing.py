@@ -4,17 +4,23 @@ The distances never increase, so certified signs at two times bracket the answer
 not matter to the result.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import sympy
 from flint import arb, ctx
 
+from ..arithmetic.digits import Digits, bits_for, certify
 from ..core import limits
 from ..core.balls import enclose, refine, working_precision
+from ..core.errors import InputError
+from ..core.progress import track
+from ..engines.clocks import Clock
 from ..processes.evaluation import zero_test
-from .distances import Distance
+from .distances import DISTANCES, Distance, distance
 from .law import Law
+from .limit import Limit
 
 
 class _Sample(NamedTuple):
@@ -82,3 +88,28 @@ class MixingSearch:
                 if root.is_finite() and abs(root) < arb(2) ** ctx.prec
                 else None
             )
+
+
+def mixing_time(
+    law_at: Callable[[Any, sympy.Expr], Law],
+    starts: Sequence[Any],
+    name: str,
+    epsilon: sympy.Expr,
+    guess: sympy.Rational,
+    digits: Digits,
+) -> Any:
+    """From the worst of the starts. ``guess`` is the time scale on which the search begins."""
+    is_discrete = law_at(starts[0], sympy.S.Zero).clock.step is not None
+    bits = None if is_discrete else bits_for(digits)
+    low = high = sympy.S.Zero
+    for start in track(starts, "starts", len(starts)):
+        law = law_at(start, sympy.S.Zero)
+        lost = distance(Limit(law.system, Clock(), law.start, sympy.oo), name, 10)
+        if lost >= epsilon:
+            raise InputError(f"the chain never mixes: it escapes to infinity with probability {lost}")
+        search = MixingSearch(partial(law_at, start), DISTANCES[name], epsilon, bits)
+        if (found := search.bracket(high, sympy.ceiling(guess) if is_discrete else guess))[1] > high:
+            low, high = found
+    if digits is None:
+        return high
+    return certify(lambda: [enclose(high).union(enclose(high if is_discrete else low))], digits)[0]

@@ -29,8 +29,9 @@ def max_step(system: System, title: str, digits: Digits) -> Any:
 
 def read_step(step: Any, system: System, title: str) -> sympy.Expr:
     if step is None:
-        return sympy.S.One if system.last == 0 else max_step(system, title, None)
-    if system.last is None and any(system.along_lattice(rate).growth() > 0 for rate in ("birth", "death")):
+        largest = max_step(system, title, None)
+        return sympy.S.One if largest is sympy.oo else largest  # nothing ever moves
+    if system.is_unbounded():
         raise _unbounded(title)
     value = read_number(step, "step")
     if value.is_number and sign(value) <= 0:
