@@ -192,7 +192,7 @@ def identify_rates(arguments: Namespace) -> int:
     found = identify(**rates | ({"N": read_formula(rates["N"], "N")} if "N" in rates else {}))
     if found is None:
         _write(
-            "No family has exactly these rates. On a finite lattice any positive rates can still be solved:\n"
+            "No family has exactly these rates. Any rates can still be solved:\n"
             "use bd.Rates(birth=..., death=..., N=...) or 'bdexact prob rates birth=... death=... N=...'."
         )
         return 1

@@ -15,6 +15,7 @@ from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.subject import system_of
 from ..output.entries import Entries
+from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import read_states
 from ..questions.distances import DISTANCES
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 Curve = tuple[str, list[float], dict[str, Any]]  # label, values, style
 
 _DIGITS = 6
+_VISIBLE = 1e-4
 _HALF_LINE_STATES = 16
 _MARKED = 60  # with more points than this, markers only blur the line
 _DISTANCE_LABELS = {
@@ -153,13 +155,13 @@ def plot_evolution(chain: Chain, *, start: Any, times: Any, states: Any = None, 
     process, read = _process(chain), read_times(chain, times)
     if states is None and process.N is None:
         laws = [chain.distribution(start=start, time=time, digits=4) for time in read]
-        last = max(
-            x for law in laws for x, p in law.items() if p > 1e-4 or not x or chain.stationary(x, digits=2) > 1e-4
-        )
+        visible = [x for law in laws for x, p in law.items() if p > _VISIBLE]
+        visible += [x for x, p in enumerate(_stationary(process, laws[0].states) or ()) if p > _VISIBLE]
+        last = max(visible, default=_HALF_LINE_STATES)
         states = range(last + 2)
     listed, letter = _states(process, states), "t" if clock_of(chain).step is None else r"\ell"
     colours = require_matplotlib().colormaps["viridis"]
-    curves = [
+    curves: list[Curve] = [
         (
             f"${letter}={time if len(brief(time)) < 9 and time.is_Rational else f'{float(time):.3g}'}$"
             if time.is_number
@@ -169,12 +171,18 @@ def plot_evolution(chain: Chain, *, start: Any, times: Any, states: Any = None, 
         )
         for place, time in enumerate(read)
     ]
-    limit = (
-        r"$\pi(x)$",
-        _floats(process, Evaluator.stationary, listed),
-        {"color": "black", "linestyle": "--", "marker": ""},
-    )
-    return _draw(ax, process, listed, [*curves, limit], ("state $x$", "probability"))
+    if (stationary := _stationary(process, listed)) is not None:
+        curves.append((r"$\pi(x)$", stationary, {"color": "black", "linestyle": "--", "marker": ""}))
+    return _draw(ax, process, listed, curves, ("state $x$", "probability"))
+
+
+def _stationary(process: Process, states: Iterable[int]) -> list[float] | None:
+    """None unless there is one stationary distribution, on more than an absorbing state."""
+    try:
+        resting = resting_class(system_of(process))
+    except InputError:
+        return None
+    return None if resting.first == resting.last else _floats(process, Evaluator.stationary, states)
 
 
 def plot_distance(

@@ -13,7 +13,7 @@ from ..engines.clocks import Clock
 from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import read_index
 from ..questions import matrices
-from ..questions.extremes import extreme, outer_levels
+from ..questions.gaps import least_positive
 from .chain import Chain
 from .immutable import Immutable
 from .subject import Held, Subject, system_of
@@ -41,8 +41,7 @@ class ContinuousChain(Chain[Held]):
         return matrices.banded(self._system, matrices.generator, block, block, digits)
 
     def _gap(self, at: Evaluator, absolute: bool) -> Number:
-        levels = [1] if self._system.is_ordered else outer_levels(self._system)
-        return -extreme([-at("eigenvalue", level) for level in levels])
+        return least_positive(at)
 
     def _path(self, sampler: "Sampler", state: int, times: list[sympy.Expr]) -> "np.ndarray":
         moments = [float(time) for time in times]

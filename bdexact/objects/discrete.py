@@ -5,15 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from ..arithmetic.constants import is_zero
 from ..arithmetic.digits import Digits
 from ..core.balls import Number
 from ..core.errors import InputError, brief
 from ..engines.clocks import Clock
+from ..processes.classes import closed_classes
+from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import Start
+from ..processes.spectrum import SpectralSystem
 from ..questions import matrices
-from ..questions.extremes import extreme, outer_levels
+from ..questions.gaps import extreme, least_positive, outer_levels
+from ..questions.limit import is_periodic
 from ..questions.steps import read_step
 from .chain import Chain
 from .continuous import require_mirror_symmetry
@@ -59,20 +62,25 @@ class DiscreteChain(Chain[Held]):
 
     def _gap(self, at: Evaluator, absolute: bool) -> Number:
         system = self._system
+        if system.last is None and not isinstance(system, SpectralSystem):
+            gap = at.number(self.step) * least_positive(at)
+            # No eigenvalue exceeds 2 sup(B + D), so a walk that stays put half of the time has no negative κ.
+            if absolute and not system.allows_step(2 * self.step):
+                raise InputError(
+                    "the top of the spectrum of these rates is not known; take at most half the largest step"
+                )
+            return gap
         kappas = [self._eigenvalue(at, at("eigenvalue", level), level) for level in outer_levels(system)]
-        if system.last is None:
+        if system.last is None and isinstance(system, SpectralSystem):
             kappas.append(self._eigenvalue(at, at.number(system.top_of_spectrum()), None))
         return 1 - extreme(kappas + [-kappa for kappa in kappas if absolute])
 
     @property
-    def _alternates(self) -> bool:
-        """Whether L itself never stays put."""
-        return is_zero(1 - self.step * self._system.exact("birth", 0)) and self._system.has_constant_exit_rate()
-
-    @property
     def is_periodic(self) -> bool:
         """Whether −1 is an eigenvalue. The chain then has a stationary distribution, but no limit."""
-        return self._alternates
+        system = self._system
+        runs = [resting_class(system)] if isinstance(system, SpectralSystem) else closed_classes(system)
+        return any(is_periodic(system, self._clock, run) for run in runs)
 
     def _require_limit(self) -> None:
         if self.is_periodic:
@@ -131,6 +139,11 @@ class _FlippingChain(DiscreteChain[Held]):
     def _moved(self, start: Start, time: sympy.Expr) -> Start:
         if not isinstance(self._system.last, int):
             raise InputError("give N as a number to follow a mirrored chain in time")
+        if time is sympy.oo:
+            self._require_limit()
+            if self._alternates and self._flip != 0:
+                raise InputError("the limit of this chain is not available from a start; ask for limit(x)")
+            time = sympy.S.One  # the limit of the plain chain is symmetric, or is made so by one step
         flipped = (1 - (1 - 2 * self._flip) ** time) / 2
         moved: Start = {}
         for state, p in start.items():
@@ -145,7 +158,16 @@ class _FlippingChain(DiscreteChain[Held]):
         return path
 
     @property
+    def _alternates(self) -> bool:
+        """Whether L itself has the period 2."""
+        return super().is_periodic
+
+    @property
     def is_periodic(self) -> bool:
+        if self._flip == 1 and not isinstance(self._system, SpectralSystem):
+            closed = closed_classes(self._system)
+            if any(run.first + run.states[-1] != self._system.last for run in closed):
+                return True  # each step exchanges a closed class with its mirror image
         return self._alternates and (self._flip == 0 or self._system.last % 2 == 0)
 
     def _require_limit(self) -> None:

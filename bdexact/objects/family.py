@@ -18,7 +18,7 @@ from ..arithmetic.digits import Digits
 from ..arithmetic.reading import read_formula
 from ..core.errors import BDExactError, InputError, brief
 from ..core.names import match_name
-from ..core.pickling import by_keywords
+from ..core.pickling import Recipe, by_keywords
 from ..core.symbols import n
 from ..processes import deformations
 from ..processes.definition import INDICES_OF, SCALED, Definition, Formulas, read_definition
@@ -242,3 +242,10 @@ def at_values(cls: type[Family], /, *, scale: Any = 1, **parameters: Any) -> Fam
     if completed(values, values) == values:
         family._store(_recipe=by_keywords(cls, **values))
     return family
+
+
+def as_linear_model(family: Family, recipe: Recipe) -> Family:
+    """The same family, whose exact results are the closed form of the linear process, valid for all rates."""
+    model = object.__new__(type(family))
+    model._store(**vars(family) | {"_system": replace(family._system, is_linear_model=True), "_recipe": recipe})
+    return model

@@ -1,0 +1,60 @@
+"""What the groups of a chain's methods share."""
+
+from typing import TYPE_CHECKING, Any, Generic
+
+import sympy
+
+from ..arithmetic.digits import Digits
+from ..core.balls import Number
+from ..engines.clocks import Clock
+from ..processes.evaluation import Evaluator
+from ..processes.inputs import Start, read_start
+from ..processes.system import System
+from ..questions.law import Law
+from ..questions.limit import law_at
+from .immutable import Immutable
+from .subject import Held, system_of
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from ..questions.sampling import Sampler
+
+
+class ChainBase(Immutable, Generic[Held]):
+    process: Held
+    _clock: Clock
+    _kind: str  # for display
+
+    @property
+    def _system(self) -> System:
+        return system_of(self.process)
+
+    @property
+    def _inputs(self) -> tuple[sympy.Expr, ...]:
+        return () if self._clock.step is None else (self._clock.step,)
+
+    # What a kind of chain has to say for itself.
+
+    def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
+        raise NotImplementedError
+
+    def _entries(self, block: list[int], digits: Digits) -> list[Any]:
+        raise NotImplementedError
+
+    def _path(self, sampler: "Sampler", state: int, times: list[sympy.Expr]) -> "np.ndarray":
+        raise NotImplementedError
+
+    def _moved(self, start: Start, time: sympy.Expr) -> Start:
+        """The start from which the plain chain has the same law at this time."""
+        return start
+
+    def _require_limit(self) -> None:
+        pass
+
+    def _require_neighbours(self) -> None:
+        pass
+
+    def _law(self, start: Any, time: Any) -> Law:
+        time = self._clock.read(time)
+        return law_at(self._system, self._clock, self._moved(read_start(start, self._system), time), time)

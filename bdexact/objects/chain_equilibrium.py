@@ -1,0 +1,95 @@
+"""Where a chain settles, and how fast."""
+
+from contextlib import suppress
+from typing import Any
+
+import sympy
+
+from ..arithmetic.constants import sign
+from ..arithmetic.digits import Digits
+from ..arithmetic.reading import read_number
+from ..core.balls import Number
+from ..core.errors import BDExactError, InputError, brief
+from ..core.names import match_name
+from ..processes.equilibrium import resting_class
+from ..processes.evaluation import Evaluator, evaluate, infinite
+from ..processes.half_line import HalfLineRates
+from ..processes.infinity import escapes
+from ..processes.inputs import read_index, read_states
+from ..questions import distances, mixing
+from ..questions.distances import DISTANCES
+from .chain_base import ChainBase
+from .subject import Held
+
+
+class Equilibrium(ChainBase[Held]):
+    def stationary(self, x: Any, *, digits: Digits = None) -> Any:
+        """π(x)."""
+        state = read_index(x, "x", self._system)
+        return evaluate(self._system, lambda at: [at.stationary(state)], digits, state)[0]
+
+    def limit(self, x: Any, *, digits: Digits = None) -> Any:
+        """The limit of P(x; time) from any start. It is π(x), but a periodic chain has none."""
+        self._require_limit()
+        system = self._system
+        if system.last is None and resting_class(system) and escapes(system):
+            raise InputError("the chain may escape to infinity, so its limit depends on the start; ask with time=oo")
+        return self.stationary(x, digits=digits)
+
+    def _distance(self, name: str, start: Any, time: Any, digits: Digits) -> Any:
+        return distances.distance(self._law(start, time), name, digits)
+
+    def total_variation(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+        """½ Σ |P(x; time) − π(x)|."""
+        return self._distance("total_variation", start, time, digits)
+
+    def chi_squared(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+        """Σ (P(x; time) − π(x))²/π(x)."""
+        return self._distance("chi_squared", start, time, digits)
+
+    def separation(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+        """sup (1 − P(x; time)/π(x))."""
+        return self._distance("separation", start, time, digits)
+
+    def _gap(self, at: Evaluator, absolute: bool) -> Number:
+        raise NotImplementedError
+
+    def spectral_gap(self, *, absolute: bool = False, digits: Digits = None) -> Any:
+        """The least E(n) > 0. In discrete time, 1 − max κ(n), or with ``absolute`` 1 − max |κ(n)|, over n ≥ 1."""
+        if self._system.last == 0:
+            raise InputError("a chain with one state has no spectral gap")
+        return evaluate(self._system, lambda at: [self._gap(at, absolute)], digits, *self._inputs)[0]
+
+    def relaxation_time(self, *, digits: Digits = None) -> Any:
+        """The reciprocal of the absolute spectral gap."""
+        self._require_limit()
+        if self._system.last == 0:
+            raise InputError("a chain with one state has no relaxation time")
+        if isinstance(self._system, HalfLineRates) and not self._system.symbols and not self.spectral_gap(digits=1):
+            return infinite(digits)
+        return evaluate(self._system, lambda at: [1 / self._gap(at, True)], digits, *self._inputs)[0]
+
+    def mixing_time(
+        self, *, start: Any = None, epsilon: Any = "1/4", distance: str = "total_variation", digits: Digits = None
+    ) -> Any:
+        """The first time at which the distance is at most ``epsilon``, from ``start`` or else from the worst state.
+
+        It is an exact integer in discrete time, and needs ``digits`` in continuous time.
+        """
+        self._require_limit()
+        system, is_discrete = self._system, self._clock.step is not None
+        name, bound = match_name(distance, DISTANCES, "distance"), read_number(epsilon, "epsilon")
+        if not bound.is_number or sign(bound) <= 0:
+            raise InputError(f"epsilon = {brief(bound)} must be a positive number")
+        if digits is None and not is_discrete:
+            raise InputError("a mixing time in continuous time has no closed form; ask for digits")
+        self._law(0, 0).require_numbers("a mixing time")
+        if system.last is None and (start is None or name == "separation"):
+            raise InputError("on the half-line, a mixing time needs a start, and a distance other than separation")
+        resting_class(system)
+        guess = sympy.S.One
+        with suppress(BDExactError):
+            guess = sympy.Rational(self.relaxation_time(digits=3))
+        # The ends are usually the worst starts, after which each other state costs one evaluation.
+        starts = [start] if start is not None else sorted(read_states(None, system), key=lambda y: 0 < y < system.last)
+        return mixing.mixing_time(self._law, starts, name, bound, guess, digits)

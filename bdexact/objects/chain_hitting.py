@@ -1,0 +1,83 @@
+"""When a chain first arrives somewhere, and how it survives until then."""
+
+from typing import Any
+
+import sympy
+
+from ..arithmetic.digits import Digits
+from ..processes.evaluation import evaluate
+from ..processes.inputs import read_start, read_state
+from ..questions import hitting
+from ..questions.survival import Survival
+from .chain_base import ChainBase
+from .subject import Held
+
+
+class Hitting(ChainBase[Held]):
+    """T is the first time at ``end``, which is a state or a set of states. It is 0 from ``end`` itself.
+
+    A path that comes to a state of ``avoid`` first never arrives.
+    """
+
+    def hitting_probability(self, *, start: Any, end: Any, time: Any, avoid: Any = None, digits: Digits = None) -> Any:
+        """P(T ≤ time). With ``time=oo`` it is the probability of ever arriving, and ``end`` may be ``oo`` too.
+
+        >>> import bdexact as bd
+        >>> bd.gamblers_ruin(3, p="1/3").discrete().hitting_probability(start=1, end=3, time=sympy.oo)
+        1/7
+        """
+        self._require_neighbours()
+        return hitting.probability(self._law(start, time), hitting.read_goal(end, avoid, self._system), digits)
+
+    def escape_probability(self, *, start: Any, avoid: Any = None, digits: Digits = None) -> Any:
+        """The probability that the chain goes off to infinity, never to come back.
+
+        >>> import bdexact as bd
+        >>> bd.linear_growth(birth=3, death=1).continuous().escape_probability(start=2)
+        8/9
+        """
+        return self.hitting_probability(start=start, end=sympy.oo, time=sympy.oo, avoid=avoid, digits=digits)
+
+    def mean_hitting_time(
+        self, *, start: Any, end: Any, avoid: Any = None, conditional: bool = False, digits: Digits = None
+    ) -> Any:
+        """E T, as a time or a number of steps. It is ``oo`` if the chain may never arrive, unless ``conditional``.
+
+        >>> import bdexact as bd
+        >>> bd.ehrenfest(N=3).discrete().mean_hitting_time(start=0, end=3)
+        10
+        """
+        return self._hitting_moment(1, start, end, avoid, conditional, digits)
+
+    def hitting_time_variance(
+        self, *, start: Any, end: Any, avoid: Any = None, conditional: bool = False, digits: Digits = None
+    ) -> Any:
+        """The variance of T. It is ``oo`` where the mean is."""
+        return self._hitting_moment(2, start, end, avoid, conditional, digits)
+
+    def _hitting_moment(self, order: int, start: Any, end: Any, avoid: Any, conditional: bool, digits: Digits) -> Any:
+        self._require_neighbours()
+        initial, goal = read_start(start, self._system), hitting.read_goal(end, avoid, self._system)
+        return hitting.moment(self._system, self._clock, initial, goal, order, conditional, digits)
+
+    def mean_return_time(self, x: Any, *, digits: Digits = None) -> Any:
+        """The mean time until the chain, having left x, is back. In discrete time a step that stays put is a return."""
+        self._require_neighbours()
+        return hitting.mean_return_time(self._system, self._clock, read_state(x, "x", self._system), digits)
+
+    def _survival(self, start: Any) -> Survival:
+        self._require_neighbours()
+        return Survival(self._system, None if start is None else read_start(start, self._system))
+
+    def quasi_stationary(self, x: Any, *, start: Any = None, digits: Digits = None) -> Any:
+        """The long-run probability of x, given that the chain has not yet been absorbed.
+
+        ``start`` matters only if some surviving states cannot be reached from others. By default all count.
+        """
+        survival, state = self._survival(start), read_state(x, "x", self._system)
+        return evaluate(self._system, lambda at: [survival.law(at, state)], digits)[0]
+
+    def decay_rate(self, *, start: Any = None, digits: Digits = None) -> Any:
+        """The θ with which the probability of survival falls: like exp(−θt), or (1 − θ)^t in discrete time."""
+        survival, step = self._survival(start), self._clock.step or 1
+        return evaluate(self._system, lambda at: [at.number(step) * survival.decay_rate(at)], digits, *self._inputs)[0]

@@ -1,0 +1,44 @@
+"""Drawing a chain's paths."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from ..arithmetic.reading import read_integer
+from ..core import limits
+from ..core.errors import InputError
+from ..core.progress import track
+from ..processes.inputs import Start, read_start
+from ..questions.law import Law
+from .chain_base import ChainBase
+from .subject import Held
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from ..questions.sampling import Sampler
+
+
+class Paths(ChainBase[Held]):
+    def _sampler(self, start: Any, times: Iterable[Any], seed: Any) -> tuple["Sampler", Start, list[sympy.Expr]]:
+        from ..questions.sampling import Sampler  # numpy is loaded only when it is needed
+
+        initial, read = read_start(start, self._system), [self._clock.read(time) for time in times]
+        if sympy.oo in read:
+            raise InputError("a path cannot be drawn up to time = oo")
+        Law(self._system, self._clock, initial, sympy.Add(*read)).require_numbers("a sample")
+        return Sampler(self._system, seed), initial, read
+
+    def sample_paths(self, *, start: Any, times: Iterable[Any], count: Any = 1, seed: Any = None) -> "np.ndarray":
+        """Independent paths seen at the given times: an integer array with a row for each path."""
+        import numpy as np
+
+        if not isinstance(times, Iterable) or isinstance(times, str) or not (times := list(times)):
+            raise InputError("times must be a list of times, such as [0, 1, 2]")
+        sampler, initial, read = self._sampler(start, times, seed)
+        paths = read_integer(count, "count", 1)
+        limits.require_within(paths * len(read), limits.SAMPLED_JUMPS, "the number of sampled values")
+        return np.array(
+            [self._path(sampler, sampler.first_state(initial), read) for _ in track(range(paths), "paths", paths)]
+        )
