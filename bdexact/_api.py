@@ -20,7 +20,17 @@ from .core.symbols import n, t, x
 from .documents.plots import plot_distance, plot_eigenvectors, plot_evolution, plot_rates, plot_spectrum
 from .documents.tables import probability_table, table, value_table
 from .models.identify import identify
-from .models.named import bernoulli_laplace, ehrenfest, linear_growth, machine_repair, mm_infinity, moran
+from .models.named import (
+    bernoulli_laplace,
+    ehrenfest,
+    gamblers_ruin,
+    linear_growth,
+    machine_repair,
+    mm_infinity,
+    moran,
+    queue,
+    sis,
+)
 from .objects.continuous import ContinuousChain
 from .objects.discrete import DiscreteChain
 from .objects.distribution import Distribution
@@ -76,6 +86,7 @@ __all__ = [
     "ehrenfest",
     "families",
     "family",
+    "gamblers_ruin",
     "identify",
     "linear_growth",
     "machine_repair",
@@ -88,6 +99,8 @@ __all__ = [
     "plot_rates",
     "plot_spectrum",
     "probability_table",
+    "queue",
+    "sis",
     "t",
     "table",
     "value_table",

@@ -1,4 +1,4 @@
-"""Well-known models in their own parameters. Each is a family, so everything a family offers applies."""
+"""Well-known models in their own parameters. Each is a family where one has its rates, and otherwise ``Rates``."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,10 +6,15 @@ from typing import Any
 import sympy
 
 from ..arithmetic.constants import is_zero, sign
+from ..arithmetic.field import tidy
 from ..arithmetic.reading import read_integer, read_number
 from ..catalogue import Charlier, Hahn, Krawtchouk, Meixner
 from ..core.errors import InputError, brief
-from ..objects.family import Family, at_values
+from ..core.pickling import by_keywords
+from ..core.symbols import names_in, x
+from ..objects.family import Family, as_linear_model, at_values
+from ..objects.rates import Rates
+from ..processes.inputs import is_infinity
 
 
 def _positive(value: Any, name: str) -> sympy.Expr:
@@ -17,6 +22,40 @@ def _positive(value: Any, name: str) -> sympy.Expr:
     if number.is_number and sign(number) <= 0:
         raise InputError(f"{name} = {brief(number)} must be positive")
     return number
+
+
+def _rate(value: Any, name: str) -> sympy.Expr:
+    number = read_number(value, name)
+    if sign(number) < 0 if number.is_number else number.is_negative:
+        raise InputError(f"{name} = {brief(number)} must not be negative")
+    if names_in(number) & {"n", "x", "t"}:
+        raise InputError(f"{name} = {brief(number)} may not contain n, x or t, which stand for level, state and time")
+    return sympy.S.Zero if is_zero(number) else number
+
+
+def _probability(value: Any, name: str) -> sympy.Expr:
+    number = _rate(value, name)
+    if number.is_number and sign(number - 1) > 0:
+        raise InputError(f"{name} = {brief(number)} is a probability, and must not exceed 1")
+    return number
+
+
+def _is_at_most(first: sympy.Expr, second: sympy.Expr) -> bool:
+    difference = first - second
+    return sign(difference) <= 0 if difference.is_number else bool(difference.is_nonpositive)
+
+
+def _last_state(value: Any, name: str, least: int = 1) -> sympy.Expr:
+    return sympy.oo if is_infinity(value) else sympy.Integer(read_integer(value, name, least))
+
+
+def _rates(birth: sympy.Expr, death: sympy.Expr, last: sympy.Expr) -> Rates:
+    """A user's symbol that is called N is a parameter here, which text and formulas for ``Rates`` cannot say."""
+    if "N" not in names_in(birth, death):
+        return Rates(birth=birth, death=death, N=last)
+    if last is sympy.oo:
+        raise InputError("on the half-line, a parameter may not be called N; rename that symbol")
+    return Rates(birth=lambda state: birth.subs(x, state), death=lambda state: death.subs(x, state), N=last)
 
 
 def _size(value: Any, name: str) -> sympy.Expr:
@@ -57,15 +96,20 @@ def bernoulli_laplace(left: Any, right: Any = None, *, red: Any = None) -> Famil
     return at_values(Hahn, N=last, a=-sympy.Max(left, red), b=red - right - last, scale=-1)
 
 
-def moran(N: Any, *, u: Any, v: Any) -> Family:
+def moran(N: Any, *, u: Any = 0, v: Any = 0, fitness: Any = 1) -> Family | Rates:
     """x of N individuals carry an allele, which mutates away with probability u and arises with probability v.
 
-    B = (N − x)((1 − u)x + v(N − x))/N² and D = x((1 − v)(N − x) + ux)/N². A step of 1 is one replacement.
+    A parent carries it with probability p = fitness·x/(fitness·x + N − x), and its child with c = (1 − u)p + v(1 − p).
+    So B = c (N − x)/N and D = (1 − c) x/N. A step of 1 is one replacement.
+
+    >>> moran(4, fitness=2).discrete(1).hitting_probability(start=1, end=4, time=sympy.oo)
+    8/15
     """
-    N, u, v = _size(N, "N"), _positive(u, "u"), _positive(v, "v")
-    for name, probability in (("u", u), ("v", v)):
-        if probability.is_number and sign(probability - 1) > 0:
-            raise InputError(f"{name} = {brief(probability)} is a probability, and must not exceed 1")
+    N, u, v, fitness = _size(N, "N"), _probability(u, "u"), _probability(v, "v"), _positive(fitness, "fitness")
+    if fitness != 1 or u == 0 or v == 0:
+        parent = fitness * x / (fitness * x + N - x)
+        child = (1 - u) * parent + v * (1 - parent)
+        return _rates(tidy(child * (N - x) / N), tidy((1 - child) * x / N), _last_state(N, "N"))
     fidelity = 1 - u - v
     if is_zero(fidelity):
         return at_values(Krawtchouk, N=N, p=v, scale=1 / N)
@@ -78,18 +122,65 @@ def mm_infinity(*, arrival: Any, service: Any) -> Family:
     return at_values(Charlier, a=arrival / service, scale=service)
 
 
-def linear_growth(*, birth: Any, death: Any, immigration: Any) -> Family:
-    """B = birth·x + immigration and D = death·x, with birth < death."""
-    death, immigration = _positive(death, "death"), _positive(immigration, "immigration")
-    if read_number(birth, "birth") == 0:
-        return mm_infinity(arrival=immigration, service=death)
-    birth = _positive(birth, "birth")
-    if (death - birth).is_number and sign(death - birth) <= 0:
-        raise InputError(f"birth = {brief(birth)} must be less than death = {brief(death)}, or there is no equilibrium")
-    return at_values(Meixner, beta=immigration / birth, c=birth / death, scale=death - birth)
+def linear_growth(*, birth: Any, death: Any, immigration: Any = 0) -> Family | Rates:
+    """B = birth·x + immigration and D = death·x. It is a family if it has an equilibrium other than extinction.
+
+    >>> t = sympy.Symbol("t")
+    >>> linear_growth(birth=1, death=1).continuous().probability(start=5, end=0, time=t)
+    t**5/(t + 1)**5
+    """
+    birth, death, immigration = _rate(birth, "birth"), _rate(death, "death"), _rate(immigration, "immigration")
+    if death == 0 or immigration == 0 or _is_at_most(death, birth):
+        return _rates(birth * x + immigration, death * x, sympy.oo)
+    if birth == 0:
+        family = mm_infinity(arrival=immigration, service=death)
+    else:
+        family = at_values(Meixner, beta=immigration / birth, c=birth / death, scale=death - birth)
+    return as_linear_model(family, by_keywords(linear_growth, birth=birth, death=death, immigration=immigration))
 
 
-MODELS: dict[str, Callable[..., Family]] = {
+def queue(*, arrival: Any, service: Any, servers: Any = 1, capacity: Any = None, abandonment: Any = 0) -> Rates:
+    """The M/M/c queue, with x customers in all. It holds at most ``capacity``, and each who waits may give up.
+
+    B = arrival and D = service·min(x, servers) + abandonment·max(x − servers, 0).
+
+    >>> queue(arrival=1, service=2).continuous().mean(start=0, time=sympy.oo)
+    1
+    """
+    arrival, service, leaving = _rate(arrival, "arrival"), _rate(service, "service"), _rate(abandonment, "abandonment")
+    servers, last = (
+        _last_state(servers, "servers"),
+        sympy.oo if capacity is None else _last_state(capacity, "capacity", 0),
+    )
+    if servers is sympy.oo:
+        return _rates(arrival, service * x, last)
+    return _rates(arrival, service * sympy.Min(x, servers) + leaving * sympy.Max(x - servers, 0), last)
+
+
+def sis(N: Any, *, infection: Any, recovery: Any) -> Rates:
+    """An epidemic in which x of N are infected: B = infection·x (N − x)/N and D = recovery·x."""
+    last = sympy.Integer(read_integer(N, "N", 1))
+    return _rates(_rate(infection, "infection") * x * (last - x) / last, _rate(recovery, "recovery") * x, last)
+
+
+def gamblers_ruin(N: Any, *, p: Any = "1/2") -> Rates:
+    """A stake of 1 is won with probability p, until the capital x is 0 or N. ``discrete()`` is one game a step."""
+    last, p = _last_state(N, "N"), _probability(p, "p")
+    plays = sympy.Piecewise((1, x > 0 if last is sympy.oo else (x > 0) & (x < last)), (0, True))
+    return _rates(p * plays, (1 - p) * plays, last)
+
+
+MODELS: dict[str, Callable[..., Family | Rates]] = {
     model.__name__.replace("_", "-"): model
-    for model in (ehrenfest, bernoulli_laplace, moran, mm_infinity, machine_repair, linear_growth)
+    for model in (
+        ehrenfest,
+        bernoulli_laplace,
+        moran,
+        mm_infinity,
+        machine_repair,
+        linear_growth,
+        queue,
+        sis,
+        gamblers_ruin,
+    )
 }

@@ -43,9 +43,9 @@ def test_named_models_have_their_textbook_rates(model, birth, death):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: bd.moran(5, u=0, v="1/2"), "u = 0 must be positive"),
+        (lambda: bd.moran(5, u=-1, v="1/2"), "u = -1 must not be negative"),
         (lambda: bd.moran(5, u=2, v="1/2"), "probability"),
-        (lambda: bd.linear_growth(birth=2, death=1, immigration=1), "less than death"),
+        (lambda: bd.linear_growth(birth=2, death=-1, immigration=1), "death = -1"),
         (lambda: bd.bernoulli_laplace(5, 3, red=4), "other colour"),
         (lambda: bd.machine_repair(3, failure=-1, repair=1), "failure"),
         (lambda: bd.identify(birth="1+", death=x), "not a formula"),
