@@ -38,10 +38,10 @@ def mpmath_exponential(family, time):
     return lambda: mpmath.expm(generator)[_entry(family)]
 
 
-def eigensolver(family, time):
+def eigensolver(family, time, entry=None):
     from scipy.linalg import eigh_tridiagonal
 
-    (birth, death), (end, start) = _float_rates(family), _entry(family)
+    (birth, death), (end, start) = _float_rates(family), entry or _entry(family)
 
     def work():
         energies, vectors = eigh_tridiagonal(birth + death, -np.sqrt(birth[:-1] * death[1:]))

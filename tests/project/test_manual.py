@@ -61,6 +61,7 @@ def test_the_documented_limits_are_the_real_ones():
         ("paper_tables.py", "paper_tables.tex"),
         ("moran_rare_event.py", "certified"),
         ("sweep.py", "0.9"),
+        ("epidemic_extinction.py", "certified mean"),
         ("ehrenfest_cutoff.py", "N = 1000: mixed after 3903 steps"),
         ("deformed_racah.py", "proved"),
     ],
