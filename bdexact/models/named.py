@@ -96,13 +96,13 @@ def bernoulli_laplace(left: Any, right: Any = None, *, red: Any = None) -> Famil
     return at_values(Hahn, N=last, a=-sympy.Max(left, red), b=red - right - last, scale=-1)
 
 
-def moran(N: Any, *, u: Any = 0, v: Any = 0, fitness: Any = 1) -> Family | Rates:
+def moran(N: Any, *, u: Any, v: Any, fitness: Any = 1) -> Family | Rates:
     """x of N individuals carry an allele, which mutates away with probability u and arises with probability v.
 
     A parent carries it with probability p = fitness·x/(fitness·x + N − x), and its child with c = (1 − u)p + v(1 − p).
     So B = c (N − x)/N and D = (1 − c) x/N. A step of 1 is one replacement.
 
-    >>> moran(4, fitness=2).discrete(1).hitting_probability(start=1, end=4, time=sympy.oo)
+    >>> moran(4, u=0, v=0, fitness=2).discrete(1).hitting_probability(start=1, end=4, time=sympy.oo)
     8/15
     """
     N, u, v, fitness = _size(N, "N"), _probability(u, "u"), _probability(v, "v"), _positive(fitness, "fitness")

@@ -1,5 +1,7 @@
 """Transition probabilities against dense exponentials and exact matrix powers."""
 
+import math
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -27,7 +29,6 @@ import bdexact as bd
 from bdexact import t, x
 from bdexact.core.balls import working_precision
 from bdexact.engines import choice, stepping, uniformisation, windows
-from bdexact.processes.listed import ListedSystem
 
 HAHN = bd.Hahn(N=100, a="3/2", b="7/3")
 Q_MEIXNER, BIG_JACOBI = TWO_SETS[0], TWO_SETS[2]
@@ -66,8 +67,8 @@ def route(request, monkeypatch):
     monkeypatch.setattr(choice, "ENGINES", engines)
     if engines:
         monkeypatch.setattr(choice.SpectralSum, "__call__", lambda self, *_, **__: self.spend(10**12))
-    else:
-        monkeypatch.setattr(ListedSystem, "has_formulas", True)
+    else:  # rates without formulas go straight to the other engines
+        monkeypatch.setattr(choice, "_best", lambda request: windows.plan(request, math.inf))
     return request.param
 
 
@@ -362,7 +363,7 @@ def test_the_process_that_is_reflected_at_infinity_says_so():
         (lambda: Q_MEIXNER.continuous().distribution(start=0, time=1, states=range(10**12)), "limit"),
         (lambda: bd.Hahn(N=10**6, a=1, b=1).continuous().probability(start=0, end=1, time=t), "limit"),
         (lambda: bd.Hahn(N=10**6, a=1, b=1).matrix("H"), "limit"),
-        (lambda: bd.Rates(birth=1, death=x - 1, N=3), r"D\(1\) = 0"),
+        (lambda: bd.Rates(birth=1, death=x - 2, N=3), r"D\(1\) = -1"),
         (lambda: bd.Rates(birth=1 / (x - 1) ** 2, death=1, N=3), r"B\(1\)"),
         (lambda: bd.Rates(birth=[1, 1, 1], death=[1, 1, 1], N=2), r"B\(2\) = 1 must be 0"),
         (lambda: bd.Rates(birth=[1], death=[1, 1, 1]), "has 3 rates"),

@@ -67,7 +67,7 @@ def test_ruin_and_fixation():
     assert RUIN.mean_hitting_time(start=50, end=100) is oo
     moran = bd.moran(8, u=0, v=0, fitness="1.1").discrete(1)
     assert str(moran.probability(start=1, end=8, time=oo, digits=20)) == "0.17040365234073950059"
-    assert bd.moran(8).discrete(1).mean_hitting_time(start=1, end=8, conditional=True) == 8 * 7
+    assert bd.moran(8, u=0, v=0).discrete(1).mean_hitting_time(start=1, end=8, conditional=True) == 8 * 7
 
 
 def test_erlangs_delay_formula():
