@@ -4,12 +4,35 @@ from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from ..arithmetic.terms import is_integer_form, merge_powers
 from ..core.symbols import INDICES, N, q
 from ..special import Pochhammer, QBinomial, QPochhammer
+from .numerals import scientific
 
 _RUNNING = INDICES - {N} | {sympy.Symbol("i")}  # i runs in the quoted theorems
+
+
+class Variable(sympy.Symbol):
+    """A letter that a table introduces, and that is placed in a formula as x and n are."""
+
+
+class OrderedSum(sympy.Add):
+    """A sum whose terms are written as they are given."""
+
+    is_commutative = True
+
+    def __new__(cls, *terms: Expr, **_: Any) -> Any:
+        return Expr.__new__(cls, *terms)
+
+
+def _runs(expr: Expr) -> bool:
+    return expr in _RUNNING or isinstance(expr, Variable)
+
+
+def _is_running(expr: Expr) -> bool:
+    return any(map(_runs, expr.free_symbols))
 
 
 class Group(NamedTuple):
@@ -37,7 +60,7 @@ def is_negative(term: Expr) -> bool:
 
 def _names(expr: Expr) -> list[str]:
     """The parameters, in the order in which they are written: N and q last."""
-    return sorted({N: "~", q: "~~"}.get(symbol, str(symbol)) for symbol in expr.free_symbols - _RUNNING)
+    return sorted({N: "~", q: "~~"}.get(symbol, str(symbol)) for symbol in expr.free_symbols if not _runs(symbol))
 
 
 def _is_exponential(term: Expr) -> bool:
@@ -45,26 +68,20 @@ def _is_exponential(term: Expr) -> bool:
 
 
 def _degree(term: Expr) -> int:
-    return sum(int(e) for base, e in term.as_powers_dict().items() if base in _RUNNING and sympy.S(e).is_Integer)
+    return sum(int(e) for base, e in term.as_powers_dict().items() if _runs(base) and sympy.S(e).is_Integer)
 
 
 def terms_of(total: Expr) -> list[Expr]:
     """x + a, N − x, 1 − a q^x, q^(−n) − 1; and a polynomial by falling degree."""
     terms = list(total.args)
+    if isinstance(total, OrderedSum):
+        return terms
     if max(map(_degree, terms)) > 1 or len(terms) > 6:
         return sorted(terms, key=lambda term: (-_degree(term), term.is_number, _names(term), str(term)))
-    one_first = any(map(_is_exponential, terms)) or not total.has(N, *_RUNNING)
+    one_first = any(map(_is_exponential, terms)) or not (total.has(N) or _is_running(total))
 
     def place(term: Expr) -> tuple:
-        rank = (
-            (-1 if one_first else 3)
-            if term.is_number
-            else 0
-            if _degree(term)
-            else 2
-            if term.free_symbols & _RUNNING
-            else 1
-        )
+        rank = (-1 if one_first else 3) if term.is_number else 0 if _degree(term) else 2 if _is_running(term) else 1
         return is_negative(term), 3 if term.is_number and is_negative(term) else rank, _names(term), str(term)
 
     return sorted(terms, key=place)
@@ -72,6 +89,8 @@ def terms_of(total: Expr) -> list[Expr]:
 
 def _is_backwards(total: Expr) -> bool:
     """−x − a and a q^x − 1 are what sympy makes of −(x + a) and −(1 − a q^x)."""
+    if isinstance(total, OrderedSum):
+        return False
     constant, rest = total.as_coeff_Add()
     if all(map(is_negative, total.args)) or max(map(_degree, total.args)) > 1:
         return is_negative(terms_of(total)[0])
@@ -93,14 +112,18 @@ def _place(factor: Factor) -> tuple:
         return 7, str(base.count) * base.count.has(N), 0, [], 0
     if isinstance(base, sympy.binomial | QBinomial):
         return 1, "", 0, [], 0
+    if isinstance(base, AppliedUndef):
+        return 9, "", -ord(base.name[0]), [base.name], _size(base.args[-1]) + _is_running(base)
     if base.is_number:
         return (0 if exponent.is_number else 2 if base == -1 else 4), "", not base.is_Rational, [], 0
     if base.is_Symbol:
-        return 5 if base in _RUNNING else 3 if exponent.is_number and base != q else 4, "", 0, _names(base), 0
+        return 5 if _runs(base) else 3 if exponent.is_number and base != q else 4, "", 0, _names(base), 0
+    if base.is_Add and base.has(AppliedUndef):
+        return 10, "", 0, [], 0
     if base.is_Add:
         starts_with_power = _is_exponential(terms_of(base)[0])
         return (
-            4.5 if not base.free_symbols & _RUNNING else 6 if max(map(_degree, base.args)) < 2 else 6.5,
+            4.5 if not _is_running(base) else 6 if max(map(_degree, base.args)) < 2 else 6.5,
             "",
             not starts_with_power,
             [len(_names(base)), *_names(base)],
@@ -124,6 +147,11 @@ def _grouped(factors: list[Factor]) -> list[Factor]:
     return sorted(others, key=_place)
 
 
+def reads_negative(term: Expr) -> bool:
+    """Whether a term is written with a minus sign in front, as (aq − 1) x is."""
+    return product_of(term, inline=True).is_negative if term.is_Mul else is_negative(term)
+
+
 def product_of(expr: Expr, *, inline: bool) -> Product:
     """Inline, and wherever nothing else needs a fraction bar, a reciprocal is written a^(−1)."""
     coefficient, rest = expr.as_coeff_Mul()
@@ -134,6 +162,10 @@ def product_of(expr: Expr, *, inline: bool) -> Product:
             base, exponent = base.base, base.exp * exponent
         if base.is_Add and exponent.is_Integer and _is_backwards(base):
             base, negative = -base, negative ^ bool(exponent % 2)
+        if base.is_Integer and is_negative(exponent) and scientific(1 / base):  # sympy turns (1/b)^x into b^(−x)
+            base, exponent = 1 / base, -exponent
+        if isinstance(base, Pochhammer) and base.args[0] == 1:
+            base = sympy.factorial(base.args[1], evaluate=False)
         factors.append(Factor(base, exponent))
 
     def is_reciprocal(factor: Factor) -> bool:
@@ -145,7 +177,7 @@ def product_of(expr: Expr, *, inline: bool) -> Product:
     below = [Factor(f.base, -f.exponent) for f in factors if needs_bar and is_reciprocal(f)]
     above = [f for f in factors if not (needs_bar and is_reciprocal(f))]
     size = abs(coefficient)
-    if needs_bar and size.is_Rational and size.q != 1:
+    if needs_bar and size.is_Rational and size.q != 1 and not scientific(size):
         below, size = [Factor(sympy.S(size.q), sympy.S.One), *below], sympy.S(size.p)
     if size != 1 or not above:
         above.append(Factor(size, sympy.S.One))

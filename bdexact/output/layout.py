@@ -2,26 +2,47 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 import sympy
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
-from .arrangement import Factor, Product, is_negative, product_of, terms_of
+from .arrangement import Factor, Product, product_of, reads_negative, terms_of
 from .notation import LATEX
+from .numerals import latex_numeral, numerals
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
+_ARRAY = re.compile(r"\\begin\{(cases|vmatrix)\}(.*?)\\end\{\1\}")
+_DIGIT_WIDTH = 0.52
 _STACKS = {r"\frac": (0, 1.0, 0.3), r"\tfrac": (0, 0.75, 0.3), r"\binom": (0, 1.0, 1.5), r"\genfrac": (4, 1.0, 0.8)}
 _WIDTHS = dict.fromkeys(("+", "-", r"\times"), 1.22) | dict.fromkeys(("=", "<", r"\le", r"\quad"), 1.33)
-_WIDTHS |= dict.fromkeys(("(", ")", ",", ";", "!"), 0.42) | {r"\,": 0.17, ".": 0.28, "N": 0.9, r"\qquad": 2.0}
+_WIDTHS |= dict.fromkeys(("(", ")", ",", ";", "!"), 0.42) | {
+    r"\,": 0.17,
+    ".": 0.28,
+    "N": 0.9,
+    "W": 1.1,
+    "m": 0.88,
+    r"\qquad": 2.0,
+}
 _WIDTHS |= dict.fromkeys(
-    (r"\displaystyle", r"\tilde", r"\check", r"\mathit", r"\mathcal", r"\allowbreak", r"\text"), 0.0
+    (r"\displaystyle", r"\tilde", r"\check", r"\mathit", r"\mathcal", r"\allowbreak", r"\text", r"\phantom"), 0.0
 )
 _WIDTHS |= dict.fromkeys((r"\left", r"\right", r"\bigl", r"\bigr", r"\biggl", r"\biggr", r"\biggm"), 0.25)
 
 
 def width(latex: str) -> float:
     """In ems, to within about a tenth."""
-    return _row(iter(_TOKEN.findall(latex)))
+    return _row(iter(_TOKEN.findall(_ARRAY.sub(_widest_row, latex))))
+
+
+def text_width(latex: str) -> float:
+    """In ems, and rather too much than too little."""
+    return sum(1.0 if letter in "MWmw" else 0.8 if letter.isupper() else 0.52 for letter in latex)
+
+
+def _widest_row(array: re.Match[str]) -> str:
+    return "((" + max(array[2].split(r"\\"), key=width).replace("&", r"\quad ")
 
 
 def _row(tokens: Iterator[str], scale: float = 1.0) -> float:
@@ -44,7 +65,7 @@ def _item(token: str, tokens: Iterator[str], scale: float) -> float:
     if token in _STACKS:
         skipped, size, padding = _STACKS[token]
         return max([argument(size * scale) for _ in range(skipped + 2)][skipped:]) + padding * scale
-    natural = _WIDTHS.get(token, 0.52)
+    natural = _WIDTHS.get(token, _DIGIT_WIDTH)
     return scale * (natural if scale == 1 else min(natural, 0.78))  # scripts have no space around operators
 
 
@@ -57,6 +78,36 @@ def lines(factors: Sequence[Expr], limit: float) -> list[str]:
         first, *rest = _broken(factor, limit - 2, enclosed=True)
         pieces += [r"{}\times " + first if pieces else first, *rest]
     return filled(pieces, limit)
+
+
+def equation(left: str, right: Expr, limit: float) -> list[str]:
+    whole = f"{left}={LATEX.write(right, inline=True)}"
+    if width(whole) <= limit:
+        return [whole]
+    first, *rest = lines([right], limit - width(left) - 2)
+    return [f"{left}={first}", *(rf"\qquad {line}" for line in rest)]
+
+
+def listed(items: Sequence[Sequence[str]], limit: float) -> list[str]:
+    """Items, each given as its lines, with commas between them. Short ones share a line."""
+    result: list[str] = []
+    is_open = False
+    for place, item in enumerate(items, 1):
+        own = [*item[:-1], item[-1] + "," * (place < len(items))]
+        if is_open and len(own) == 1:
+            result[-1:] = filled([result[-1], *own], limit, r"\quad ")
+        else:
+            result += own
+        is_open = len(own) == 1
+    return result
+
+
+def number_lines(number: Expr, limit: float) -> list[str]:
+    """A fraction is written with a slash, so that rows stay low and long ones can break."""
+    top, *bottom = map(latex_numeral, numerals(number))
+    written = top + "".join(f"/({part})" if r"\times" in part else f"/{part}" for part in bottom)
+    digits_per_line = max(int((limit - 1) / _DIGIT_WIDTH), 1)
+    return filled(re.findall(rf"\\times10\^{{.*?}}|\^{{.*?}}|[^\\^]{{1,{digits_per_line}}}", written), limit)
 
 
 def filled(pieces: Sequence[str], limit: float, separator: str = "") -> list[str]:
@@ -81,6 +132,8 @@ def _broken(expr: Expr, limit: float, *, enclosed: bool = False) -> list[str]:
         return [whole]
     if expr.is_Add:
         return _broken_factor(Factor(expr, sympy.S.One), limit) if enclosed else _broken_sum(expr, limit)
+    if expr.is_Number:
+        return number_lines(expr, limit)
     product = product_of(expr, inline=False)
     chunks = _fractions(product, limit)
     first, *rest = (piece for place, chunk in enumerate(chunks) for piece in _times(chunk, bool(place)))
@@ -100,38 +153,57 @@ def _times(chunk: list[str], follows: bool) -> list[str]:
 def _broken_sum(total: Expr, limit: float) -> list[str]:
     pieces: list[str] = []
     for term in terms_of(total):
-        first, *rest = _broken(-term if is_negative(term) else term, limit - 2, enclosed=True)
-        pieces += [("{}-" if is_negative(term) else "{}+" if pieces else "") + first, *rest]
+        first, *rest = _broken(-term if reads_negative(term) else term, limit - 2, enclosed=True)
+        pieces += [("{}-" if reads_negative(term) else "{}+" if pieces else "") + first, *rest]
     return filled(pieces, limit)
 
 
 def _broken_factor(factor: Factor, limit: float) -> list[str]:
     base, exponent = factor
-    if not isinstance(base, sympy.Add):
+    if isinstance(base, sympy.exp):
+        name, pieces = r"\exp", _broken(base.exp, limit - 4)
+    elif isinstance(base, sympy.Add | sympy.Number):
+        name, pieces = "", (_broken_sum if base.is_Add else number_lines)(base, limit - 2)
+    else:
         return [LATEX.factor(factor)]
-    pieces = _broken_sum(base, limit - 2)
-    pieces[0] = r"\bigl(" + pieces[0]
+    pieces[0] = name + r"\bigl(" + pieces[0]
     pieces[-1] += r"\bigr)" if exponent == 1 else LATEX.power(r"\bigr)", exponent)
     return pieces
 
 
+def _rows(factors: Sequence[Factor], limit: float) -> list[list[Factor]]:
+    rows: list[list[Factor]] = []
+    for factor in factors:
+        if rows and width(LATEX.factors([*rows[-1], factor])) <= limit:
+            rows[-1].append(factor)
+        else:
+            rows.append([factor])
+    return rows
+
+
+def _even_rows(factors: Sequence[Factor], count: int, limit: float) -> list[list[Factor]]:
+    """At most ``count`` rows, about as narrow as they can be."""
+    narrowest = sum(width(LATEX.factor(factor)) for factor in factors) / max(count, 1)
+    while len(rows := _rows(factors, min(narrowest, limit))) > count:
+        narrowest += 1
+    return rows
+
+
 def _fractions(product: Product, limit: float) -> list[list[str]]:
-    """Fractions that each fit, followed by the factors that are too long for any."""
+    """Fractions that each fit, those of W(x) and its like last, followed by the factors that are too long for any."""
 
-    def fits(factors: list[Factor]) -> bool:
-        return width(LATEX.factors(factors)) <= limit
+    def fits(factor: Factor) -> bool:
+        return width(LATEX.factor(factor)) <= limit
 
-    def rows(factors: list[Factor]) -> list[list[Factor]]:
-        result: list[list[Factor]] = []
-        for factor in (factor for factor in factors if fits([factor])):
-            result[-1:] = (
-                [[*result[-1], factor]] if result and fits([*result[-1], factor]) else [*result[-1:], [factor]]
-            )
-        return result
-
-    above, below = rows(product.above), rows(product.below)
-    pairs = [((above[i:] or [[]])[0], (below[i:] or [[]])[0]) for i in range(max(len(above), len(below)))]
-    chunks = [[LATEX.quotient(Product(False, top, bottom)) if bottom else LATEX.factors(top)] for top, bottom in pairs]
-    long = [*product.above, *(Factor(base, -exponent) for base, exponent in product.below)]
-    is_long = [not fits([factor]) for factor in (*product.above, *product.below)]
-    return chunks + [_broken_factor(factor, limit) for factor, too_long in zip(long, is_long, strict=True) if too_long]
+    chunks = []
+    for is_call in (False, True):
+        parts = [
+            [factor for factor in part if fits(factor) and isinstance(factor.base, AppliedUndef) == is_call]
+            for part in (product.above, product.below)
+        ]
+        count = max(len(_rows(part, limit)) for part in parts)
+        for top, bottom in zip_longest(*(_even_rows(part, count, limit) for part in parts), fillvalue=[]):
+            chunks.append([LATEX.quotient(Product(False, top, bottom)) if bottom else LATEX.factors(top)])
+    long = [factor for factor in product.above if not fits(factor)]
+    long += [Factor(factor.base, -factor.exponent) for factor in product.below if not fits(factor)]
+    return chunks + [_broken_factor(factor, limit) for factor in long]

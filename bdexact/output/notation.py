@@ -3,23 +3,17 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import sympy
-from flint import fmpz
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
-from ..special import QBinomial
+from ..special import Determinant, QBinomial
 from ..special.series import Series
-from .arrangement import Factor, Group, Product, is_negative, product_of, terms_of
+from .arrangement import Factor, Group, Product, product_of, reads_negative, terms_of
 from .escape import greek_name, latex_text, terminal_text
-
-
-def number_text(value: Any) -> str:
-    """``str``, but also for integers longer than Python agrees to print."""
-    if isinstance(value, sympy.Rational):
-        return str(fmpz(value.p)) + (f"/{fmpz(value.q)}" if value.q != 1 else "")
-    return str(value)
+from .numerals import latex_numeral, numerals, scientific
+from .numerals import number_text as number_text
 
 
 class Notation:
@@ -46,16 +40,14 @@ class Notation:
     def signed_terms(self, total: Expr) -> list[str]:
         """The terms, each but the first with its sign in front."""
         first, *others = terms_of(total)
-        rest = [
-            (self.minus if is_negative(t) else self.plus) + self.write(-t if is_negative(t) else t, inline=True)
-            for t in others
-        ]
+        signed = ((self.minus, -term) if reads_negative(term) else (self.plus, term) for term in others)
+        rest = [sign + self.write(term, inline=True) for sign, term in signed]
         return [self.write(first, inline=True), *rest]
 
     def quotient(self, product: Product) -> str:
         above, below = product.above, product.below
         # A binomial coefficient or a power of a fraction is too tall to stand in a numerator.
-        apart = [factor for factor in above if below and _is_tall(factor)]
+        apart = [factor for factor in above if below and _is_tall(factor) and not any(map(_is_tall, below))]
         above = [factor for factor in above if factor not in apart] or [Factor(sympy.S.One, sympy.S.One)]
         if not below:
             return "-" * product.is_negative + self.factors(above, bare=not product.is_negative)
@@ -78,7 +70,9 @@ class Notation:
     def atom(self, base: Expr, *, is_raised: bool) -> str:
         if base.is_Symbol:
             return self.symbol(base)
-        if base.is_Number and base >= 0 and (base.is_Integer or not is_raised):
+        if isinstance(base, AppliedUndef):
+            return self.call(base)
+        if base.is_Number and base >= 0 and (not is_raised or (base.is_Integer and not scientific(base))):
             return self.number(base)
         if base.is_Number or base.is_Add or base.is_Mul or base.is_Pow or isinstance(base, sympy.Piecewise):
             return self.bracket(self.write(base, inline=True))
@@ -90,9 +84,18 @@ class Notation:
             text = self.binomial(*self.inline(base.args))
         elif isinstance(base, Series):
             text = self.series(base, self.inline(base.args[0]), self.inline(base.args[1]), self.inline(base.args[2:]))
+        elif isinstance(base, Determinant):
+            text = self.determinant([self.inline(row) for row in base.args[0]])
         else:
             text = self.other(base)
         return self.bracket(text) if is_raised else text
+
+    def call(self, call: AppliedUndef) -> str:
+        """W(x), and Q_n(x) for a function of two arguments."""
+        name, arguments = self.symbol(sympy.Symbol(call.name)), call.args
+        if len(arguments) == 2 and "_" not in name:
+            name, arguments = f"{name}_{self.script(arguments[0])}", arguments[1:]
+        return name + self.bracket(self.comma.join(self.inline(arguments)))
 
     def inline(self, expressions: Sequence[Expr]) -> list[str]:
         return [self.write(expr, inline=True) for expr in expressions]
@@ -113,7 +116,7 @@ class Notation:
         return re.sub(r"(?<=^.)tilde$", "~", terminal_text(symbol.name))
 
     def number(self, number: Expr) -> str:
-        return number_text(number)
+        return "/".join(numerals(number))
 
     def bracket(self, text: str) -> str:
         return f"({text})"
@@ -139,6 +142,9 @@ class Notation:
     def series(self, series: Series, upper: list[str], lower: list[str], rest: list[str]) -> str:
         rows = f"{', '.join(upper)}; {', '.join(lower) or '-'}"
         return f"{len(upper)}{series.letters[1]}{len(lower)}({rows} | {'; '.join(rest)})"
+
+    def determinant(self, rows: list[list[str]]) -> str:
+        return f"det[{'; '.join(map(', '.join, rows))}]"
 
     def cases(self, cases: list[tuple[str, str | None]]) -> str:
         return ", ".join(f"{value} if {condition}" if condition else f"else {value}" for value, condition in cases)
@@ -170,18 +176,15 @@ class LatexNotation(Notation):
         return "{" + self.write(expr, inline=True).replace(r"\tfrac", r"\frac") + "}"
 
     def symbol(self, symbol: sympy.Symbol) -> str:
-        name = symbol.name
-        name = greek_name(name) or name if len(name) == 1 else name
+        name = re.sub(r"^.(?=_|$)", lambda letter: greek_name(letter[0]) or letter[0], symbol.name)
         if not re.fullmatch(r"[A-Za-z]+[0-9]*(_[A-Za-z0-9]+)?", name):
             return rf"\mbox{{\textit{{{latex_text(name)}}}}}"
         latex = sympy.latex(sympy.Symbol(name))
         return re.sub(r"^[A-Za-z]{2,}", lambda word: rf"\mathit{{{word[0]}}}", latex)
 
     def number(self, number: Expr) -> str:
-        if number.is_Rational and number.q != 1:
-            return rf"\tfrac{{{fmpz(number.p)}}}{{{fmpz(number.q)}}}"
-        mantissa, _, exponent = number_text(number).partition("e")
-        return mantissa.rstrip(".") + (rf"\times10^{{{int(exponent)}}}" if exponent else "")
+        top, *bottom = map(latex_numeral, numerals(number))
+        return rf"\tfrac{{{top}}}{{{bottom[0]}}}" if bottom else top
 
     def bracket(self, text: str) -> str:
         if re.search(r"\\(frac|genfrac|binom|begin)", re.sub(r"\^\{\\frac", "", text)):
@@ -217,6 +220,9 @@ class LatexNotation(Notation):
         rows = "".join("{" + (r",\,".join(row) or "-") + "}" for row in (upper, lower))
         name = rf"{{}}_{{{len(upper)}}}{series.letters[0]}_{{{len(lower)}}}"
         return rf"{name}\biggl(\genfrac{{}}{{}}{{0pt}}{{}}{rows}\biggm\vert {';'.join(rest)}\biggr)"
+
+    def determinant(self, rows: list[list[str]]) -> str:
+        return r"\begin{vmatrix}" + r"\\ ".join(map(" & ".join, rows)) + r"\end{vmatrix}"
 
     def cases(self, cases: list[tuple[str, str | None]]) -> str:
         rows = (rf"\displaystyle {value} & " + (condition or r"\text{otherwise}") for value, condition in cases)

@@ -1,0 +1,74 @@
+"""Writing a rational number exactly, with a power of ten in place of a long run of zeros."""
+
+from typing import Any
+
+import sympy
+from flint import fmpz
+
+_MOST_ZEROS = 6  # a million is written out
+_SMALLEST_PLAIN_DECIMAL = -4  # the exponent of 0.000123
+
+
+def number_text(value: Any) -> str:
+    """``str``, but also for integers longer than Python agrees to print."""
+    if isinstance(value, sympy.Rational):
+        return str(fmpz(value.p)) + (f"/{fmpz(value.q)}" if value.q != 1 else "")
+    return str(value)
+
+
+def _without_zeros(integer: int) -> tuple[str, int]:
+    digits = str(fmpz(abs(integer)))
+    significant = digits.rstrip("0") or "0"
+    return significant, len(digits) - len(significant)
+
+
+def scientific(number: sympy.Expr) -> str | None:
+    """The number as an exact decimal, if its numerator or its denominator is mostly a long run of zeros.
+
+    >>> scientific(sympy.Rational(1, 2 * 10**13)), scientific(sympy.Integer(1453 * 10**4497))
+    ('5e-14', '1.453e4500')
+    >>> scientific(sympy.Rational(1, 3 * 10**13)), scientific(sympy.Integer(1000))
+    (None, None)
+    """
+    if not number.is_Rational:
+        return None
+    (top, top_zeros), (bottom, bottom_zeros) = _without_zeros(number.p), _without_zeros(number.q)
+    if top_zeros <= max(_MOST_ZEROS, len(top)) and bottom_zeros <= max(_MOST_ZEROS, len(bottom)):
+        return None
+    places = fmpz(bottom).bit_length()  # enough for any power of 2 or of 5
+    quotient, remainder = divmod(fmpz(top) * fmpz(10) ** places, fmpz(bottom))
+    digits, zeros = _without_zeros(int(quotient))
+    if remainder or len(digits) > len(top) + len(bottom) + _MOST_ZEROS:
+        return None
+    exponent = len(digits) - 1 + zeros - places + top_zeros - bottom_zeros
+    sign = "-" * (number.p < 0)
+    if _SMALLEST_PLAIN_DECIMAL <= exponent < 0:
+        return f"{sign}0.{'0' * (-exponent - 1)}{digits}"
+    if 0 <= exponent < len(digits):
+        return f"{sign}{digits[: exponent + 1]}.{digits[exponent + 1 :]}"
+    return f"{sign}{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]}e{exponent}"
+
+
+def numerals(number: sympy.Expr) -> list[str]:
+    """The numeral of a number, or those of its numerator and denominator.
+
+    >>> numerals(sympy.Rational(-1, 3 * 10**13))
+    ['-1', '3e13']
+    """
+    if not number.is_Rational:
+        return [str(number)]
+    if (decimal := scientific(number)) or number.q == 1:
+        return [decimal or number_text(number)]
+    return [*numerals(sympy.Integer(number.p)), *numerals(sympy.Integer(number.q))]
+
+
+def latex_numeral(numeral: str) -> str:
+    r"""
+    >>> print(latex_numeral("2.5e-14"), latex_numeral("1e20"), latex_numeral("1.00e+20"))
+    2.5\times10^{-14} 10^{20} 1.00\times10^{20}
+    """
+    mantissa, _, exponent = numeral.partition("e")
+    if not exponent:
+        return mantissa.rstrip(".")
+    factor = mantissa[:-1] if mantissa in ("1", "-1") else mantissa.rstrip(".") + r"\times"
+    return f"{factor}10^{{{int(exponent)}}}"
