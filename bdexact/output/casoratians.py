@@ -1,0 +1,208 @@
+"""Giving each Casoratian in a deformed family's formulas a letter, and saying once what it is.
+
+They are found in the formulas themselves: the determinants and the series of fixed degree, up to a shift in x.
+"""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import reduce
+from types import UnionType
+
+import sympy
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from ..arithmetic.field import tidy
+from ..arithmetic.terms import merge_powers, shifted
+from ..core.errors import PoleError, Unsupported
+from ..core.symbols import n, x
+from ..processes.formula_system import FormulaSystem
+from ..special import Determinant
+from ..special.series import Series
+from .arrangement import Variable
+from .notation import TEXT
+from .polynomials import SHIFTS, Collected, collect, long_factors
+
+# Past these sizes a Casoratian reads better as a determinant than multiplied out.
+_SEED_DEGREES = 24  # in all
+_SEED_DEGREES_WITH_SYMBOLS = 8
+_CHARACTERS = 600
+
+Definition = tuple[Expr, Expr]
+
+
+class Casoratians:
+    """``hidden`` puts stand-ins into a formula, so that values can be put in; ``shown`` then writes them out."""
+
+    def __init__(self, system: FormulaSystem) -> None:
+        self.system = system
+        self._taken = {str(symbol) for symbol in (*system.symbols, *system.values)}
+        self._stand_ins: dict[Expr, Expr] = {}  # by Casoratian, in the letters of the parameters
+        self._meanings: dict[Expr, Expr] = {}  # by stand-in: short factors times letters
+        self._polynomials: dict[Expr, Expr] = {}  # by letter, multiplied out
+        self._defined: list[Definition] = []
+        self._helpers: dict[Expr, Expr] = {}  # by meaning, the letters that the definitions use in turn
+        self.hidden(system.formulas["birth"])  # W and U are the same whichever columns are shown
+
+    @property
+    def definitions(self) -> list[Definition]:
+        return [*self._defined, *((letter, meaning) for meaning, letter in self._helpers.items())]
+
+    def fresh_name(self, *letters: str) -> str:
+        """The first of the letters that is not in use, with a number if they all are."""
+        names = (f"{letter}{number or ''}" for number in itertools.count() for letter in letters)
+        name = next(name for name in names if name not in self._taken)
+        self._taken.add(name)
+        return name
+
+    def hidden(self, formula: Expr) -> Expr:
+        formula = merge_powers(formula)
+        parts = [part for part in outermost(formula, Determinant | Series) if _is_casoratian(part)]
+        parts.sort(key=lambda part: (not part.has(x), sympy.count_ops(part)))  # W(x) is the shortest in B(x)
+        replacements = {}
+        for part in parts:
+            if (stand_in := self._stand_in(part)) is None and part.has(x):
+                self._introduce(reduce(_less_shifted, parts, part))
+                stand_in = self._stand_in(part)
+            replacements[part] = part if stand_in is None else stand_in
+        return formula.xreplace(replacements)
+
+    def shown(self, value: Expr) -> Expr:
+        calls = (call for call in value.atoms(AppliedUndef) if call.func(x) in self._meanings)
+        value = value.xreplace({call: self._meanings[call.func(x)].xreplace({x: call.args[0]}) for call in calls})
+        if value.has(sympy.zoo, sympy.nan):
+            raise PoleError("a Casoratian has a pole at these parameters")
+        return value
+
+    def _stand_in(self, part: Expr) -> Expr | None:
+        points = ((stand_in, _argument(part, known)) for known, stand_in in self._stand_ins.items())
+        return next((stand_in.func(point) for stand_in, point in points if point is not None), None)
+
+    def _introduce(self, part: Expr) -> None:
+        if part in self._stand_ins:
+            return
+        stand_in = self._stand_ins[part] = sympy.Function(f"_casoratian{len(self._stand_ins)}")(x)
+        meaning = None
+        if sum(_degrees(part)) <= (_SEED_DEGREES_WITH_SYMBOLS if self.system.symbols else _SEED_DEGREES):
+            with suppress(Unsupported):
+                meaning = self._multiplied_out(part.xreplace(self.system.values))
+        self._meanings[stand_in] = self._define(self._as_determinant(part)) if meaning is None else meaning
+
+    def _multiplied_out(self, part: Expr) -> Expr | None:
+        try:
+            product, factors = long_factors(part)
+        except ZeroDivisionError:
+            raise PoleError("a seed has a pole at these parameters") from None
+        if any(sympy.count_ops(factor) > 4 * _CHARACTERS for factor, _ in factors):
+            return None
+        collected = [collect(factor, self.system.formulas["eta"], self.system.values) for factor, _ in factors]
+        if any(len(TEXT.write(polynomial.written_in(x))) > _CHARACTERS for polynomial in collected):
+            return None
+        for (factor, exponent), polynomial in zip(factors, collected, strict=True):
+            product *= (self._earlier(factor) or polynomial.cofactor * self._letter_for(polynomial)) ** exponent
+        return product
+
+    def _earlier(self, factor: Expr) -> Expr | None:
+        """The factor in terms of a polynomial that has a letter. A deformation of a deformation repeats some."""
+        transform = self.system.formulas.transform
+        if transform and len(transform.terms) > 1 and not transform.base.is_classical:
+            for shift, (letter, known) in itertools.product(SHIFTS, self._polynomials.items()):
+                ratio = tidy(factor / shifted(known, x, shift))
+                if not any(total.has(x) for total in outermost(ratio, sympy.Add | sympy.Pow) if _is_sum(total)):
+                    return ratio * shifted(letter, x, shift)
+        return None
+
+    def _letter_for(self, polynomial: Collected) -> Expr:
+        variable, shift = polynomial.variable, polynomial.shift
+        if variable != x and shift is not None:
+            name = "η" if shift == 0 else f"η_{shift}" if shift > 0 else f"ζ_{-shift}"
+            if variable not in self._helpers:
+                self._helpers[variable] = Variable(self.fresh_name(name))
+            variable = self._helpers[variable]
+        letter = self._define(polynomial.written_in(variable))
+        self._polynomials[letter] = polynomial.written_in(polynomial.variable)
+        return letter
+
+    def _define(self, meaning: Expr) -> Expr:
+        letter = next((letter for letter, known in self._defined if known == meaning), None)
+        if letter is None:
+            letter = sympy.Function(self.fresh_name(*"WUVYZ"))(x)
+            self._defined.append((letter, meaning))
+        return letter
+
+    def _as_determinant(self, part: Expr) -> Expr:
+        if not isinstance(part, Determinant):
+            return part.xreplace(self.system.values)
+        return Determinant([self._entry(entry, row) for entry in entries] for row, entries in enumerate(part.args[0]))
+
+    def _entry(self, entry: Expr, row: int) -> Expr:
+        """Seeds are ξ with their degree, and the factors of the gauge are r with their row."""
+        inner = {determinant: self.hidden(determinant) for determinant in outermost(entry, Determinant)}
+        entry = self.shown(entry.xreplace(inner).xreplace(self.system.values))
+        entry = entry.xreplace({series: self._seed(series) for series in outermost(entry, Series)})
+        gauge, rest = entry.as_independent(AppliedUndef, as_Add=False)
+        return rest * (self._helper(tidy(gauge), f"r_{row}") if gauge.has(x) else gauge)
+
+    def _seed(self, series: Series) -> Expr:
+        if (degree := _degree(series)) == 0:
+            return sympy.S.One
+        for meaning, letter in self._helpers.items():
+            if isinstance(meaning, Series) and (point := _argument(series, meaning)) is not None:
+                return letter.func(point)
+        return self._helper(series, f"ξ_{degree}") if series.has(x) else series
+
+    def _helper(self, meaning: Expr, name: str) -> Expr:
+        if meaning not in self._helpers:
+            self._helpers[meaning] = sympy.Function(self.fresh_name(name, f"{name}a", f"{name}b"))(x)
+        return self._helpers[meaning]
+
+
+def outermost(expr: sympy.Basic, kind: type | UnionType) -> list[Expr]:
+    def search(part: sympy.Basic) -> Iterator[Expr]:
+        yield from [part] if isinstance(part, kind) else itertools.chain.from_iterable(map(search, part.args))
+
+    return list(dict.fromkeys(search(expr)))
+
+
+def _is_sum(factor: Expr) -> bool:
+    return bool(factor.as_base_exp()[0].is_Add)
+
+
+def _is_casoratian(part: Expr) -> bool:
+    """That of a single seed is the seed itself."""
+    return not part.has(n) and all(series.is_explicit() for series in part.atoms(Series))
+
+
+def _degree(series: Series) -> int:
+    return min(int(stop) for stop in series.counts() if stop.is_Integer and stop >= 0)
+
+
+def _degrees(part: Expr) -> set[int]:
+    return {_degree(series) for series in part.atoms(Series)}
+
+
+def _argument(part: Expr, function: Expr) -> Expr | None:
+    """The point x + j, or j, at which the function is the given part."""
+    if part.func is not function.func or len(part.args[0]) != len(function.args[0]):
+        return None
+    points = ((x if part.has(x) else sympy.S.Zero) + shift for shift in SHIFTS)
+    # Moving one seed is much quicker than moving the whole determinant.
+    seeds, probe = part.atoms(Series), next((seed for seed in outermost(function, Series) if seed.has(x)), None)
+    likely = (point for point in points if probe is None or probe.xreplace({x: point}) in seeds)
+    return next((point for point in likely if _is_same(function.xreplace({x: point}), part)), None)
+
+
+def _is_same(one: Expr, other: Expr) -> bool:
+    """Whether the entries agree, apart from how their rational factors are written, as −(x + 1) or as −x − 1."""
+    if one == other or not isinstance(one, Determinant):
+        return bool(one == other)
+    entries = sympy.Tuple(*one.args[0], *other.args[0])
+    opaque = {part: sympy.Dummy() for part in outermost(entries, Determinant | Series)}
+    first, second = (sympy.flatten(determinant.args[0].xreplace(opaque)) for determinant in (one, other))
+    return all(a == b or tidy(a - b) == 0 for a, b in zip(first, second, strict=True))
+
+
+def _less_shifted(least: Expr, part: Expr) -> Expr:
+    point = _argument(part, least)
+    return part if point is not None and (point - x).is_negative else least
