@@ -21,6 +21,7 @@ SECTIONS = {
     "Spectra and ranges": ["eigenvalue", "companion_eigenvalue", "eta", "range"],
     "Weights and norms": ["weight", "dn_squared"],
     "Polynomials": ["polynomial"],
+    "Recurrences": ["recurrence"],
 }
 
 

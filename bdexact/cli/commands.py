@@ -29,11 +29,13 @@ from ..objects.subject import system_of
 from ..output import reports
 from ..output.document import text_table
 from ..output.entries import Entries, Label
+from ..output.frames import read_format, read_frame
 from ..output.notation import TEXT, number_text
 from ..output.numbers import FORMATS, render
-from ..output.tables import read_format
 from ..processes.inputs import read_state
 from . import subjects
+
+_LATEX_OPTIONS = ("environment", "latex_caption", "label", "width")
 
 
 def _write(text: str) -> int:
@@ -42,9 +44,16 @@ def _write(text: str) -> int:
 
 
 def _format(arguments: Namespace, *formats: str) -> str:
-    """--standalone alone asks for LaTeX."""
-    typed = "latex" if arguments.standalone and arguments.format == "text" else arguments.format
+    """--standalone alone asks for LaTeX, as does any option of LaTeX tables."""
+    wants_latex = any(vars(arguments).get(name) for name in ("standalone", *_LATEX_OPTIONS))
+    typed = "latex" if wants_latex and arguments.format == "text" else arguments.format
     return read_format(typed, formats, arguments.standalone)
+
+
+def _framing(arguments: Namespace) -> dict[str, Any]:
+    """The options that all tables take."""
+    given = {name: getattr(arguments, name) for name in ("standalone", "caption", *_LATEX_OPTIONS)}
+    return given | {"environment": "longtable" if arguments.environment is None else arguments.environment}
 
 
 def _digits(arguments: Namespace) -> int | None:
@@ -70,7 +79,7 @@ def list_families(_: Namespace) -> int:
 def show(arguments: Namespace) -> int:
     style = _format(arguments, "text", "latex", "markdown")
     family = subjects.as_family(subjects.one_process(arguments), "show")
-    return _write(table([family], "all", format=style, standalone=arguments.standalone))
+    return _write(table([family], "all", format=style, **_framing(arguments)))
 
 
 def verify(arguments: Namespace) -> int:
@@ -88,7 +97,7 @@ def verify(arguments: Namespace) -> int:
 
 def tabulate(arguments: Namespace) -> int:
     style = _format(arguments, *FORMATS)
-    options = {"format": style, "standalone": arguments.standalone, "caption": arguments.caption}
+    options = {"format": style, **_framing(arguments)}
     options |= {} if arguments.columns is None else {"columns": arguments.columns}
     if arguments.values or arguments.digits is not None or arguments.states is not None or style == "csv":
         process = subjects.one_process(arguments)
@@ -99,6 +108,7 @@ def tabulate(arguments: Namespace) -> int:
 
 def probability(arguments: Namespace) -> int:
     style, digits = _format(arguments, "json", *FORMATS), _digits(arguments)
+    frame = read_frame(style, **_framing(arguments))
     process = subjects.one_process(arguments)
     chain, typed = subjects.chain_and_time(process, arguments)
     time, start = clock_of(chain).read(t if typed.strip() == "t" else typed), subjects.start(arguments)
@@ -133,9 +143,7 @@ def probability(arguments: Namespace) -> int:
     if arguments.end is not None and style == "text":
         return _write(number_text(*distribution))
     rows = [[sympy.Integer(state), value] for state, value in distribution.items()]
-    _write(
-        render([Label("x", "state"), Label(r"\mathcal{P}(x)", "probability")], rows, style, arguments.standalone, None)
-    )
+    _write(render([Label("x", "state"), Label(r"\mathcal{P}(x)", "probability")], rows, frame))
     if left_out is not None:  # beside the table, so that a CSV file holds only rows
         print(f"mass left out: {left_out}", file=sys.stdout if style == "text" else sys.stderr)
     return 0

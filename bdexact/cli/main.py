@@ -57,6 +57,14 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         parser.add_argument("--format", default=names[0], metavar="|".join(names), help=f"default: {names[0]}")
         parser.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
 
+    def framing(parser: _Parser) -> None:
+        parser.add_argument("--caption", metavar="TEXT", help="plain text")
+        latex = parser.add_argument_group("LaTeX tables")
+        latex.add_argument("--environment", metavar="longtable|table|tabular", help="default: longtable")
+        latex.add_argument("--latex-caption", metavar="LATEX", help="a caption in LaTeX, in place of --caption")
+        latex.add_argument("--label", metavar="KEY", help="such as tab:rates")
+        latex.add_argument("--width", metavar="EMS", type=float, help="of the text; about 23 for one of two columns")
+
     def evolution(parser: _Parser, several: str) -> None:
         parser.add_argument("--start", metavar="Y", help="a state, or a distribution such as 0:1/2,4:1/2")
         parser.add_argument("--time", metavar=f"T{several}", help="continuous time")
@@ -65,7 +73,9 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         parser.add_argument("--states", metavar="A..B", help="the states to show, as A..B or a list")
 
     command("list", "list the families and named models", "", None)
-    formats(command("show", "print one family's formulas", "q-racah"), "text", "latex", "markdown")
+    show = command("show", "print one family's formulas", "q-racah")
+    formats(show, "text", "latex", "markdown")
+    framing(show)
 
     verify = command("verify", "prove a family's identities, or those of all", "q-racah N=5 a=1/701 b=3/7 d=1/3 q=2/5")
     verify.add_argument("--json", action="store_true", help="the same as --format json")
@@ -78,10 +88,11 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         "families, each with any name=value; default: all",
     )
     table.add_argument(
-        "--columns", help="from birth, death, eigenvalue, eta, weight, dn_squared, polynomial, range; or all"
+        "--columns",
+        help="from birth, death, eigenvalue, eta, weight, dn_squared, polynomial, recurrence, range; or all",
     )
     formats(table, "latex", "markdown", "text", "csv")
-    table.add_argument("--caption")
+    framing(table)
     table.add_argument("--values", action="store_true", help="one family's values by state; adds the column stationary")
     table.add_argument("--digits", metavar="K", help="values to K digits, rather than exact")
     table.add_argument("--states", metavar="A..B", help="the rows of a table of values")
@@ -95,6 +106,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     prob.add_argument("--end", metavar="X", help="one state; default: the whole distribution")
     prob.add_argument("--digits", metavar="K", help="certified significant digits; default: an exact result")
     formats(prob, "text", "csv", "json", "latex", "markdown")
+    framing(prob)
 
     plot = command("plot", "draw a plot", "hahn N=30 a=2 b=3 --start 0 --time 0.05,0.2,1 -o hahn.png")
     evolution(plot, ",...")

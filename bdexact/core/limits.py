@@ -20,6 +20,7 @@ CANCELLED_BITS = 2**15  # that evalf lets an infinite series or product lose
 STEPPED_STATES = 10**9  # steps × states, where a result is reached step by step
 MATRIX_ENTRIES = MATRIX_ORDER**2
 SAMPLED_JUMPS = 10**7
+UNBROKEN_LINES = 300  # of a table that cannot break across pages
 SEEDS = 8  # levels or indices of one deformation
 SEED_DEGREE = 1000
 INPUT_DIGITS = 20_000  # of a number that is read

@@ -13,10 +13,11 @@ from ..objects.chain import Chain, clock_of
 from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.subject import system_of
-from ..output.entries import LABELS, Entries, Label, read_columns
+from ..output.entries import COLUMNS, LABELS, Entries, Label, entry_names, read_columns
+from ..output.frames import read_format, read_frame
 from ..output.notation import LATEX, TEXT
 from ..output.numbers import FORMATS, render
-from ..output.tables import read_format, render_formulas
+from ..output.tables import render_formulas
 from ..processes.definition import INDICES_OF
 from ..processes.evaluation import evaluate
 from ..processes.inputs import read_states
@@ -32,11 +33,19 @@ def table(
     format: str = "latex",
     standalone: bool = False,
     caption: str | None = None,
+    latex_caption: str | None = None,
+    label: str | None = None,
+    environment: str = "longtable",
+    width: float | None = None,
 ) -> str:
     """A table of formulas as "latex", "markdown" or "text".
 
     ``families`` are instances, classes or names; by default all built-in ones, with their companions. ``columns`` are
-    from birth, death, eigenvalue, companion_eigenvalue, eta, weight, dn_squared, polynomial and range, or "all".
+    from birth, death, eigenvalue, companion_eigenvalue, eta, weight, dn_squared, polynomial, recurrence and range,
+    or "all".
+
+    ``environment`` is "longtable", which breaks across pages, "table", which floats, or a bare "tabular". ``caption``
+    is plain text, and ``latex_caption`` is LaTeX. ``width`` is the width of the text, in ems, to lay the table out for.
 
     >>> print(table(["krawtchouk", "hahn"], ["birth", "eigenvalue"], format="markdown"))
     | Family | $B(x)$ | $\\mathcal{E}(n)$ |
@@ -48,10 +57,13 @@ def table(
     if isinstance(format, str) and format.lower() == "csv":
         raise InputError("CSV holds numbers, not formulas; use value_table or probability_table, or --values")
     style = read_format(format, ("latex", "markdown", "text"), standalone)
-    names = read_columns(columns, LABELS)
+    frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
+    names = entry_names(read_columns(columns, COLUMNS))
     rows = [Entries(system_of(family), family.title, names) for family in _read_families(families)]
-    names = [name for name in names if any(name in row.columns for row in rows)]
-    return render_formulas(rows, names, style, standalone, caption)
+    shown = [name for name in names if any(name in row.columns for row in rows)]
+    if not shown and names == entry_names(["recurrence"]):
+        raise InputError(f"{rows[0].title} has no recurrence: its eigenvectors are not one series in powers of η")
+    return render_formulas(rows, shown, frame)
 
 
 def _read_families(families: Any) -> list[Family]:
@@ -79,10 +91,15 @@ def value_table(
     format: str = "latex",
     standalone: bool = False,
     caption: str | None = None,
+    latex_caption: str | None = None,
+    label: str | None = None,
+    environment: str = "longtable",
+    width: float | None = None,
 ) -> str:
     """Values by state or by level, exact or to ``digits``, as "latex", "markdown", "csv" or "text".
 
-    ``columns`` are from birth, death, eta, weight, stationary, eigenvalue and dn_squared.
+    ``columns`` are from birth, death, eta, weight, stationary, eigenvalue and dn_squared. The other options are
+    those of ``table``.
 
     >>> import bdexact as bd
     >>> print(value_table(bd.Krawtchouk(N=1, p="1/3"), format="csv"), end="")
@@ -93,6 +110,7 @@ def value_table(
     if not isinstance(process, Process):
         raise InputError(f"{brief(process)} is not a family or Rates")
     style = _read_style(format, standalone, digits)
+    frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
     names = read_columns(columns, [name for name in _COLUMNS if name != "eta" or isinstance(process, Family)])
     listed = read_states(states, system_of(process))
     values = evaluate(
@@ -104,9 +122,7 @@ def value_table(
     rows = [
         [sympy.Integer(i), *values[place * len(names) : (place + 1) * len(names)]] for place, i in enumerate(listed)
     ]
-    return render(
-        [Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, style, standalone, caption
-    )
+    return render([Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, frame)
 
 
 def probability_table(
@@ -119,15 +135,20 @@ def probability_table(
     format: str = "latex",
     standalone: bool = False,
     caption: str | None = None,
+    latex_caption: str | None = None,
+    label: str | None = None,
+    environment: str = "longtable",
+    width: float | None = None,
 ) -> str:
-    """P(x; time), with a row for each state and a column for each time."""
+    """P(x; time), with a row for each state and a column for each time. The options are those of ``table``."""
     style, read = _read_style(format, standalone, digits), read_times(chain, times)
+    frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
     columns = [chain.distribution(start=start, time=read[-1], states=states, digits=digits)]
     listed = columns[0].states
     columns[:0] = [chain.distribution(start=start, time=time, states=listed, digits=digits) for time in read[:-1]]
     header = [Label(rf"\mathcal{{P}}(x;{LATEX.write(time)})", f"P(x; {TEXT.write(time)})") for time in read]
     rows = [[sympy.Integer(state), *(column[state] for column in columns)] for state in listed]
-    return render([Label("x", "x"), *header], rows, style, standalone, caption)
+    return render([Label("x", "x"), *header], rows, frame)
 
 
 def read_times(chain: Any, times: Any) -> list[sympy.Expr]:

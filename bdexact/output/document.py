@@ -1,18 +1,27 @@
-"""The frames that output is set in: LaTeX tables and documents, Markdown tables, and aligned text."""
+"""What output is set in: LaTeX documents, Markdown tables, and aligned text."""
 
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .escape import latex_text, markdown_text
-
 PACKAGES = ("amsmath", "array", "booktabs", "graphicx", "longtable")
-# Widths are only estimated here, so TeX itself makes sure that no line overflows, whatever the page.
-_FIT = (
-    r"\providecommand{\bdfit}[1]{\raisebox{0pt}[\dimexpr\height+2.5pt][\dimexpr\depth+2.5pt]{%"
-    "\n"
-    r"  \resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{$\displaystyle #1$}}}"
-)
+# The macros have no parameters, and no \if that is not a token, because neither can stand in a beamer frame.
+_MACROS = {
+    # \bdfit{line} shrinks a line by the factor \bdscale, or further if it is still too wide, and pads it a little.
+    r"\bdfit": r"""\providecommand{\bdfit}{\afterassignment\bdshrink\def\bdline}\providecommand{\bdscale}{\relax}
+\providecommand{\bdshrink}{\raisebox{0pt}[\dimexpr\height+2.5pt][\dimexpr\depth+2.5pt]{\resizebox{%
+  \ifdim\dimexpr\width\bdscale>\linewidth\linewidth\else\dimexpr\width\bdscale\fi}{!}{$\displaystyle\bdline$}}}""",
+    # \bdbegin opens a group. longtable refuses two columns, so there the group is a box that is then unpacked.
+    # \bdready takes \bdem for the room that there is for each em of the formulas.
+    # It also supplies a name for captions, which beamer lacks, and lets revtex fit the depth of a column's last row.
+    r"\bdbegin": r"""\ifdefined\bdem\else\newlength{\bdem}\fi
+\providecommand{\bdbegin}{\par\expandafter\ifx\csname if@twocolumn\expandafter\endcsname\csname iftrue\endcsname
+  \setbox0\vbox\bgroup\aftergroup\unvbox\aftergroup0\aftergroup\relax\csname @twocolumnfalse\endcsname
+  \expandafter\def\csname LT@end@pen\endcsname{0}\else\bgroup\fi}
+\providecommand{\bdready}{\ifdim\bdem<1em\def\bdscale{*\bdem/\dimexpr1em\relax\relax}\fi
+  \ifdim\bdem>1.05em\bdem=1.05em\fi\ifdim\LTcapwidth>\linewidth\LTcapwidth=\linewidth\fi
+  \expandafter\providecommand\csname fnum@table\endcsname{\tablename}\expandafter\def\csname LT@bot\endcsname{\vss}}""",
+}
 
 
 def page_width(standalone: bool) -> float:
@@ -41,11 +50,12 @@ class Rendered(str):
 
 
 def latex_document(body: str, standalone: bool) -> str:
-    packages = rf"\usepackage{{{','.join(PACKAGES)}}}"
-    fit = [_FIT] * (r"\bdfit" in body)
+    needed = [name for name in PACKAGES if name != "longtable" or r"\begin{longtable}" in body]
+    packages = rf"\usepackage{{{','.join(needed)}}}"
+    macros = [definition for name, definition in _MACROS.items() if name in body]
     if not standalone:
-        return "\n".join([f"% Needs {packages}", *fit, body]) + "\n"
-    preamble = [r"\documentclass[a4paper]{article}", r"\usepackage[margin=2cm]{geometry}", packages, *fit]
+        return "\n".join([f"% Needs {packages}", *macros, body]) + "\n"
+    preamble = [r"\documentclass[a4paper]{article}", r"\usepackage[margin=2cm]{geometry}", packages, *macros]
     return "\n".join([*preamble, r"\begin{document}", body, r"\end{document}"]) + "\n"
 
 
@@ -54,21 +64,16 @@ def fitted(lines: Sequence[str]) -> str:
     return r"\newline".join(rf"\bdfit{{{line}}}" for line in lines)
 
 
-def paragraph_column(share: float) -> str:
-    return rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep\relax}}"
-
-
-def longtable(columns: str, header: Sequence[str], rows: Sequence[str], caption: str | None) -> str:
-    """``rows`` are finished lines. The header is repeated on each page."""
-    head = [r"\toprule", " & ".join(header) + r" \\", r"\midrule"]
-    first = [rf"\caption{{{latex_text(caption)}}}\\", *head, r"\endfirsthead"] if caption else []
-    frame = [*first, *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-    return "\n".join([rf"\begin{{longtable}}{{{columns}}}", *frame, *rows, r"\end{longtable}"])
+def markdown_math(lines: Sequence[str]) -> str:
+    """A bar would end the cell, and < would open a tag."""
+    safe = (line.replace("|", r"\vert ").replace("<", r"\lt ").replace(">", r"\gt ").strip() for line in lines)
+    return " ".join(f"${line}$" for line in safe)
 
 
 def markdown_table(header: Sequence[str], rows: Sequence[Sequence[str]], caption: str | None = None) -> str:
+    """The cells and the caption are in Markdown already."""
     lines = ["| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows)]
-    return (f"**{markdown_text(caption)}**\n\n" if caption else "") + "\n".join(lines) + "\n"
+    return (f"**{caption}**\n\n" if caption else "") + "\n".join(lines) + "\n"
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:

@@ -1,18 +1,26 @@
 """What a table can say about a family: each formula with its label, the parameter range and the abbreviations."""
 
-import itertools
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
-from ..core.errors import InputError
+from ..core.errors import InputError, PoleError
 from ..core.names import match_name
 from ..core.symbols import n
 from ..processes.definition import INDICES_OF
 from ..processes.formula_system import FormulaSystem
+from ..processes.recurrence import recurrence_of
 from . import layout
+from .coefficients import written_recurrence
+from .deformed import DeformedFormulas
 from .notation import LATEX, TEXT, Notation
+from .numerals import numerals
+
+_LONGEST_NUMERAL = 60  # about a line
 
 
 class Label(NamedTuple):
@@ -31,6 +39,13 @@ LABELS = {
     "polynomial": Label(r"\check{P}_n(x)", "P̌_n(x)"),
     "range": Label(r"\text{range}", "range"),
 }
+COEFFICIENTS = {"A": Label("A_n", "A_n"), "C": Label("C_n", "C_n")}  # the column "recurrence" is these two
+RECURRENCE = Label(
+    r"-\eta\check{P}_n=A_n(\check{P}_{n+1}-\check{P}_n)+C_n(\check{P}_{n-1}-\check{P}_n)",
+    "-η P̌_n = A_n (P̌_(n+1) - P̌_n) + C_n (P̌_(n-1) - P̌_n)",
+)
+HEADINGS = LABELS | COEFFICIENTS
+COLUMNS = (*(name for name in LABELS if name != "range"), "recurrence", "range")
 _ALIASES = {"ranges": "range", "parameter_range": "range", "parameters": "range"}
 
 
@@ -45,38 +60,78 @@ def read_columns(columns: Any, known: Iterable[str]) -> list[str]:
     return known if "all" in names else list(dict.fromkeys(aliases.get(name, name) for name in names))
 
 
+def entry_names(columns: Iterable[str]) -> list[str]:
+    return [name for column in columns for name in (COEFFICIENTS if column == "recurrence" else [column])]
+
+
+Factors = tuple[sympy.Expr, ...]
+Abbreviations = list[tuple[sympy.Expr, sympy.Expr]]
+
+
+def _given(system: FormulaSystem) -> dict[sympy.Symbol, sympy.Expr]:
+    """The values that read otherwise than their parameters. A symbol with assumptions reads the same."""
+    given = {s: value for s, value in system.values.items() if not (value.is_Symbol and value.name == s.name)}
+    return given if system.scale == 1 else given | {sympy.Symbol("scale"): system.scale}
+
+
+def _classical(system: FormulaSystem, name: str) -> Factors:
+    f = system.formulas
+    is_as_defined = not _given(system)
+    if name in COEFFICIENTS:
+        coefficient = getattr(written_recurrence(f), name)
+        return (coefficient if is_as_defined else system.evaluate(getattr(recurrence_of(f), name), {n: n}),)
+    if is_as_defined:
+        return dict(f.written)[name]
+    if name == "dn_squared":
+        return tuple(system.evaluate(f.expand(part), {n: n} if part.has(n) else {}) for part in dict(f.written)[name])
+    return (system.exact(name, *INDICES_OF[name]),)
+
+
+def _written(system: FormulaSystem, names: list[str]) -> tuple[dict[str, Factors], Abbreviations]:
+    """The formulas, and the abbreviations that they use."""
+    if system.formulas.is_classical or not names:
+        formulas = {name: _classical(system, name) for name in names}
+        defined = [] if _given(system) else list(system.formulas.where)
+    else:
+        deformed = DeformedFormulas(system)
+        formulas = {name: (deformed.formula(name),) for name in names}
+        defined = deformed.definitions
+    return formulas, _in_use(defined, _letters(sympy.Tuple(*formulas.values())))
+
+
+def _letters(expr: sympy.Basic) -> set[str]:
+    return {letter.name for letter in expr.atoms(sympy.Symbol, AppliedUndef)}
+
+
+def _in_use(defined: Abbreviations, letters: set[str]) -> Abbreviations:
+    used = [(letter, meaning) for letter, meaning in defined if letter.name in letters]
+    further = _letters(sympy.Tuple(*(meaning for _, meaning in used))) - letters
+    return _in_use(defined, letters | further) if further else used
+
+
+def _readable(system: FormulaSystem, names: list[str]) -> tuple[dict[str, Factors], Abbreviations]:
+    """A number stays a letter if putting it in gives a numeral longer than a line, or a Casoratian with a pole."""
+    lettered = replace(system, arguments=tuple(s if value.is_number else value for s, value in system.values.items()))
+    if lettered != system:
+        with suppress(*() if system.formulas.is_classical else (PoleError,)):
+            formulas, used = _written(system, names)
+            numbers = sympy.Tuple(*formulas.values(), *used).atoms(sympy.Rational)
+            if all(len(numeral) <= _LONGEST_NUMERAL for number in numbers for numeral in numerals(number)):
+                return formulas, used
+    return _written(lettered, names)
+
+
 class Entries:
     """Formulas stand as they were defined while every parameter is a symbol, and otherwise with the values put in."""
 
     def __init__(self, system: FormulaSystem, title: str, columns: Iterable[str]) -> None:
         self.system, self.title = system, title
-        f = self.system.formulas
-        self.columns = [name for name in columns if name == "range" or name in f]
-        self.given = {symbol: value for symbol, value in self.system.values.items() if value != symbol}
-        taken = set(map(str, self.system.symbols))
-        letters = (f"m{number or ''}" for number in itertools.count())
-        self.level = sympy.Symbol(next(letter for letter in letters if letter not in taken))  # of the base family
-        self.formulas = {name: self._factors(name) for name in self.columns if name != "range"}
-        self.where: list[tuple[sympy.Symbol, sympy.Expr]] = []
-        used = sympy.Tuple(*self.formulas.values()).free_symbols
-        level = [(self.level, f.transform.level)] if f.transform and f.transform.level != n else []
-        for symbol, meaning in reversed([*level, *f.where]):
-            if symbol in used:
-                self.where.insert(0, (symbol, meaning))
-                used |= meaning.free_symbols
-        self.given |= {} if system.scale == 1 else {sympy.Symbol("scale"): system.scale}
-
-    def _factors(self, name: str) -> tuple[sympy.Expr, ...]:
-        system, f = self.system, self.system.formulas
-        if not self.given and system.scale == 1 and f.is_classical:
-            return dict(f.written)[name]
-        if name == "dn_squared" and f.is_classical:
-            return tuple(
-                system.evaluate(f.expand(factor), {n: n} if factor.has(n) else {}) for factor in dict(f.written)[name]
-            )
-        value = system.exact(name, *INDICES_OF[name])
-        gaps = f.transform.level - n if f.transform else n
-        return (value.xreplace({gaps: self.level - n}) if isinstance(gaps, sympy.Piecewise) else value,)
+        f = system.formulas
+        self.columns = [
+            name for name in columns if name == "range" or name in f or (name in COEFFICIENTS and recurrence_of(f))
+        ]
+        self.formulas, self.where = _readable(system, [name for name in self.columns if name != "range"])
+        self.given = _given(system)
 
     def conditions(self, notation: Notation) -> list[str]:
         """The conditions of the stated range that still involve a symbol."""
@@ -90,18 +145,30 @@ class Entries:
                 conditions.append(less.join(filter(None, (lower, name, upper))) if upper else f"{name}{more}{lower}")
         return conditions
 
-    def equations(self, notation: Notation) -> list[str]:
-        """The abbreviations in use, and the values given."""
-        pairs = [*self.where, *self.given.items()]
-        equals = "=" if notation is LATEX else " = "
-        return [notation.symbol(symbol) + equals + notation.write(value, inline=True) for symbol, value in pairs]
+    def _states(self, notation: Notation) -> list[str]:
+        """The lattice of a deformed family, which need not be 0..N."""
+        if self.system.formulas.is_classical or not self.formulas:
+            return []
+        last = self.system.last
+        dots = r"\ldots" if notation is LATEX else "..."
+        if isinstance(last, int) and last <= 3:
+            states = list(map(str, range(last + 1)))
+        else:
+            states = ["0", "1", dots, *([] if last is None else [notation.write(sympy.S(last))])]
+        return [("x=" if notation is LATEX else "x = ") + notation.comma.join(states)]
 
     def latex(self, name: str, limit: float = float("inf")) -> list[str]:
         """The lines of one entry, or of ``where``."""
         if name in self.formulas:
             return layout.lines(self.formulas[name], limit)
-        items = self.equations(LATEX) if name == "where" else self.conditions(LATEX) if name in self.columns else []
-        return layout.filled([f"{item}," for item in items[:-1]] + items[-1:], limit, r"\quad ") if items else []
+        return layout.listed(self.latex_items(name, limit), limit)
+
+    def latex_items(self, name: str, limit: float) -> list[list[str]]:
+        """The conditions of the range, or the abbreviations and the values given, each as its lines."""
+        if name != "where":
+            return [[condition] for condition in self.conditions(LATEX)] if name in self.columns else []
+        equations = [layout.equation(LATEX.write(s), v, limit) for s, v in (*self.where, *self.given.items())]
+        return equations + [[states] for states in self._states(LATEX)]
 
     def text(self, name: str) -> str:
         if name in self.formulas:
@@ -109,4 +176,15 @@ class Entries:
             return " × ".join(
                 TEXT.bracket(TEXT.write(f)) if f.is_Add and factors[1:] else TEXT.write(f) for f in factors
             )
-        return ", ".join(self.equations(TEXT) if name == "where" else self.conditions(TEXT))
+        return ", ".join(self.text_lines(name) if name == "where" else self.conditions(TEXT))
+
+    def text_lines(self, name: str) -> list[str]:
+        """Each definition of a deformed family has a line to itself."""
+        if name != "where":
+            return [text] if (text := self.text(name)) else []
+        defined, given = (
+            [f"{TEXT.write(symbol)} = {TEXT.write(value, inline=True)}" for symbol, value in pairs]
+            for pairs in (self.where, self.given.items())
+        )
+        lines = [defined + given] if self.system.formulas.is_classical else [*([d] for d in defined), given]
+        return [", ".join(line) for line in (*lines, self._states(TEXT)) if line]

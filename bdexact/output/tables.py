@@ -2,86 +2,109 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
-from ..core.errors import InputError
-from ..core.names import match_name
 from . import layout
-from .document import (
-    Rendered,
-    fitted,
-    latex_document,
-    longtable,
-    markdown_table,
-    page_width,
-    paragraph_column,
-    text_table,
-)
-from .entries import LABELS, Entries
+from .document import Rendered, latex_document, markdown_table, text_table
+from .document import markdown_math as markdown_math
+from .entries import COEFFICIENTS, HEADINGS, RECURRENCE, Entries
 from .escape import latex_text, markdown_text, terminal_text
+from .frames import Frame
+from .frames import read_format as read_format
+from .grids import GAP, Grid, Row, set_grids
 
-_NAME_WIDTH = 8.0  # ems; a longer name wraps
-_LINES_TOGETHER = 12
-_NEW_LINE = (
-    "eigenvalue",
-    "weight",
-    "polynomial",
-    "range",
-)  # in a long entry these begin a line, as they do in the paper
-_GAP = 1.5  # ems between columns
+_NAME_WIDTH = 7.5  # ems; a longer name wraps
+_LEAST_BESIDE_NAME = 22.0  # ems; with less room for its formulas, a family's name stands above them
+_MARKDOWN_LINE = 45.0  # ems; a browser can break a cell only between formulas
+_NEW_LINE = ("eigenvalue", "weight", "polynomial", "A", "range")  # in a long entry these begin a line
 
 
-def render_formulas(
-    rows: Sequence[Entries], names: Sequence[str], style: str, standalone: bool, caption: str | None
-) -> str:
+def render_formulas(rows: Sequence[Entries], names: Sequence[str], frame: Frame) -> str:
     def markdown() -> str:
-        return _markdown(rows, names, caption)
+        return _markdown(rows, names, frame.markdown_caption())
 
-    if style == "latex":
-        return Rendered(latex_document(latex_table(rows, names, page_width(standalone), caption), standalone), markdown)
-    text = (
-        (terminal_text(caption) + "\n\n" if caption else "") + "\n".join(map(text_block, rows))
-        if style == "text"
-        else markdown()
-    )
-    return Rendered(text, markdown)
+    if frame.style == "latex":
+        return Rendered(latex_document(set_grids([_grid(rows, names, frame.page)], frame), frame.standalone), markdown)
+    if frame.style == "markdown":
+        return Rendered(markdown(), markdown)
+    caption = [terminal_text(frame.caption) + "\n"] if frame.caption else []
+    note = [f"{RECURRENCE.text}\n"] * _has_recurrence(names)
+    return Rendered("\n".join([*caption, *map(text_block, rows), *note]), markdown)
 
 
-def read_format(typed: Any, formats: Sequence[str], standalone: bool) -> str:
-    style = match_name(typed, formats, "format")
-    if standalone and style != "latex":
-        raise InputError(f"standalone is for LaTeX, not for {style}")
-    return style
+def _has_recurrence(names: Sequence[str]) -> bool:
+    return any(name in COEFFICIENTS for name in names)
 
 
 def latex_title(title: str) -> str:
-    return re.sub(r"\bq-(?=[A-Z])", "$q$-", latex_text(title))
+    tied = re.sub(r"(?<=\d,) (?=\d)| (?=\(\$-\$\))", "~", latex_text(title))  # in [1, 3], and before (−)
+    return re.sub(r"\bq-(?=[A-Z])", "$q$-", tied)
 
 
-def latex_table(rows: Sequence[Entries], names: Sequence[str], page: float, caption: str | None = None) -> str:
-    """A grid if the formulas fit side by side, and otherwise a block of equations for each family."""
+def latex_sheet(row: Entries, page: float) -> str:
+    """One family's formulas, as a longtable."""
+    return set_grids([_grid([row], row.columns, page)], Frame("latex"))
+
+
+def _grid(rows: Sequence[Entries], names: Sequence[str], page: float) -> Grid:
+    """Columns if the formulas fit side by side, and otherwise a block of equations for each family."""
     if len(rows) == 1:
-        return latex_sheet(rows[0], page, caption)
-    title_width = max(len(row.title) for row in rows) * 0.5 + _GAP
-    widths = [_NAME_WIDTH + 0.5]
-    for name in names:
-        cells = [LABELS[name].latex, *(line for row in rows for line in row.latex(name))]
-        widths.append(max(map(layout.width, cells)) + _GAP)
-    notes = max((layout.width(line) for row in rows for line in row.latex("where")), default=0)
-    widths[-1] += max(0, min(notes + _GAP, page - widths[0]) - sum(widths[1:]))
-    if sum(widths) > page:
-        return _blocks(rows, page, caption)
-    widths[0] = max(widths[0], min(title_width, page - sum(widths[1:])))
+        grid = _one_column(latex_title(rows[0].title), [Row([_equations(rows[0], page - GAP)])], page)
+    else:
+        grid = _side_by_side(rows, names, page) or _blocks(rows, page)
+    if not _has_recurrence(names):
+        return grid
+    lacking = max(min(layout.width(RECURRENCE.latex) + GAP, page) - grid.width, 0)
+    return grid._replace(
+        widths=[*grid.widths[:-1], grid.widths[-1] + lacking],
+        rows=[*grid.rows[:-1], grid.rows[-1]._replace(below=r"\midrule"), Row([[RECURRENCE.latex]])],
+    )
+
+
+def _widest(rows: Sequence[Row]) -> float:
+    lines = (line for row in rows for cell in row.cells if not isinstance(cell, str) for line in cell)
+    return max(map(layout.width, lines), default=0)
+
+
+def _one_column(heading: str, body: Sequence[Row], page: float) -> Grid:
+    """A name that may be wider than the formulas is given room to wrap in."""
+    texts = [heading, *(cell for row in body for cell in row.cells if isinstance(cell, str))]
+    width = min(max(_widest(body), *(layout.text_width(text) for text in texts)), page - GAP)
+    return Grid("w", [width], [heading], body)
+
+
+def _side_by_side(rows: Sequence[Entries], names: Sequence[str], page: float) -> Grid | None:
+    header = [[HEADINGS[name].latex] for name in names]
+    cells = [[row.latex(name) for name in names] for row in rows]
+    widths = [_widest([Row(column)]) for column in zip(header, *cells, strict=True)]
+    room = page - GAP * (len(names) + 1) - sum(widths)
+    if room < _NAME_WIDTH or not names:
+        return None
+    beside_name = page - _NAME_WIDTH - 2 * GAP
+    body, lacking = [], 0.0
+    for row, formulas in zip(rows, cells, strict=True):
+        where = row.latex("where", beside_name)
+        body.append(Row([latex_title(row.title), *formulas], "*" if where else r"\addlinespace"))
+        body += [Row(["", where], r"\addlinespace")] if where else []
+        lacking = max(lacking, _widest([Row([where])]) - sum(widths) - GAP * (len(names) - 1))
+    widths[-1] += lacking
+    longest = max(map(layout.text_width, ["Family", *(latex_title(row.title) for row in rows)]))
+    name_width = min(longest, max(room - lacking, _NAME_WIDTH))
+    return Grid("p" + "l" * len(names), [name_width, *widths], ["Family", *header], [*body[:-1], Row(body[-1].cells)])
+
+
+def _blocks(rows: Sequence[Entries], page: float) -> Grid:
+    beside_name = page - _NAME_WIDTH - 2 * GAP
+    spaces = [r"\addlinespace[1.6ex]"] * (len(rows) - 1) + [""]
     body = []
-    for row in rows:
-        body.append(" & ".join([latex_title(row.title), *(fitted(row.latex(name)) for name in names)]) + r" \\")
-        if where := row.latex("where", sum(widths[1:]) - _GAP):
-            span = paragraph_column(0.99 * sum(widths[1:]) / page)
-            body[-1] += "*"
-            body += [rf" & \multicolumn{{{len(names)}}}{{{span}}}{{{fitted(where)}}} \\"]
-        body.append(r"\addlinespace")
-    columns = "".join(paragraph_column(0.99 * size / page) for size in widths)
-    return longtable(columns, ["Family", *(fitted([LABELS[name].latex]) for name in names)], body[:-1], caption)
+    for row, space in zip(rows, spaces, strict=True):
+        if beside_name >= _LEAST_BESIDE_NAME:
+            body.append(Row([latex_title(row.title), _equations(row, beside_name)], space))
+        else:
+            indented = [rf"\quad {line}" for line in _equations(row, page - GAP - 1)]
+            body += [Row([latex_title(row.title)], "*"), Row([indented], space)]
+    if beside_name < _LEAST_BESIDE_NAME:
+        return _one_column("Family and formulas", body, page)
+    return Grid("pl", [_NAME_WIDTH, max(_widest(body), _NAME_WIDTH)], ["Family", "Formulas"], body)
 
 
 def _equations(row: Entries, limit: float) -> list[str]:
@@ -89,9 +112,8 @@ def _equations(row: Entries, limit: float) -> list[str]:
     lines: list[str] = []
     is_open = False  # whether the last line can take another entry
     for name in (*row.columns, "where"):
-        label = (
-            LABELS[name].latex + "=" if name in row.formulas else r"\text{where }" * (name == "where" and bool(lines))
-        )
+        is_note = name == "where" and bool(lines)
+        label = HEADINGS[name].latex + "=" if name in row.formulas else r"\text{where }" * is_note
         first, *rest = row.latex(name, limit - layout.width(label)) or [""]
         if not first:
             continue
@@ -100,47 +122,28 @@ def _equations(row: Entries, limit: float) -> list[str]:
         if joined and layout.width(joined) <= limit:
             lines[-1] = joined
         else:
-            lines += [label + first, *(r"\qquad" + line if line[0] in "{\\" else r"\qquad " + line for line in rest)]
+            indent = r"\phantom{\text{where }}" if is_note else r"\qquad " * (name in row.formulas)
+            lines += [label + first, *(indent + line for line in rest)]
         is_open = not rest
     return lines
 
 
-def _blocks(rows: Sequence[Entries], page: float, caption: str | None) -> str:
-    body = []
-    for row in rows:
-        lines = _equations(row, page - _NAME_WIDTH)
-        # A page can break only between rows, so a very long entry is several.
-        for start in range(0, max(len(lines), 1), _LINES_TOGETHER):
-            title = "" if start else latex_title(row.title)
-            body.append(rf"{title} & {fitted(lines[start : start + _LINES_TOGETHER])} \\")
-        body.append(r"\addlinespace[1.6ex]")
-    share = (_NAME_WIDTH + 0.5) / page
-    return longtable(
-        paragraph_column(share) + paragraph_column(0.99 - share), ["Family", "Formulas"], body[:-1], caption
-    )
-
-
-def latex_sheet(row: Entries, page: float, caption: str | None = None) -> str:
-    lines = [rf"{fitted([line])} \\" for line in _equations(row, page - _GAP)]
-    return longtable(paragraph_column(0.99), [latex_title(row.title)], lines, caption)
-
-
 def _markdown(rows: Sequence[Entries], names: Sequence[str], caption: str | None) -> str:
-    names = [*names, *["where"] * any(row.latex("where") for row in rows)]
-    header = ["Family", *(name if name in ("range", "where") else f"${LABELS[name].latex}$" for name in names)]
-    cells = [[markdown_text(row.title), *(markdown_math(row.latex(name)) for name in names)] for row in rows]
-    return markdown_table(header, cells, caption)
+    shown = [*names, *["where"] * any(row.latex("where") for row in rows)]
+    header = ["Family", *(name if name in ("range", "where") else f"${HEADINGS[name].latex}$" for name in shown)]
+    cells = [[markdown_text(row.title), *(_markdown_cell(row, name) for name in shown)] for row in rows]
+    note = f"\n{markdown_math([RECURRENCE.latex])}\n" * _has_recurrence(names)
+    return markdown_table(header, cells, caption) + note
 
 
-def markdown_math(lines: Sequence[str]) -> str:
-    """A bar would end the cell, and < would open a tag."""
-    safe = (line.replace("|", r"\vert ").replace("<", r"\lt ").replace(">", r"\gt ").strip() for line in lines)
-    return " ".join(f"${line}$" for line in safe)
+def _markdown_cell(row: Entries, name: str) -> str:
+    return markdown_math(row.latex(name, float("inf") if row.system.formulas.is_classical else _MARKDOWN_LINE))
 
 
 def text_block(row: Entries) -> str:
-    labelled = [(LABELS[name].text if name in LABELS else name, name) for name in (*row.columns, "where")]
     lines = [
-        ["", label, "=" if name in row.formulas else "", text] for label, name in labelled if (text := row.text(name))
+        ["", "" if place else HEADINGS[name].text if name in HEADINGS else name, "=" * (name in row.formulas), text]
+        for name in (*row.columns, "where")
+        for place, text in enumerate(row.text_lines(name))
     ]
     return terminal_text(row.title) + "\n" + (text_table(lines) if lines else "")
