@@ -8,6 +8,7 @@ from ..core import limits
 from ..core.caching import cached_property
 from ..core.errors import InputError, brief
 from ..core.pickling import Recipe, public
+from ..output.sheets import notebook_distribution
 
 
 class _MissingState(InputError, IndexError):
@@ -67,3 +68,6 @@ class Distribution(Sequence[Any]):
     def __repr__(self) -> str:
         entries = [f"{state}: {brief(self[state], 120)}" for state in self.states[:12]] + ["..."] * (len(self) > 12)
         return f"Distribution({{{', '.join(entries)}}})"
+
+    def _repr_latex_(self) -> str:
+        return notebook_distribution(list(self.items()))

@@ -26,10 +26,11 @@ from ..processes.evaluation import Evaluator
 from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_index
 from ..processes.parameters import Named, completed, in_parameters, read_parameters, read_value, require_size
-from ..processes.recurrence import Recurrence, recurrence_of
+from ..processes.recurrence import recurrence_of
 from ..processes.validation import validate
 from ..proofs.verify import require_solution, verdicts
 from .process import Process
+from .recurrence import Recurrence
 from .report import Claim, Report
 
 _MINUS = " (−)"
@@ -134,7 +135,7 @@ class Family(Process):
         if (derived := recurrence_of(system.formulas)) is None:
             raise InputError(f"{self.title} has no such recurrence: its eigenvectors are not one series in powers of η")
         point = {INDICES_OF["eigenvalue"][0]: read_index(n, "n", system)}
-        return Recurrence(*(system.evaluate(coefficient, point) for coefficient in derived))
+        return Recurrence(*(system.evaluate(coefficient, point) for coefficient in derived))._at(*point.values())
 
     @property
     def companion(self) -> Family | None:

@@ -1,13 +1,23 @@
-"""How a process or a chain shows itself in a notebook."""
+"""How a process, a chain, a recurrence or a distribution shows itself in a notebook."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
 
 import sympy
 
 from ..processes.formula_system import FormulaSystem
 from ..processes.system import System
-from .entries import LABELS, Entries
+from . import layout
+from .entries import LABELS, RECURRENCE, Entries
 from .notation import LATEX
+from .numerals import latex_numeral, numerals
 
 _LISTED_RATES = 8
+_LINE = 50  # ems
+_FIRST_STATES, _LAST_STATES = 9, 3  # of a distribution that is too long to show whole
+_MOST_OPERATIONS = 400  # of a closed form that is still shown
+_ROUNDED_DIGITS = 15  # of a fraction that is longer than a line
 
 
 def _title(text: str) -> str:
@@ -17,7 +27,7 @@ def _title(text: str) -> str:
 
 
 def _aligned(title: str, rows: list[tuple[str, str]]) -> str:
-    lines = [f"&{title}", *(f"{label}&{value}" for label, value in rows)]
+    lines = [f"&{title}"] * bool(title) + [f"{label}&{value}" for label, value in rows]
     return (
         r"$\displaystyle\begin{aligned}"
         + r"\\ ".join(lines).replace("<", r"\lt ").replace(">", r"\gt ")
@@ -42,7 +52,7 @@ def _rows(system: System, names: tuple[str, ...]) -> list[tuple[str, str]]:
     return [
         ("" if place else label, (r"\quad " if place else sign) + line)
         for label, sign, name in labelled
-        for place, line in enumerate(entries.latex(name, 50))
+        for place, line in enumerate(entries.latex(name, _LINE))
     ]
 
 
@@ -53,3 +63,35 @@ def notebook_sheet(system: System, title: str) -> str:
 def notebook_chain(system: System, title: str, step: sympy.Expr | None) -> str:
     steps = [] if step is None else [("t_S", "=" + LATEX.write(step))]
     return _aligned(_title(title), _rows(system, ("birth", "death")) + steps)
+
+
+def _equation(label: str, lines: Sequence[str], sign: str = "=") -> list[tuple[str, str]]:
+    return [(label, sign + lines[0]), *(("", rf"\quad {line}") for line in lines[1:])]
+
+
+def notebook_recurrence(up: sympy.Expr, down: sympy.Expr, level: sympy.Expr) -> str:
+    index = LATEX.script(level)
+    rows = [_equation(f"{letter}_{index}", layout.lines([value], _LINE)) for letter, value in (("A", up), ("C", down))]
+    left, _, right = RECURRENCE.latex.partition("=")
+    return _aligned("", [(left, f"={right}"), *rows[0], *rows[1]])
+
+
+def _probability(state: int, value: Any) -> list[tuple[str, str]]:
+    label = rf"\mathcal{{P}}({state})"
+    if not isinstance(value, sympy.Expr):  # a float, or a ball [m +/- r]
+        numeral = re.compile(r"[\d.]+e[-+]?\d+")
+        return [(label, "=" + numeral.sub(lambda found: latex_numeral(found[0]), str(value)).replace("+/-", r"\pm"))]
+    if value.is_Rational and sum(map(len, numerals(value))) > 2 * _LINE:
+        return _equation(label, [LATEX.write(value.evalf(_ROUNDED_DIGITS))], r"\approx ")
+    if value.is_Number:
+        return _equation(label, layout.number_lines(value, _LINE))
+    if sympy.count_ops(value) > _MOST_OPERATIONS:
+        return _equation(label, [rf"\text{{a long closed form: see [{state}]}}"])
+    return _equation(label, layout.lines([value], _LINE))
+
+
+def notebook_distribution(items: Sequence[tuple[int, Any]]) -> str:
+    is_long = len(items) > _FIRST_STATES + _LAST_STATES + 1
+    first, last = (items[:_FIRST_STATES], items[-_LAST_STATES:]) if is_long else (items, [])
+    above, below = ([row for item in part for row in _probability(*item)] for part in (first, last))
+    return _aligned("", [*above, *[("", r"\ \ \vdots")] * is_long, *below])
