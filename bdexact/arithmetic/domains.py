@@ -19,6 +19,7 @@ class Domain:
     """An arithmetic. Its elements support + − × / and mix with int and fmpq."""
 
     lift: Callable[[Number], Number]
+    setbacks: tuple[type[Exception], ...] = (ZeroDivisionError, Undecided)  # after which the formula itself is asked
 
     def number(self, expr: sympy.Expr) -> Number:
         raise NotImplementedError
@@ -38,7 +39,7 @@ class Domain:
                 try:
                     if self.is_finite(result := compiled(*point)):
                         return result
-                except (ZeroDivisionError, Undecided):
+                except self.setbacks:
                     pass
             at_point = {**values, **dict(zip(indices, map(sympy.Integer, point), strict=True))}
             return self.number(value_at(formula, at_point))
@@ -74,6 +75,7 @@ class Balls(Domain):
     """Real balls at the working precision."""
 
     lift = arb
+    setbacks = (ZeroDivisionError, Unsupported)  # such as a series that turns out not to terminate
     number = staticmethod(enclose)
 
     def is_finite(self, element: arb) -> bool:

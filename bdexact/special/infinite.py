@@ -2,12 +2,19 @@
 
 import itertools
 import math
+import operator
+from collections.abc import Iterator, Sequence
 
 from flint import acb, acb_poly, arb, ctx
 
 from ..core import limits
 from ..core.balls import Number, ball_power
-from ..core.errors import InputError, Unsupported
+from ..core.errors import InputError, LimitError, Unsupported
+
+# These two only tune the speed: each order of the expansion gains about six bits, with this many terms before it.
+_BITS_PER_ORDER = 5
+_TERMS_PER_ORDER = 16
+_NEAR_THE_CIRCLE = 0.9  # beyond this, flint may stop summing too soon
 
 
 def _widened(value: Number, error: arb) -> Number:
@@ -17,6 +24,109 @@ def _widened(value: Number, error: arb) -> Number:
 
 def _is_negligible(term: Number, largest: arb) -> bool:
     return abs(term).upper() <= (largest * arb(2) ** -ctx.prec).upper()
+
+
+def _powers(base: Number) -> Iterator[Number]:
+    """A running product of complex balls would widen at each step, so their powers are taken afresh."""
+    if isinstance(base, acb):
+        return (base**k for k in itertools.count())
+    return itertools.accumulate(itertools.repeat(base), operator.mul, initial=arb(1))
+
+
+def _ratio(upper: Sequence[Number], lower: Sequence[Number], k: int) -> Number:
+    return math.prod((a + k for a in upper), start=arb(1)) / math.prod(b + k for b in lower)
+
+
+def hypergeometric(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Number:
+    """The sum of a series that is known to converge. flint has it, unless z is on or near the unit circle."""
+    is_complex = any(isinstance(part, acb) for part in (*upper, *lower, z))
+    is_slow = len(upper) == len(lower) + 1 and not abs(z) < _NEAR_THE_CIRCLE
+    value = acb(z).hypgeom(list(upper), list(lower))
+    if is_slow and value.rel_accuracy_bits() < ctx.prec // 2 and not value.is_zero():
+        return _telescoped(upper, [*lower, arb(1)], z)
+    return value if is_complex else value.real
+
+
+def _telescoped(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Number:
+    """Σ t_k, where t_(k+1)/t_k = r(k) = z Π(a + k)/Π(b + k) and |z| ≤ 1, however slowly it converges.
+
+    If y(k) − r(k) y(k+1) = 1 + ε(k), the terms from K on sum to y(K) t_K − Σ ε(k) t_k. We take for y the start of an
+    expansion in 1/k, so that ε(k) = O(k^−order). Schwarz's lemma then bounds it by its size on a circle |k| = reach.
+    """
+    limits.require_within(ctx.prec, limits.SLOW_SERIES_BITS, "the precision in bits of a slowly converging series")
+    degree = int(z == 1)  # of y at infinity
+    gap = arb(1) if degree else abs(1 - z).min(arb(1))
+    if not (gap > 0 and all(part.is_finite() for part in (*upper, *lower))):
+        return arb.nan()
+    reach = 2 * max(abs(part).upper() for part in (*upper, *lower))
+    growth = acb(sum(upper) - sum(lower)).real.max(arb(0)).upper()  # |t_k| grows no faster than k to this power
+    order = ctx.prec // _BITS_PER_ORDER + math.ceil(float(growth)) + 2
+    terms = _TERMS_PER_ORDER * (order / float(gap.lower()) + 2 * float(reach))
+    limits.require_within(terms, limits.SERIES_TERMS, "the number of terms")
+    start = math.ceil(terms)
+
+    total, coefficient = arb(0), arb(1)
+    for k, z_power in zip(range(start), _powers(z), strict=False):
+        total += coefficient * z_power
+        coefficient *= _ratio(upper, lower, k)
+    term = coefficient * z**start
+
+    expansion = _antidifference(upper, lower, z, degree, order)
+    tail = term * sum(c * arb(start) ** (degree - j) for j, c in enumerate(expansion))
+    y_bound = 2 * reach * sum(abs(c) * (2 / reach) ** j for j, c in enumerate(expansion))
+    epsilon = (1 + (1 + 3 ** len(upper)) * y_bound) * (reach / start) ** order
+    drift = (growth / start + sum(abs(part).upper() ** 2 for part in (*upper, *lower)) / (start - 1)).exp()
+    return _widened(total + tail, abs(term) * epsilon * drift * (start + 1))
+
+
+def _antidifference(
+    upper: Sequence[Number], lower: Sequence[Number], z: Number, degree: int, order: int
+) -> list[Number]:
+    """The c_j for which y(k) = Σ c_j k^(degree − j) has y(k) − r(k) y(k+1) = 1 + O(u^order), where u = 1/k."""
+    shifted = [z, *[arb(0)] * order]  # r(k) (1 + u)^(degree − j), as a power series in u
+    for a in (*upper, *[1] * degree):
+        shifted = [now + a * before for now, before in zip(shifted, [0, *shifted], strict=False)]
+    for b in lower:
+        shifted = _over_linear(shifted, b)
+    residue, expansion = [arb(1), *[arb(0)] * (order - 1)], []
+    while residue:
+        # k^(degree − j) contributes u^(j − degree) (1 − shifted), whose first term is that in u^j.
+        pivot, *column = [1 - shifted[0], *(-part for part in shifted[1:])][degree:]
+        expansion.append(residue[0] / pivot)
+        residue = [left - expansion[-1] * part for left, part in zip(residue[1:], column, strict=False)]
+        shifted = _over_linear(shifted[: len(residue) + 1], 1)
+    return expansion
+
+
+def _over_linear(series: list[Number], slope: Number) -> list[Number]:
+    """A power series in u, divided by 1 + slope · u."""
+    return list(itertools.accumulate(series, lambda before, now: now - slope * before))
+
+
+def basic_series(upper: Sequence[Number], lower: Sequence[Number], q: Number, z: Number, excess: int) -> Number:
+    """Σ t_k, where t_(k+1)/t_k = z (−q^k)^excess Π(1 − a q^k)/Π(1 − b q^k), with |q| < 1 and excess ≥ 0.
+
+    With every part replaced by its worst case, that ratio decreases in k, so the tail is below a geometric series.
+    """
+    if not all(part.is_finite() for part in (*upper, *lower, z)):
+        return arb.nan()
+    if not excess:
+        estimate = ctx.prec / max(-float(abs(z).upper().log()), 1e-300)
+        limits.require_within(estimate * math.log(2), limits.SERIES_TERMS, "the estimated number of terms")
+    total, largest, coefficient = arb(0), arb(0), arb(1)
+    for _, power, z_power in zip(range(limits.SERIES_TERMS), _powers(q), _powers(z), strict=False):
+        term = coefficient * z_power
+        if not term.is_finite():
+            return term
+        if _is_negligible(term, largest) and all(abs(b * power) < 1 for b in lower):
+            ratio = abs(z) * abs(power).upper() ** excess * math.prod(1 + abs(a * power) for a in upper)
+            ratio /= math.prod(1 - abs(b * power) for b in lower)
+            if ratio < 1:
+                return _widened(total + term * 0, abs(term) / (1 - ratio))
+        total, largest = total + term, max(largest, abs(term).upper())
+        coefficient *= ball_power(-power, excess) * math.prod(1 - a * power for a in upper)
+        coefficient /= math.prod(1 - b * power for b in lower)
+    raise LimitError(f"the series needs more terms than the limit of {limits.SERIES_TERMS:,}")
 
 
 def product_derivative(a: Number, q: Number, in_a: int, in_q: int) -> Number:

@@ -57,7 +57,7 @@ def _value(tree: Any, bits: int) -> Any:
         return call
     value = call.approximation(bits)
     if value is None:
-        raise InputError(f"{brief(call)} has no value: an index is no integer, or the series does not terminate")
+        raise InputError(f"{brief(call)} has no value that bdexact can enclose")
     if value is sympy.zoo:
         raise _Pole(f"{brief(call)} is a pole")
     real, imaginary = (mpmath.mp.make_mpf(sympy.Float(part, precision=bits)._mpf_) for part in value.as_real_imag())

@@ -1,78 +1,27 @@
 """Pochhammer symbols, q-Pochhammer symbols and q-binomial coefficients."""
 
-import math
-from fractions import Fraction
 from operator import methodcaller
 from typing import Any
 
 import sympy
-from flint import acb, arb, fmpq_poly
+from flint import arb, fmpq_poly
 from sympy.printing.pretty.stringpict import prettyForm
 
 from ..core import limits
-from ..core.balls import Number, enclose_complex, working_precision
+from ..core.balls import Number, enclose_complex
 from ..core.errors import Unsupported
-from ..core.floats import meant_by, without_floats
+from ..core.floats import without_floats
 from ..core.pickling import Recipe
 from . import infinite, kernels
 from .approach import Approach
 from .arguments import raised
 from .base import SpecialFunction
-
-_EVALUATED_AT_ONCE = 200  # longer products of numbers wait for doit or evalf
-
-
-def _subscripted(printer: Any, inside: list[sympy.Expr], separator: str, index: sympy.Expr) -> prettyForm:
-    body = prettyForm(*printer._print_seq(inside, delimiter=separator).parens())
-    lowered = printer._print(index)
-    lowered = prettyForm(*lowered.above("\n".join([" "] * (body.height() - body.baseline))))
-    lowered.baseline = 0
-    return prettyForm(*body.right(lowered))
+from .products import EVALUATED_AT_ONCE, IndexedProduct, subscripted, with_exponent
+from .recognition import has_negative_corner, is_inverse_power, log_base, may_be_negative, order_of_root
 
 
-def _raised(latex: str, exp: str | None) -> str:
-    return latex if exp is None else f"{latex}^{{{exp}}}"
-
-
-class _IndexedProduct(SpecialFunction):
-    """A product whose last argument counts its factors."""
-
-    @classmethod
-    def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
-        *operands, count = args
-        if count.is_Float and (whole := meant_by(count)).is_Integer:
-            return cls(*operands, whole)
-        if count.is_zero:
-            return sympy.S.One
-        if count.is_Integer and abs(count) <= _EVALUATED_AT_ONCE and all(arg.is_Rational for arg in operands):
-            return cls(*args, evaluate=False).doit(deep=False)
-        return None
-
-    def operands(self) -> tuple[sympy.Basic, ...]:
-        return self.args[:-1]
-
-    def counts(self) -> tuple[sympy.Expr, ...]:
-        return self.args[-1:]
-
-    def factor_at(self, j: sympy.Expr) -> sympy.Expr:
-        """The j-th factor, counted from 0."""
-        raise NotImplementedError
-
-    def expansion(self, approach: Approach, order: int) -> sympy.Expr:
-        """Taylor's formula, since a product of finitely many factors is a polynomial in its operands."""
-        if self.args[-1] is sympy.oo or approach.moves(self.args[-1]):
-            raise approach.failure(self)
-        for operand in self.operands():
-            approach.finite_limit(operand)
-        return sympy.Function._eval_nseries(self, approach.symbol, order, None, approach.side)
-
-    def _eval_rewrite_as_Product(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr:
-        j = sympy.Dummy("j", integer=True)
-        return sympy.Product(self.factor_at(j), (j, 0, self.args[-1] - 1))
-
-
-class Pochhammer(_IndexedProduct):
-    """The rising factorial (a)_k = a (a+1) ... (a+k−1), with (a)_(−k) = 1/(a−k)_k.
+class Pochhammer(IndexedProduct):
+    """The rising factorial (a)_k = a (a+1) ... (a+k−1), with (a)_(−k) = 1/(a−k)_k. For other k it is Γ(a+k)/Γ(a).
 
     >>> a = sympy.Symbol("a")
     >>> Pochhammer(a, 3).doit()
@@ -92,6 +41,28 @@ class Pochhammer(_IndexedProduct):
     def factor_at(self, j: sympy.Expr) -> sympy.Expr:
         return self.args[0] + j
 
+    def enclosure(self) -> Number:
+        if not self.has_fractional_index():
+            return super().enclosure()
+        a, count = self.args
+        return enclose_complex(a + count).gamma() * enclose_complex(a).rgamma()
+
+    def written_out(self) -> sympy.Expr:
+        a, count = self.args
+        if self.has_fractional_index() and (a + count).is_Integer and a + count <= 0:
+            raise ZeroDivisionError("Γ(a + k) has a pole")
+        return (
+            sympy.S.Zero
+            if count.is_integer is False and count.is_finite and a.is_Integer and a <= 0
+            else super().written_out()
+        )
+
+    def derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
+        a, count = self.args
+        if count.is_integer is not False and not count.has(symbol):  # the ψ have poles where the polynomial has none
+            return None
+        return self * (sympy.digamma(a + count) * (a + count).diff(symbol) - sympy.digamma(a) * a.diff(symbol))
+
     def leading_term(self, approach: Approach) -> sympy.Expr:
         a, count = self.args
         if approach.moves(count):
@@ -109,19 +80,35 @@ class Pochhammer(_IndexedProduct):
             return (sympy.gamma(a + count) / sympy.gamma(a)).rewrite("tractable", **hints)
         return super()._eval_rewrite_as_tractable(*args, **hints)
 
-    def _eval_rewrite_as_gamma(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr:
-        return sympy.rf(a, count).rewrite(sympy.gamma)
+    def _eval_rewrite_as_gamma(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr | None:
+        """Γ(a + k)/Γ(a) reads ∞/∞ if a is 0, −1, −2, ..., and is then reflected."""
+        quotient = sympy.gamma(a + count) / sympy.gamma(a)
+        if a.is_positive or a.is_integer is False or count.is_integer is False:
+            return None if count.is_infinite else quotient
+        if not hints.get("piecewise", True):
+            return None
+        reflected = (-1) ** count * sympy.gamma(1 - a) / sympy.gamma(1 - a - count)
+        is_whole = sympy.true if count.is_integer else sympy.Eq(count, sympy.floor(count))
+        return sympy.Piecewise((reflected, (a <= 0) & is_whole), (quotient, True))
+
+    def _eval_rewrite_as_RisingFactorial(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr:
+        return sympy.rf(*map(without_floats, (a, count)))
+
+    def _eval_rewrite_as_factorial(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr | None:
+        return sympy.factorial(a + count - 1) / sympy.factorial(a - 1) if a.is_integer and a.is_positive else None
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         a, count = map(printer._print, self.args)
-        return _raised(rf"\left({a}\right)_{{{count}}}", exp)
+        return with_exponent(rf"\left({a}\right)_{{{count}}}", exp)
 
     def _pretty(self, printer: Any) -> prettyForm:
-        return _subscripted(printer, [self.args[0]], "", self.args[1])
+        return subscripted(printer, [self.args[0]], "", self.args[1])
 
 
-class QPochhammer(_IndexedProduct):
+class QPochhammer(IndexedProduct):
     """(a; q)_k = (1−a)(1−aq) ... (1−aq^(k−1)), with (a; q)_(−k) = 1/(aq^(−k); q)_k. The index may be ``sympy.oo``.
+
+    For an index that is no integer, it is (a; q)_∞/(aq^k; q)_∞.
 
     >>> a, q = sympy.symbols("a q")
     >>> QPochhammer(a, q, 2).doit()
@@ -147,7 +134,24 @@ class QPochhammer(_IndexedProduct):
 
     def derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
         a, q, count = self.args
-        return InfiniteProductDerivative(a, q, 0, 0, evaluate=False).derivative(symbol) if count is sympy.oo else None
+        if count is sympy.oo:
+            return InfiniteProductDerivative(a, q, 0, 0, evaluate=False).derivative(symbol)
+        return self.by_infinite_products().diff(symbol) if count.is_integer is False or count.has(symbol) else None
+
+    def by_infinite_products(self) -> sympy.Expr:
+        a, q, count = self.args
+        return self.func(a, q, sympy.oo) / self.func(a * raised(q, count), q, sympy.oo)
+
+    def enclosure(self) -> Number:
+        if not self.has_fractional_index():
+            return super().enclosure()
+        value = self.by_infinite_products()
+        return arb.nan() if value.has(sympy.zoo, sympy.nan) else enclose_complex(value)
+
+    def written_out(self) -> sympy.Expr:
+        if self.is_number and self.has_fractional_index() and (value := self.by_infinite_products()) in (0, sympy.zoo):
+            return value
+        return super().written_out()
 
     def leading_term(self, approach: Approach) -> sympy.Expr:
         a, q, count = self.args
@@ -180,10 +184,10 @@ class QPochhammer(_IndexedProduct):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         a, q, count = map(printer._print, self.args)
-        return _raised(rf"\left({a}; {q}\right)_{{{count}}}", exp)
+        return with_exponent(rf"\left({a}; {q}\right)_{{{count}}}", exp)
 
     def _pretty(self, printer: Any) -> prettyForm:
-        return _subscripted(printer, list(self.args[:2]), "; ", self.args[2])
+        return subscripted(printer, list(self.args[:2]), "; ", self.args[2])
 
 
 class InfiniteProductDerivative(SpecialFunction):
@@ -228,7 +232,7 @@ class InfiniteProductDerivative(SpecialFunction):
         return methodcaller("doit"), (self._in_sympy(),)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return _raised(rf"\left({printer._print(self._in_sympy())}\right)", exp)
+        return with_exponent(rf"\left({printer._print(self._in_sympy())}\right)", exp)
 
 
 class QBinomial(SpecialFunction):
@@ -250,11 +254,11 @@ class QBinomial(SpecialFunction):
     def eval(cls, top: sympy.Expr, count: sympy.Expr, q: sympy.Expr) -> sympy.Expr | None:
         if count.is_Float or top.is_Float:
             return cls(*(without_floats(index) for index in (top, count)), q)
-        if count.is_zero or (top == count and not _may_be_negative(count)):
+        if count.is_zero or (top == count and not may_be_negative(count)):
             return sympy.S.One
         if q == 1:
             return sympy.binomial(top, count)
-        if top.is_Integer and count.is_Integer and q.is_Rational and (abs(top) <= _EVALUATED_AT_ONCE or q == -1):
+        if top.is_Integer and count.is_Integer and q.is_Rational and (abs(top) <= EVALUATED_AT_ONCE or q == -1):
             return cls(top, count, q, evaluate=False).doit(deep=False)
         return None
 
@@ -268,7 +272,7 @@ class QBinomial(SpecialFunction):
         top, count, q = self.args
         if not top.is_Integer or not count.is_Integer:
             return enclose_complex(self.as_quotient())
-        if count > 0 and (order := _order_of_root(q, int(abs(top) + count))):
+        if count > 0 and (order := order_of_root(q, int(abs(top) + count))):
             return kernels.q_binomial_at_root(enclose_complex(q), order, int(top), int(count))
         return super().enclosure()
 
@@ -284,7 +288,7 @@ class QBinomial(SpecialFunction):
             return super().written_out()
         if count < 0 or (top.is_Integer and 0 <= top < count):
             return sympy.S.Zero
-        order = _order_of_root(q, int(abs(top) + count if top.is_Integer else count))
+        order = order_of_root(q, int(abs(top) + count if top.is_Integer else count))
         if not top.is_Integer:
             if order:
                 raise Unsupported("at a root of unity, the value depends on the remainder of the top")
@@ -313,7 +317,7 @@ class QBinomial(SpecialFunction):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         top, count, q = map(printer._print, self.args)
-        return _raised(rf"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{top}}}{{{count}}}_{{{q}}}", exp)
+        return with_exponent(rf"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{top}}}{{{count}}}_{{{q}}}", exp)
 
     def _pretty(self, printer: Any) -> prettyForm:
         top, count, q = map(printer._print, self.args)
@@ -321,43 +325,6 @@ class QBinomial(SpecialFunction):
         base = prettyForm(*q.above(" "))
         stacked.baseline = base.baseline = 0
         return prettyForm(*stacked.right(base))
-
-
-def _order_of_root(q: sympy.Expr, largest: int) -> int | None:
-    """The least d ≤ largest with q^d = 1. The angle suggests it, and algebra confirms it."""
-    if not q.is_number or q.has(SpecialFunction):
-        return None
-    with working_precision(128):
-        ball = acb(enclose_complex(q))
-        if not (ball.is_finite() and abs(ball).contains(1)):
-            return None
-        turns = float((ball.arg() if ball.real > -0.5 else (-ball).arg() + arb.pi()) / (2 * arb.pi()))
-        order = Fraction(turns).limit_denominator(largest).denominator
-        if not (ball**order).contains(1):
-            return None
-    return order if sympy.expand(q**order) == 1 or (q**order).equals(1) else None
-
-
-def _may_be_negative(index: sympy.Expr) -> bool:
-    """Whether it has a negative term. Symbols in an index stand for 0, 1, 2, ..."""
-    return any(term.could_extract_minus_sign() for term in sympy.Add.make_args(index))
-
-
-def _has_negative_corner(top: sympy.Expr, count: sympy.Expr) -> bool:
-    """Whether count ≤ top < 0 is seen to happen. The coefficient is 0 there, but the quotient of products is 0/0."""
-    symbols = top.free_symbols | count.free_symbols
-    if not (_may_be_negative(top) and _may_be_negative(count)):
-        return False
-    if top == count or len(symbols) != 1:
-        return top == count
-    (symbol,) = symbols
-    corner = [(part.as_poly(symbol), part.xreplace({symbol: sympy.S.Zero})) for part in (top + 1, count - top)]
-    if not all(line is not None and line.degree() <= 1 and line.domain.is_ZZ for line, _ in corner):
-        return False
-    # Both lines must be at most 0. If they ever are, then at 0 or beside a root of one of them.
-    roots = [-start // line.LC() for line, start in corner if line.degree() == 1]
-    candidates = {0, *roots, *(root + 1 for root in roots)}
-    return any(point >= 0 and all(line(point) <= 0 for line, _ in corner) for point in candidates)
 
 
 def unfold(expr: sympy.Expr) -> sympy.Expr:
@@ -371,7 +338,7 @@ def unfold(expr: sympy.Expr) -> sympy.Expr:
         top, count = expr.args[:2]
         is_basic = isinstance(expr, QBinomial)
         quotient = expr.as_quotient() if is_basic else Pochhammer(top - count + 1, count) / Pochhammer(1, count)
-        return sympy.Piecewise((0, count < 0), (quotient, True)) if _has_negative_corner(top, count) else quotient
+        return sympy.Piecewise((0, count < 0), (quotient, True)) if has_negative_corner(top, count) else quotient
     if isinstance(expr, sympy.factorial):
         return Pochhammer(1, expr.args[0])
     if isinstance(expr, sympy.RisingFactorial):
@@ -379,37 +346,3 @@ def unfold(expr: sympy.Expr) -> sympy.Expr:
     if isinstance(expr, sympy.FallingFactorial):
         return Pochhammer(expr.args[0] - expr.args[1] + 1, expr.args[1])
     return expr
-
-
-def is_inverse_power(a: sympy.Expr, q: sympy.Expr) -> bool:
-    """Whether a is one of 1, 1/q, 1/q², ..., so that a factor of (a; q)_∞ vanishes."""
-    exponent = log_base(a, q)
-    return exponent is not None and bool(exponent.is_integer and exponent.is_nonpositive)
-
-
-def log_base(value: sympy.Expr, q: sympy.Expr) -> sympy.Expr | None:
-    """The exponent e with value = q^e, or None if there is none to be seen.
-
-    >>> log_base(sympy.Rational(25, 4), sympy.Rational(2, 5))
-    -2
-    """
-    if value == 1 or value == q:
-        return sympy.Integer(value != 1)
-    if value.is_Rational and q.is_Rational and abs(q) not in (0, 1) and value != 0:
-        # In lowest terms, the larger of numerator and denominator is raised to the power too.
-        size = round(math.log(max(abs(value.p), value.q)) / math.log(max(abs(q.p), q.q)))
-        return next((sympy.Integer(e) for e in (size, -size) if q**e == value), None)
-    if value.is_number and q.is_number:
-        if value.is_zero or q.is_zero or abs(q) == 1 or not value.is_finite:
-            return None
-        guess = sympy.Integer(round((sympy.log(abs(value).evalf(30)) / sympy.log(abs(q).evalf(30))).evalf(30)))
-        return guess if abs(guess) < 10**7 and sympy.expand(q**guess - value) == 0 else None
-    if value.is_Mul:
-        exponents = [log_base(factor, q) for factor in value.args]
-        if None not in exponents:
-            return sympy.Add(*exponents)
-    (base, exponent), (root, degree) = value.as_base_exp(), q.as_base_exp()
-    if base == root and degree != 1 and (exponent / degree).as_coeff_Mul()[0].is_Integer:
-        return exponent / degree
-    inner = log_base(base, q) if value.is_Pow else None
-    return None if inner is None else inner * exponent

@@ -1,26 +1,35 @@
-"""Terminating hypergeometric and basic hypergeometric series.
+"""Hypergeometric and basic hypergeometric series.
 
 A series stops at its first vanishing upper parameter, also when a lower parameter equals it. ``sympy.hyper``
 cancels such a pair, which changes the value, so it cannot stand in for these.
 """
 
+import itertools
 from collections.abc import Iterable
+from functools import cmp_to_key
 from typing import Any, ClassVar
 
 import sympy
+from flint import acb, arb
 from sympy.printing.pretty.stringpict import prettyForm
 
-from ..core.errors import InputError, PrecisionError, brief
+from ..core.balls import Number, enclose_complex
+from ..core.caching import cached_property
+from ..core.errors import InputError, PrecisionError, Unsupported, brief
 from ..core.floats import is_full_length, precision_of, without_floats
-from . import kernels
+from . import infinite, kernels
 from .approach import Approach
-from .arguments import read_argument
+from .arguments import map_nested, read_argument
 from .base import SpecialFunction
-from .pochhammer import Pochhammer, QPochhammer, is_inverse_power, log_base
+from .pochhammer import Pochhammer, QPochhammer
+from .recognition import is_inverse_power, is_on_unit_circle, is_stop, log_base, nearest_power
 
 _ROUNDING_ULPS = 4  # by which each factor of a float's power may be off
-_LARGEST_POWER = 10**5  # that is looked for among floats
 _CONDITION = 2**12  # a value from rounded parameters may be off by this many units in their last place
+
+
+def _is_inside(excess: int, z: sympy.Expr) -> bool:
+    return excess > 0 or bool(z.is_zero) or (excess == 0 and not (abs(z) - 1).is_nonnegative)
 
 
 class Series(SpecialFunction):
@@ -36,6 +45,15 @@ class Series(SpecialFunction):
             cls, *(sympy.Tuple(*map(read_argument, row)) for row in (upper, lower)), *rest, **options
         )
 
+    @cached_property
+    def _sorted_args(self) -> tuple[sympy.Basic, ...]:
+        order = cmp_to_key(sympy.Basic.compare)
+        return (*(sympy.Tuple(*sorted(row, key=order)) for row in self.args[:2]), *self.args[2:])
+
+    def _hashable_content(self) -> tuple[sympy.Basic, ...]:
+        """Series are equal whatever the order of their parameters, which ``args`` keeps for printing."""
+        return self._sorted_args
+
     def term(self, j: sympy.Expr) -> sympy.Expr:
         raise NotImplementedError
 
@@ -50,11 +68,40 @@ class Series(SpecialFunction):
         return [int(stop) for stop in self.counts() if stop.is_Integer]
 
     def last_index(self) -> sympy.Expr:
-        """Where the series stops, or oo. A symbolic stop is written with a minus sign, as in −n or q^(−x)."""
-        stops = self.counts()
-        known = [stop for stop in stops if stop.is_Integer and stop >= 0]
-        symbolic = [stop for stop in stops if not stop.is_number and not stop.could_extract_minus_sign()]
-        return min(known) if known else symbolic[0] if symbolic else sympy.oo
+        """Where the series stops, or oo."""
+        stops = list(filter(is_stop, self.counts()))
+        known = [stop for stop in stops if stop.is_Integer]
+        return min(known) if known else stops[0] if stops else sympy.oo
+
+    def has_pole(self) -> bool:
+        """For a series that does not terminate, whether the denominator of a term vanishes."""
+        raise NotImplementedError
+
+    def infinite_sum(self) -> Number:
+        """A ball around a constant series that does not terminate. A divergent one is refused."""
+        raise NotImplementedError
+
+    def is_inside(self) -> bool:
+        """Whether a series that does not terminate lies inside its region of convergence, or may, as it has symbols."""
+        raise NotImplementedError
+
+    def divergent(self, reason: str) -> InputError:
+        return InputError(f"{brief(self)} diverges: it does not terminate, and {reason}")
+
+    def enclosure(self) -> Number:
+        if self.is_explicit():
+            return super().enclosure()
+        if self.free_symbols:
+            raise Unsupported(f"cannot enclose {brief(self)} in a ball")
+        return arb.nan() if self.has_pole() else arb(1) if self.args[-1].is_zero else self.infinite_sum()
+
+    def written_out(self) -> sympy.Expr:
+        if self.is_number and not self.is_explicit():
+            if self.has_pole():
+                raise ZeroDivisionError("a lower parameter makes a denominator vanish")
+            if self.args[-1].is_zero:
+                return sympy.S.One
+        return super().written_out()
 
     def term_by_term(self, approach: Approach) -> "Series":
         """The series of the limits of the terms."""
@@ -62,9 +109,15 @@ class Series(SpecialFunction):
 
     def leading_term(self, approach: Approach) -> sympy.Expr:
         limit = self.term_by_term(approach)
-        if limit.last_index() is sympy.oo or limit.doit(deep=False).is_zero:
+        last = self.last_index()
+        if last is sympy.oo or approach.moves(last):
+            # The poles of lower parameters must stay away, and so must the edge of the region of convergence.
+            has_poles_near = any(approach.limit(b) is sympy.zoo for b in self.args[1])
+            if has_poles_near or not (limit.is_explicit() or limit.is_inside()):
+                raise approach.failure(self)
+        if limit.doit(deep=False) in (0, sympy.zoo):
             raise approach.failure(self)
-        return limit
+        return limit.doit(deep=False)
 
     def expansion(self, approach: Approach, order: int) -> sympy.Expr:
         *parameters, z = self.args
@@ -96,7 +149,7 @@ class Series(SpecialFunction):
 
 
 class Hypergeometric(Series):
-    """rFs(a_1..a_r; b_1..b_s; z) = Σ_k (a_1..a_r)_k / (b_1..b_s)_k · z^k/k!, where some a_i is 0, −1, −2, ...
+    """rFs(a_1..a_r; b_1..b_s; z) = Σ_k (a_1..a_r)_k / (b_1..b_s)_k · z^k/k!, which ends if an a_i is 0, −1, ...
 
     The Chu–Vandermonde sum, and a series in which −3 must not be cancelled:
 
@@ -105,6 +158,11 @@ class Hypergeometric(Series):
     (b - c)*(b - c - 1)/(c*(c + 1))
     >>> Hypergeometric([-3, sympy.S(1) / 2], [-3], sympy.S(1) / 3).doit()
     527/432
+
+    A series that does not terminate has a value where it converges. This one is ζ(2):
+
+    >>> Hypergeometric([1, 1, 1], [2, 2], 1).evalf(30)
+    1.64493406684822643647241516665
     """
 
     nargs = 3
@@ -123,6 +181,50 @@ class Hypergeometric(Series):
         upper, lower, z = self.args
         return [*(a + j for a in upper), *(1 / (b + j) for b in (*lower, sympy.S.One)), z]
 
+    def has_pole(self) -> bool:
+        return any(b.is_Integer and b <= 0 for b in self.args[1])
+
+    def is_inside(self) -> bool:
+        upper, lower, z = self.args
+        return _is_inside(1 + len(lower) - len(upper), z)
+
+    def infinite_sum(self) -> Number:
+        upper, lower, z = self.args
+        balls = map_nested(enclose_complex, self.args)
+        if len(upper) > len(lower) + 1:
+            raise self.divergent("it has too many upper parameters")
+        if len(upper) == len(lower) + 1 and not abs(balls[2]) < 1:
+            if abs(balls[2]) > 1:
+                raise self.divergent("|z| > 1")
+            if not is_on_unit_circle(z):
+                return arb.nan()
+            least = 0 if z == 1 else -1
+            margin = acb(enclose_complex(sum(lower) - sum(upper) - least)).real
+            if margin <= 0:
+                raise self.divergent(f"at this z, the lower parameters' sum less the upper ones' must exceed {least}")
+            if not (margin > 0 and (z == 1 or abs(1 - balls[2]) > 0)):
+                return arb.nan()
+        return infinite.hypergeometric(*balls)
+
+    def derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
+        upper, lower, z = self.args
+        if upper.has(symbol) or lower.has(symbol):
+            return None
+        following = self.func([a + 1 for a in upper], [b + 1 for b in lower], z)
+        return sympy.Mul(*upper) / sympy.Mul(*lower) * following * z.diff(symbol)
+
+    def _eval_rewrite_as_hyper(self, *args: sympy.Basic, **hints: Any) -> sympy.Expr | None:
+        """Not if ``hyper`` may cancel the parameter that ends the series against a lower one."""
+        upper, lower, z = self.without_floats().args
+        for a, b in itertools.product(upper, lower):
+            may_meet = is_stop(-a) and is_stop(-b) and (a - b).is_zero is not False
+            if may_meet or (a == b and not a.is_number and not a.is_positive):
+                others = list(upper)
+                others.remove(a)
+                if not any(is_stop(-other) and not (other - b).is_negative for other in others):
+                    return None
+        return sympy.hyper(upper, lower, z)
+
     def term_by_term(self, approach: Approach) -> Series:
         upper, lower, z = self.args
         (above, top), (below, bottom) = (_confluence(row, approach) for row in (upper, lower))
@@ -140,7 +242,7 @@ def _confluence(row: sympy.Tuple, approach: Approach) -> tuple[list[sympy.Expr],
 
 
 class BasicHypergeometric(Series):
-    """rφs(a_1..a_r; b_1..b_s; q, z), where some a_i is 1, 1/q, 1/q², ...
+    """rφs(a_1..a_r; b_1..b_s; q, z), which ends if an a_i is 1, 1/q, 1/q², ...
 
     Its k-th term is (a_1..a_r; q)_k / (b_1..b_s, q; q)_k · ((−1)^k q^(k(k−1)/2))^(1+s−r) z^k.
     The q-binomial theorem:
@@ -169,6 +271,35 @@ class BasicHypergeometric(Series):
         excess = 1 + len(lower) - len(upper)
         return [*(1 - a * q**j for a in upper), *(1 / (1 - b * q**j) for b in (*lower, q)), z, (-(q**j)) ** excess]
 
+    def has_pole(self) -> bool:
+        return any(is_inverse_power(b, self.args[2]) for b in self.args[1])
+
+    def is_inside(self) -> bool:
+        upper, lower, q, z = self.args
+        return not (abs(q) - 1).is_nonnegative and _is_inside(1 + len(lower) - len(upper), z)
+
+    def infinite_sum(self) -> Number:
+        upper, lower, q, z = self.args
+        upper, lower, excess = list(upper), [*lower, q], 1 + len(lower) - len(upper)
+        size = abs(enclose_complex(q))
+        if size > 1:  # 1 − a q^k = (−a q^k)(1 − q^(−k)/a) makes it a series in the base 1/q
+            upper, lower = ([a for a in row if not a.is_zero] for row in (upper, lower))
+            z, excess = z * sympy.Mul(*upper) / sympy.Mul(*lower), len(lower) - len(upper) - excess
+            upper, lower, q = [1 / a for a in upper], [1 / b for b in lower], 1 / q
+        elif not size < 1:
+            if is_on_unit_circle(q):
+                raise InputError(f"{brief(self)} does not terminate, so it needs |q| ≠ 1")
+            return arb.nan()
+        argument = enclose_complex(z)
+        if excess < 0:
+            raise self.divergent("its terms grow faster than any geometric series")
+        if excess == 0 and not abs(argument) < 1:
+            if abs(argument) > 1 or is_on_unit_circle(z):
+                raise self.divergent("its terms do not tend to 0")
+            return arb.nan()
+        above, below, base = map_nested(enclose_complex, (upper, lower, q))
+        return infinite.basic_series(above, below, base, argument, excess)
+
     def term_by_term(self, approach: Approach) -> Series:
         upper, lower, q, z = self.args
         base = approach.finite_limit(q)
@@ -195,7 +326,7 @@ class BasicHypergeometric(Series):
         upper, lower, q, z = map(without_floats, self.args)
         if q.is_number and q != 0 and abs(q) != 1:
             rounding = sympy.Rational(_ROUNDING_ULPS, 2 ** min(map(precision_of, floats)))
-            upper, lower = ([_nearest_power(a, q, rounding) for a in row] for row in (upper, lower))
+            upper, lower = ([nearest_power(a, q, rounding) for a in row] for row in (upper, lower))
         return self.func(upper, lower, q, z)
 
     def approximation(self, bits: int) -> sympy.Expr | None:
@@ -217,10 +348,3 @@ class BasicHypergeometric(Series):
             if not abs(other.approximation(bits) - value) <= abs(value) * sympy.Rational(_CONDITION, 2**precision):
                 raise PrecisionError(f"{brief(self)} hangs on the rounding of its parameters; give them exactly")
         return value
-
-
-def _nearest_power(a: sympy.Expr, q: sympy.Expr, rounding: sympy.Rational) -> sympy.Expr:
-    if a == 0 or not (a.is_number and a.is_finite):
-        return a
-    m = -round(sympy.log(abs(a).evalf(30)) / sympy.log(abs(q).evalf(30)))
-    return q**-m if 0 <= m < _LARGEST_POWER and abs((a * q**m - 1).evalf(5)) < rounding * (m + 1) else a

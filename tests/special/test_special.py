@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from oracles import fractions
 from sympy import Rational as R
 
-from bdexact import BasicHypergeometric, BDExactError, Hypergeometric, Pochhammer, QBinomial, QPochhammer, n, x
+from bdexact import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer, n, x
 
 a, b, q = sp.symbols("a b q")
 HALF = R(1, 2)
@@ -57,14 +57,6 @@ def test_poles():
     assert Pochhammer(2, -3) is sp.zoo
     assert Hypergeometric([-3], [-1], 1).doit() is sp.zoo
     assert Hypergeometric([-3], [-1], 1).evalf() in (sp.zoo, sp.nan)
-
-
-def test_a_series_that_does_not_terminate_is_not_given_a_value():
-    series = Hypergeometric([HALF], [3], HALF)
-    assert series.doit() == series
-    assert series.evalf().has(Hypergeometric)
-    with pytest.raises(BDExactError, match="terminate"):
-        sp.lambdify([], series, "mpmath")()
 
 
 @given(fractions, fractions, st.sampled_from([1, -1]), st.sampled_from([65, 300, 700, sp.oo]))

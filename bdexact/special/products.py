@@ -1,0 +1,68 @@
+"""What Pochhammer and q-Pochhammer symbols share."""
+
+from typing import Any
+
+import sympy
+from sympy.printing.pretty.stringpict import prettyForm
+
+from ..core.floats import meant_by
+from .approach import Approach
+from .base import SpecialFunction
+
+EVALUATED_AT_ONCE = 200  # longer products of numbers wait for doit or evalf
+
+
+def subscripted(printer: Any, inside: list[sympy.Expr], separator: str, index: sympy.Expr) -> prettyForm:
+    body = prettyForm(*printer._print_seq(inside, delimiter=separator).parens())
+    lowered = printer._print(index)
+    lowered = prettyForm(*lowered.above("\n".join([" "] * (body.height() - body.baseline))))
+    lowered.baseline = 0
+    return prettyForm(*body.right(lowered))
+
+
+def with_exponent(latex: str, exp: str | None) -> str:
+    return latex if exp is None else f"{latex}^{{{exp}}}"
+
+
+class IndexedProduct(SpecialFunction):
+    """A product whose last argument counts its factors."""
+
+    @classmethod
+    def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
+        *operands, count = args
+        if count.is_Float and (whole := meant_by(count)).is_Integer:
+            return cls(*operands, whole)
+        if count.is_zero:
+            return sympy.S.One
+        if count.is_Integer and abs(count) <= EVALUATED_AT_ONCE and all(arg.is_Rational for arg in operands):
+            return cls(*args, evaluate=False).doit(deep=False)
+        return None
+
+    def operands(self) -> tuple[sympy.Basic, ...]:
+        return self.args[:-1]
+
+    def counts(self) -> tuple[sympy.Expr, ...]:
+        return self.args[-1:]
+
+    def has_fractional_index(self) -> bool:
+        """Whether the index is a finite number, but no integer to look at."""
+        count = self.args[-1]
+        return bool(count.is_number and not count.is_Integer and not count.is_infinite)
+
+    def factor_at(self, j: sympy.Expr) -> sympy.Expr:
+        """The j-th factor, counted from 0."""
+        raise NotImplementedError
+
+    def expansion(self, approach: Approach, order: int) -> sympy.Expr:
+        """Taylor's formula, since a product of finitely many factors is a polynomial in its operands."""
+        if self.args[-1] is sympy.oo or approach.moves(self.args[-1]):
+            raise approach.failure(self)
+        for operand in self.operands():
+            approach.finite_limit(operand)
+        return sympy.Function._eval_nseries(self, approach.symbol, order, None, approach.side)
+
+    def _eval_rewrite_as_Product(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr | None:
+        if self.has_fractional_index():
+            return None
+        j = sympy.Dummy("j", integer=True)
+        return sympy.Product(self.factor_at(j), (j, 0, self.args[-1] - 1))
