@@ -1,6 +1,11 @@
 """The digits contract: from balls to numbers whose every printed digit is established."""
 
+import inspect
+import itertools
 import math
+import sys
+import traceback
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +16,8 @@ from mpmath.libmp import dps_to_prec
 
 from ..core import limits
 from ..core.balls import enclose, midpoint, refine, working_precision
-from ..core.errors import InputError, PrecisionError
+from ..core.errors import BDExactWarning, InputError, PrecisionError
+from ..core.floats import DOUBLE_BITS
 from .constants import is_zero
 from .reading import read_integer
 
@@ -31,20 +37,32 @@ class Enclosure:
     digits: int
 
 
-Digits = int | Enclosure | None
+Digits = int | Enclosure | type[float] | None
+
+
+def wants_doubles(digits: Digits) -> bool:
+    """Whether ``digits`` is ``float``, or its subclass ``numpy.float64``."""
+    return isinstance(digits, type) and issubclass(digits, float)
 
 
 def bits_for(digits: Digits) -> int:
+    if wants_doubles(digits):
+        return DOUBLE_BITS + _GUARD_BITS
     count = read_integer(digits.digits if isinstance(digits, Enclosure) else digits, "digits", 1, limits.DIGITS)
     return math.ceil(count * math.log2(10)) + _GUARD_BITS
 
 
 def certify(
-    compute: Callable[[], Sequence[arb]], digits: Digits, is_zero: Callable[[int], bool] | None = None
+    compute: Callable[[], Sequence[arb]],
+    digits: Digits,
+    is_zero: Callable[[int], bool] | None = None,
+    at_least: int = 0,
 ) -> list[Any]:
-    """The values that ``compute`` encloses, each to ``digits`` significant digits."""
+    """The values that ``compute`` encloses, each to ``digits`` significant digits, or as Python floats."""
     bits = bits_for(digits)
-    balls = refine(compute, bits, is_zero)
+    balls = refine(compute, bits, is_zero, at_least)
+    if wants_doubles(digits):
+        return _doubles(balls)
     if isinstance(digits, Enclosure):
         return balls
     count = read_integer(digits, "digits", 1, limits.DIGITS)
@@ -59,6 +77,27 @@ def certify_constant(value: sympy.Expr, digits: Digits) -> Any:
 def require_numbers(symbols: set[sympy.Symbol] | frozenset[sympy.Symbol], purpose: str = "digits") -> None:
     if symbols:
         raise InputError(f"give numbers for {', '.join(sorted(map(str, symbols)))} to ask for {purpose}")
+
+
+def _doubles(balls: Sequence[arb]) -> list[float]:
+    """flint rounds the exact midpoint, whatever its precision is set to."""
+    values = list(map(float, balls))
+    if math.inf in values or -math.inf in values:
+        raise PrecisionError("a value is too large for a float; ask for a number of digits, such as digits=17")
+    tiny = [ball for ball, value in zip(balls, values, strict=True) if abs(value) < sys.float_info.min]
+    if lost := [ball for ball in tiny if not ball.is_zero()]:
+        _warn_caller(
+            f"{len(lost):,} of {len(values):,} values underflow a float, such as {lost[0].str(3, radius=False)}: "
+            "they are not zero, but have few digits left, or none; ask for a number of digits, such as digits=17"
+        )
+    return values
+
+
+def _warn_caller(message: str) -> None:
+    """The warning names the user's line, however deep inside the package it arises."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    depth = sum(1 for _ in itertools.takewhile(lambda name: name.partition(".")[0] == "bdexact", modules))
+    warnings.warn(message, BDExactWarning, stacklevel=depth + 1)
 
 
 def _rounded(ball: arb, digits: int) -> sympy.Expr:

@@ -1,6 +1,7 @@
 """Floats of any precision on the way in, and certified digits on the way out."""
 
 import copy
+import math
 import pickle
 import random
 from contextlib import contextmanager
@@ -122,3 +123,22 @@ def test_balls_are_pickled_exactly_at_any_precision():
     for ours, theirs in [(ball, loaded), *zip(matrix.entries(), copied.entries(), strict=True)]:
         assert theirs.mid().man_exp() == ours.mid().man_exp()
         assert theirs.contains(ours) and theirs.rel_accuracy_bits() > 166
+
+
+@given(st.fractions(), st.integers(-900, 900))
+def test_doubles_are_right_to_the_last_place(fraction, exponent):
+    true = fraction * Fraction(2) ** exponent
+    with ctx.workprec(5):
+        found = certify_constant(R(true), float)
+    assert type(found) is float and abs(Fraction(found) - true) <= Fraction(math.ulp(found)) * Fraction(501, 1000)
+
+
+def test_doubles_that_underflow_or_overflow():
+    for tiny, double in ((sp.exp(-(10**12)), 0.0), (R(1, 10**320), 1e-320)):
+        with pytest.warns(bd.BDExactWarning, match="underflow") as caught:
+            assert certify_constant(tiny, np.float64) == double
+        assert caught[0].filename == __file__
+    with pytest.raises(bd.PrecisionError, match="too large"):
+        certify_constant(-sp.exp(710), float)
+    assert bd.Krawtchouk(N=2, p="1/2").polynomial(1, 1, digits=float) == 0.0
+    assert bd.ehrenfest(4).discrete().probability(start=0, end=0, time=8, digits=float) == 65 / 512
