@@ -1,7 +1,10 @@
-"""Pochhammer symbols and terminating (q-)hypergeometric series as sympy functions."""
+"""Pochhammer symbols and (q-)hypergeometric series as sympy functions."""
 
+from . import simplification
 from .determinant import Determinant
 from .pochhammer import Pochhammer, QBinomial, QPochhammer
 from .series import BasicHypergeometric, Hypergeometric
 
 __all__ = ["BasicHypergeometric", "Determinant", "Hypergeometric", "Pochhammer", "QBinomial", "QPochhammer"]
+
+simplification.install()

@@ -29,7 +29,6 @@ class SpecialFunction(DefinedFunction):
     """A function whose value is ``kernel(*operands, *counts)``, in any arithmetic."""
 
     is_commutative = True
-    is_Function = False  # or sympy, when it finds no limit, would take one of each argument
     kernel: ClassVar[Callable[..., Number]]
 
     def __new__(cls, *args: Any, **options: Any) -> Any:
@@ -194,4 +193,7 @@ class SpecialFunction(DefinedFunction):
     def _mpmathcode(self, printer: Any) -> str:
         return lambdified.source(self, printer, "bdexact_mpmath")
 
-    _pythoncode = _numpycode = _lambdacode = _mpmathcode
+    def _numpycode(self, printer: Any) -> str:
+        return lambdified.source(self, printer, "bdexact_numpy")
+
+    _pythoncode = _lambdacode = _numpycode

@@ -17,6 +17,7 @@ class Determinant(SpecialFunction):
     -2
     """
 
+    is_Function = False  # as for a series: sympy cannot take the limits of its rows
     nargs = 1
     kernel = staticmethod(kernels.determinant)
 

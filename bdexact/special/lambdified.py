@@ -6,6 +6,7 @@ evaluation builds the exact call from them, and rounds only its value.
 """
 
 import pkgutil
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -16,12 +17,14 @@ from sympy.core.numbers import ImaginaryUnit, Infinity
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
-from ..core.errors import InputError, PoleError, brief
+from ..core.errors import InputError, PoleError, PrecisionError, brief
 from ..core.floats import DOUBLE_BITS, without_floats
 from .arguments import raised, read_argument
 
 _OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Tuple, DefinedFunction, Relational, BooleanFunction)
 _CONSTANTS = (sympy.NumberSymbol, ImaginaryUnit, Infinity, BooleanAtom)
+
+_SAFE_EXPONENT = 256  # three more factors of this many bits fit into a double
 
 _resolve = cache(pkgutil.resolve_name)
 
@@ -40,8 +43,20 @@ def _tree(node: sympy.Basic, printer: Any) -> str:
     return f"('{home}:{type(node).__name__}', {''.join(_tree(argument, printer) + ', ' for argument in node.args)})"
 
 
+def _is_call(tree: Any) -> bool:
+    return isinstance(tree, tuple) and bool(tree) and isinstance(tree[0], str)
+
+
+def _leaves(tree: Any) -> list[Any]:
+    return [leaf for branch in tree[1:] for leaf in _leaves(branch)] if _is_call(tree) else [tree]
+
+
+def _with_leaves(tree: Any, leaves: Iterator[Any]) -> Any:
+    return (tree[0], *(_with_leaves(branch, leaves) for branch in tree[1:])) if _is_call(tree) else next(leaves)
+
+
 def _build(tree: Any) -> sympy.Basic:
-    if not isinstance(tree, tuple):
+    if not _is_call(tree):
         return read_argument(tree)
     kind, arguments = _resolve(tree[0]), [_build(branch) for branch in tree[1:]]
     if kind is sympy.Tuple:
@@ -70,3 +85,39 @@ class _Pole(PoleError, ZeroDivisionError):
 
 def bdexact_mpmath(tree: Any) -> Any:
     return _value(tree, max(mpmath.mp.prec, DOUBLE_BITS))
+
+
+def bdexact_numpy(tree: Any) -> Any:
+    """The values at arrays that broadcast: doubles, and nan at a pole, since numpy evaluates every case of a Piecewise.
+
+    A product of Pochhammer symbols is often moderate though its factors are not, so extreme ones are long doubles.
+    """
+    import numpy  # only now, since it takes long to import
+
+    leaves = _leaves(tree)
+    if any(isinstance(leaf, sympy.Basic) and leaf.free_symbols for leaf in leaves):
+        return _build(tree)
+    arrays = numpy.broadcast_arrays(*map(numpy.asarray, leaves))
+    points = zip(*(array.flat for array in arrays), strict=True)
+    values = [_value_or_nan(_with_leaves(tree, iter(point))) for point in points]
+    exponent = max((abs(mpmath.mag(value)) for value in values if mpmath.isnormal(value)), default=0)
+    kind = numpy.float64 if exponent <= _SAFE_EXPONENT else numpy.longdouble
+    if exponent > -numpy.finfo(kind).minexp:
+        raise PrecisionError("a value is outside the range of numpy's floats; lambdify with 'mpmath' instead")
+
+    def converted(parts: list[Any]) -> Any:
+        pairs = [mpmath.frexp(part) if mpmath.isnormal(part) else (part, 0) for part in parts]
+        result = numpy.array([numpy.ldexp(kind(float(fraction)), power) for fraction, power in pairs], dtype=kind)
+        return result.reshape(arrays[0].shape)[()]
+
+    real = converted([value.real for value in values])
+    return real + 1j * converted([value.imag for value in values]) if any(value.imag for value in values) else real
+
+
+def _value_or_nan(tree: Any) -> Any:
+    if any(leaf != leaf for leaf in _leaves(tree)):
+        return mpmath.nan
+    try:
+        return _value(tree, DOUBLE_BITS)
+    except _Pole:
+        return mpmath.nan

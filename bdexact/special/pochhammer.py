@@ -16,7 +16,7 @@ from . import infinite, kernels
 from .approach import Approach
 from .arguments import raised
 from .base import SpecialFunction
-from .products import EVALUATED_AT_ONCE, IndexedProduct, subscripted, with_exponent
+from .products import EVALUATED_AT_ONCE, Combinatorial, IndexedProduct, subscripted, with_exponent
 from .recognition import has_negative_corner, is_inverse_power, log_base, may_be_negative, order_of_root
 
 
@@ -33,10 +33,9 @@ class Pochhammer(IndexedProduct):
     nargs = 2
     kernel = staticmethod(kernels.pochhammer)
 
-    def known_counts(self) -> list[int | None]:
-        if self.args[1] is sympy.oo:
-            raise Unsupported("an infinite rising factorial diverges")
-        return super().known_counts()
+    @classmethod
+    def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
+        return sympy.nan if args[1].is_infinite else super().eval(*args)
 
     def factor_at(self, j: sympy.Expr) -> sympy.Expr:
         return self.args[0] + j
@@ -51,11 +50,7 @@ class Pochhammer(IndexedProduct):
         a, count = self.args
         if self.has_fractional_index() and (a + count).is_Integer and a + count <= 0:
             raise ZeroDivisionError("Γ(a + k) has a pole")
-        return (
-            sympy.S.Zero
-            if count.is_integer is False and count.is_finite and a.is_Integer and a <= 0
-            else super().written_out()
-        )
+        return sympy.S.Zero if count.is_integer is False and a.is_Integer and a <= 0 else super().written_out()
 
     def derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
         a, count = self.args
@@ -84,12 +79,17 @@ class Pochhammer(IndexedProduct):
         """Γ(a + k)/Γ(a) reads ∞/∞ if a is 0, −1, −2, ..., and is then reflected."""
         quotient = sympy.gamma(a + count) / sympy.gamma(a)
         if a.is_positive or a.is_integer is False or count.is_integer is False:
-            return None if count.is_infinite else quotient
+            return quotient
         if not hints.get("piecewise", True):
             return None
         reflected = (-1) ** count * sympy.gamma(1 - a) / sympy.gamma(1 - a - count)
         is_whole = sympy.true if count.is_integer else sympy.Eq(count, sympy.floor(count))
         return sympy.Piecewise((reflected, (a <= 0) & is_whole), (quotient, True))
+
+    def _numpycode(self, printer: Any) -> str:
+        # numpy has no factorials, so those that this printer meets from here on are written as Pochhammer symbols.
+        printer._print_binomial = printer._print_factorial = lambda call: f"({printer._print(unfold(call))})"
+        return super()._numpycode(printer)
 
     def _eval_rewrite_as_RisingFactorial(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr:
         return sympy.rf(*map(without_floats, (a, count)))
@@ -235,7 +235,7 @@ class InfiniteProductDerivative(SpecialFunction):
         return with_exponent(rf"\left({printer._print(self._in_sympy())}\right)", exp)
 
 
-class QBinomial(SpecialFunction):
+class QBinomial(Combinatorial):
     """The Gaussian binomial coefficient [n k]_q = (q; q)_n / ((q; q)_k (q; q)_(n−k)), and 0 for k < 0.
 
     It is a polynomial in q, so it has a value at roots of unity too.
@@ -252,6 +252,8 @@ class QBinomial(SpecialFunction):
 
     @classmethod
     def eval(cls, top: sympy.Expr, count: sympy.Expr, q: sympy.Expr) -> sympy.Expr | None:
+        if any(argument.is_infinite for argument in (top, count, q)):
+            return sympy.nan
         if count.is_Float or top.is_Float:
             return cls(*(without_floats(index) for index in (top, count)), q)
         if count.is_zero or (top == count and not may_be_negative(count)):

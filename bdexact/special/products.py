@@ -3,6 +3,7 @@
 from typing import Any
 
 import sympy
+from sympy.functions.combinatorial.factorials import CombinatorialFunction
 from sympy.printing.pretty.stringpict import prettyForm
 
 from ..core.floats import meant_by
@@ -24,12 +25,20 @@ def with_exponent(latex: str, exp: str | None) -> str:
     return latex if exp is None else f"{latex}^{{{exp}}}"
 
 
-class IndexedProduct(SpecialFunction):
+class Combinatorial(SpecialFunction, CombinatorialFunction):
+    """``simplify`` hands a formula that holds one of these to ``combsimp``."""
+
+    _eval_simplify = None  # one that stands alone is simplified like any other function
+
+
+class IndexedProduct(Combinatorial):
     """A product whose last argument counts its factors."""
 
     @classmethod
     def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
         *operands, count = args
+        if any(operand.is_infinite for operand in operands) or count == -sympy.oo:
+            return sympy.nan  # which stops sympy from taking a limit argument by argument
         if count.is_Float and (whole := meant_by(count)).is_Integer:
             return cls(*operands, whole)
         if count.is_zero:

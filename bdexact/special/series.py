@@ -35,6 +35,7 @@ def _is_inside(excess: int, z: sympy.Expr) -> bool:
 class Series(SpecialFunction):
     """A series with arguments (upper parameters, lower parameters, ..., z)."""
 
+    is_Function = False  # or sympy, when it finds no limit, would take one of each argument
     letters: ClassVar[tuple[str, str]]  # in LaTeX and in text
 
     def __new__(cls, upper: Iterable[Any], lower: Iterable[Any], *rest: Any, **options: Any) -> Any:

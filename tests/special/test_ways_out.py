@@ -167,6 +167,7 @@ def test_limits_term_by_term():
     assert hahn == bd.Hahn().polynomial(n, x)
     assert sp.limit(QPochhammer(q**a, q, n) / (1 - q) ** n, q, 1, "-") == Pochhammer(a, n)
     assert sp.limit(Pochhammer(N + a, n) / N**n, N, sp.oo) == 1
+    assert sp.limit(QPochhammer(a, HALF, n), n, sp.oo) == QPochhammer(a, HALF, sp.oo)
     assert sp.limit(QBinomial(n, k, q), q, 1) == sp.binomial(n, k)
 
 
@@ -202,8 +203,9 @@ def test_what_has_no_known_limit_or_expansion_is_left_alone():
         (Hypergeometric([-n, a], [a], z), a, 0),
         (Hypergeometric([-n, a], [b], z), z, sp.oo),
         (Hypergeometric([-n, a], [b], z), n, sp.oo),
-        (Pochhammer(a - 3, n) / a, a, 0),
         (QPochhammer(a, q, sp.oo), q, 1),
+        (Pochhammer(-a, n) / sp.factorial(n), n, sp.oo),
+        (QPochhammer(2**n, HALF, n) / 2**n, n, sp.oo),
     ]
     for expr, symbol, end in unknown:
         assert isinstance(sp.limit(expr, symbol, end), sp.Limit), expr
