@@ -29,6 +29,7 @@ from ..processes.parameters import Named, completed, in_parameters, read_paramet
 from ..processes.recurrence import recurrence_of
 from ..processes.validation import validate
 from ..proofs.verify import require_solution, verdicts
+from ..questions import polynomials
 from .process import Process
 from .recurrence import Recurrence
 from .report import Claim, Report
@@ -121,8 +122,39 @@ class Family(Process):
         return self._system.scale
 
     def eta(self, x: Any, *, digits: Digits = None) -> Any:
-        """η(x), the sinusoidal coordinate."""
+        """η(x), the sinusoidal coordinate, at any real x."""
+        if polynomials.is_off_lattice(x, self._system):
+            return polynomials.off_lattice(self._system, "eta", x, digits)
         return self._evaluate("eta", digits, x=x)
+
+    def polynomial(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+        """P̌_n(x), the eigenvector of H̃ with P̌_n(0) = 1, at any real x.
+
+        >>> import bdexact as bd
+        >>> bd.Charlier(a="1/2").polynomial(5, "1/2")
+        -224
+        """
+        if polynomials.is_off_lattice(x, self._system):
+            return polynomials.off_lattice(self._system, "polynomial", x, digits, n=n)
+        return super().polynomial(n, x, digits=digits)
+
+    def polynomial_in_eta(self, n: Any, eta: Any = "eta", *, monic: bool = False) -> sympy.Expr:
+        """P_n(η), with P_n(η(x)) = P̌_n(x), in powers of the given symbol; if ``monic``, with leading coefficient 1.
+
+        >>> import bdexact as bd
+        >>> bd.Charlier().polynomial_in_eta(2, monic=True)
+        a**2 + eta**2 + eta*(-2*a - 1)
+        """
+        return polynomials.polynomial_in_eta(self._system, self.title, n, eta, monic)
+
+    def zeros(self, n: Any, *, digits: Digits = None) -> list[Any]:
+        """The n zeros of P_n(η), in increasing order unless they hold symbols.
+
+        >>> import bdexact as bd
+        >>> bd.Charlier(a=2).zeros(2), bd.Charlier(a=1).zeros(2, digits=10)
+        ([1, 4], [0.3819660113, 2.618033989])
+        """
+        return polynomials.zeros(self._system, self.title, n, digits)
 
     def recurrence(self, n: Any = n) -> Recurrence:
         """(A_n, C_n), factored, in −η P̌_n = A_n (P̌_(n+1) − P̌_n) + C_n (P̌_(n−1) − P̌_n).

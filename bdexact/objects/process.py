@@ -10,6 +10,7 @@ from ..processes.classes import absorbing_states
 from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import read_index
 from ..processes.system import System
+from ..questions.basis import eigenvectors
 from ..questions.matrices import named_matrix, named_representation
 from ..questions.steps import max_step
 from .continuous import ContinuousChain
@@ -71,6 +72,16 @@ class Process(Subject):
     def eigenvector(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
         """φ̂_n(x) = d_n φ0(x) P̌_n(x), the orthonormal eigenvector of the symmetric matrix H."""
         return self._combine(Evaluator.eigenvector, digits, n=n, x=x)
+
+    def eigenvectors(self, *, levels: Any = None, states: Any = None, digits: Digits = None) -> Any:
+        """The matrix of φ̂_n(x), with a row for each level. A half-line needs ``levels`` and ``states``.
+
+        >>> import bdexact as bd
+        >>> bd.ehrenfest(2).eigenvectors(levels=[1])
+        Matrix([[sqrt(2)/2, 0, -sqrt(2)/2]])
+        """
+        self._require_solution()
+        return eigenvectors(self._system, levels, states, digits)
 
     def _require_solution(self) -> None:
         """Raise unless the eigensystem is known to belong to the rates."""

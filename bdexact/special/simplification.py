@@ -179,11 +179,16 @@ def simplified_sum(total: sympy.Expr) -> sympy.Expr:
     return min(candidates, key=_size)
 
 
+def _simplified(expr: sympy.Expr) -> sympy.Expr:
+    return simplified_sum(expr) if expr.is_Add else simplified_product(expr)
+
+
 def _for_combsimp(expr: sympy.Expr, *args: sympy.Expr, piecewise: bool = True, **hints: Any) -> sympy.Expr | None:
     if piecewise or not expr.has(IndexedProduct, QBinomial):
         return None
-    whole = expr.func(*args)
-    return simplified_sum(whole) if whole.is_Add else simplified_product(whole)
+    if _size(shorter := _simplified(expr)) < _size(expr):  # before those with a positive start turn into Γ
+        return shorter.rewrite(sympy.gamma, piecewise=False)
+    return _simplified(expr.func(*args))
 
 
 def install() -> None:

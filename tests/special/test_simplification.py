@@ -50,7 +50,7 @@ def test_symbolic_indices_cancel(expr, short):
     for simplify in (sp.combsimp, partial(sp.simplify, ratio=1.7 if sp.count_ops(short) < 6 else 3)):
         found = simplify(expr)
         assert found.atoms(sp.Function) == sp.S(short).atoms(sp.Function)
-        assert sp.cancel(sp.expand(found - short)) == 0
+        assert sp.cancel(sp.expand(found - short, force=True)) == 0
 
 
 @pytest.mark.parametrize("family", [bd.Hahn(), bd.Racah(), bd.QHahn(), bd.LittleQJacobi()], ids=lambda f: f.name)

@@ -1,0 +1,119 @@
+"""The orthonormal eigenvectors of H as one matrix."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import sympy
+from flint import arb, arb_mat, arb_poly, ctx, fmpq_poly
+
+from ..arithmetic.digits import Digits, Enclosure, bits_for, certify, require_numbers, wants_doubles
+from ..arithmetic.domains import BALLS, RATIONALS
+from ..core import limits
+from ..core.balls import refine, working_precision
+from ..core.errors import InputError, LimitError
+from ..processes.evaluation import Evaluator, zero_test
+from ..processes.inputs import read_states
+from ..processes.jacobi import solution
+from ..processes.spectrum import SpectralSystem
+from ..processes.system import System
+
+_PILOT_STATES = 4  # the precision that so many columns need is where the whole matrix starts
+_WORTH_A_PILOT = 32  # columns
+_FIRST_BITS = 256  # at which a node is first looked for
+
+
+def eigenvectors(system: System, levels: Any, states: Any, digits: Digits) -> Any:
+    if not isinstance(system, SpectralSystem):
+        raise InputError("an orthonormal basis needs a family, or positive rates on a finite lattice")
+    rows, columns = read_states(levels, system, "levels"), read_states(states, system)
+    limits.require_within(len(rows) * len(columns), limits.MATRIX_ENTRIES, "the number of entries")
+    if digits is None:
+        return sympy.Matrix(len(rows), len(columns), _exact(system, rows, columns))
+    require_numbers(system.symbols)
+    entries = _certified(system, rows, columns, digits)
+    if wants_doubles(digits):
+        import numpy  # only now, since it takes long to import
+
+        return numpy.array(entries).reshape(len(rows), len(columns))
+    return (arb_mat if isinstance(digits, Enclosure) else sympy.Matrix)(len(rows), len(columns), entries)
+
+
+def _exact(system: SpectralSystem, levels: Sequence[int], states: Sequence[int]) -> list[sympy.Expr]:
+    at = Evaluator(system, exact=True)
+    try:
+        return [at.eigenvector(level, state) for level in levels for state in states]
+    except OverflowError:  # sympy 1.14 turns a long radicand into a float while it looks for square factors
+        raise LimitError("an exact entry is the root of a number that is too long for sympy; ask for digits") from None
+
+
+def _certified(system: SpectralSystem, levels: Sequence[int], states: Sequence[int], digits: Digits) -> list[Any]:
+    vanishes, precision = cache(_node_test(system)), 0
+
+    def task(columns: Sequence[int]) -> tuple[Callable[[], list[arb]], Callable[[int], bool]]:
+        def compute() -> list[arb]:
+            nonlocal precision
+            precision = ctx.prec
+            return _balls(system, levels, columns)
+
+        return compute, lambda index: vanishes(levels[index // len(columns)], columns[index % len(columns)])
+
+    if len(states) >= _WORTH_A_PILOT and system.has_formulas:
+        compute, is_zero = task(sorted(states)[:: -(len(states) // _PILOT_STATES)])
+        refine(compute, bits_for(digits), is_zero)
+    compute, is_zero = task(states)
+    return certify(compute, digits, is_zero, at_least=precision)
+
+
+def _balls(system: SpectralSystem, levels: Sequence[int], states: Sequence[int]) -> list[arb]:
+    """Row by row. The stream of modes passes every lower level, so a few high ones are cheaper one by one."""
+    terms = sum(min(level, max(states)) + 1 for level in levels)
+    if not system.has_formulas or terms < max(levels):
+        at = Evaluator(system, exact=False)
+        return [at.eigenvector(level, state) for level in levels for state in states]
+    roots = [weight.sqrt() for weight in system.weights(BALLS, states)]
+    stride = 2 if system.second_set else 1
+    modes = itertools.islice(system.modes(BALLS, [0, *states]), 0, stride * max(levels) + 1, stride)
+    rows: dict[int, list[arb]] = {level: [] for level in levels}
+    for level, (_, mass, (first, *values)) in enumerate(modes):
+        if level in rows:
+            norm = mass.sqrt() * first.sgn()  # a mode comes in any normalisation, and φ̂_n(0) is positive
+            rows[level] = [norm * root * value for root, value in zip(roots, values, strict=True)]
+    return [entry for row in rows.values() for entry in row]
+
+
+def _node_test(system: SpectralSystem) -> Callable[[int, int], bool]:
+    """Whether P̌_level(state) is exactly zero."""
+    if system.has_formulas or system.exact_domain() is not RATIONALS:
+        return lambda level, state: zero_test(lambda: [system.exact("polynomial", level, state)])(0)
+
+    @cache
+    def polynomials() -> list[fmpq_poly]:
+        births, deaths = (
+            list(map(system.function(name, RATIONALS), range(system.last + 1))) for name in ("birth", "death")
+        )
+        return solution(births, deaths, fmpq_poly([0, 1]))
+
+    @cache
+    def factors(state: int) -> tuple[fmpq_poly, fmpq_poly]:
+        """The characteristic polynomial, split into the part that it shares with Q_state, and the rest."""
+        shared = polynomials()[state].gcd(polynomials()[-1])
+        return shared, polynomials()[-1] / shared
+
+    @cache
+    def eigenvalue(level: int, bits: int) -> arb:
+        return system.function("eigenvalue", BALLS)(level)
+
+    def vanishes(level: int, state: int) -> bool:
+        """The eigenvalues are simple, so each is a root of just one of the two factors."""
+        bits = _FIRST_BITS
+        while factors(state)[0].degree():
+            with working_precision(bits):
+                shared, rest = (arb_poly(factor.coeffs())(eigenvalue(level, bits)) for factor in factors(state))
+            if not (shared.contains(0) and rest.contains(0)):
+                return not rest.contains(0)
+            bits *= 2
+        return False
+
+    return vanishes
