@@ -13,6 +13,8 @@ from ..core.errors import InputError, NotReal, Unsupported, brief
 from ..core.floats import meant_by, without_floats
 from ..core.parser import require_moderate
 from ..core.symbols import n, renamed, t, x
+from ..special.pochhammer import QBinomial, unfold
+from ..special.recognition import has_negative_corner
 from .parsing import parse
 
 
@@ -73,7 +75,15 @@ def _without_floats(expr: sympy.Expr, what: str) -> sympy.Expr:
         raise InputError(f"{what} = {brief(expr)} is not a finite real number")
     if not exact.is_commutative or exact.has(sympy.Order, sympy.AccumBounds):
         raise InputError(f"{what} = {brief(expr)} does not stand for one real number")
-    return exact
+    return _with_corners(exact)
+
+
+def _with_corners(expr: sympy.Expr) -> sympy.Expr:
+    """binomial(x − 2, x − 2) jumps from 0 to 1, which a ratio of terms does not show, so its two cases are stated."""
+    on_lattice = (
+        call for call in expr.atoms(sympy.binomial, QBinomial) if list(map(str, call.args[1].free_symbols)) == ["x"]
+    )
+    return expr.xreplace({call: unfold(call) for call in on_lattice if has_negative_corner(*call.args[:2])})
 
 
 def read_integer(value: Any, what: str, least: int = 0, limit: int = limits.LATTICE) -> int:

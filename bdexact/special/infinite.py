@@ -37,11 +37,14 @@ def _ratio(upper: Sequence[Number], lower: Sequence[Number], k: int) -> Number:
     return math.prod((a + k for a in upper), start=arb(1)) / math.prod(b + k for b in lower)
 
 
-def hypergeometric(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> Number:
-    """The sum of a series that is known to converge. flint has it, unless z is on or near the unit circle."""
+def hypergeometric(upper: Sequence[Number], lower: Sequence[Number], z: Number, **is_integer: bool) -> Number:
+    """The sum of a series that is known to converge. flint has it, unless z is on or near the unit circle.
+
+    For 2F1 it has that too, if it is told which differences of the parameters are integers, as balls cannot show.
+    """
     is_complex = any(isinstance(part, acb) for part in (*upper, *lower, z))
     is_slow = len(upper) == len(lower) + 1 and not abs(z) < _NEAR_THE_CIRCLE
-    value = acb(z).hypgeom(list(upper), list(lower))
+    value = acb(z).hypgeom_2f1(*upper, *lower, **is_integer) if is_integer else acb(z).hypgeom([*upper], [*lower])
     if is_slow and value.rel_accuracy_bits() < ctx.prec // 2 and not value.is_zero():
         return _telescoped(upper, [*lower, arb(1)], z)
     return value if is_complex else value.real

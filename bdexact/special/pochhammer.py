@@ -9,7 +9,7 @@ from sympy.printing.pretty.stringpict import prettyForm
 
 from ..core import limits
 from ..core.balls import Number, enclose_complex
-from ..core.errors import Unsupported
+from ..core.errors import InputError, Unsupported, brief
 from ..core.floats import without_floats
 from ..core.pickling import Recipe
 from . import infinite, kernels
@@ -140,6 +140,8 @@ class QPochhammer(IndexedProduct):
 
     def by_infinite_products(self) -> sympy.Expr:
         a, q, count = self.args
+        if (abs(q) - 1).is_nonnegative:
+            raise InputError(f"the index of {brief(self)} is no integer, so it needs |q| < 1")
         return self.func(a, q, sympy.oo) / self.func(a * raised(q, count), q, sympy.oo)
 
     def enclosure(self) -> Number:
@@ -149,8 +151,9 @@ class QPochhammer(IndexedProduct):
         return arb.nan() if value.has(sympy.zoo, sympy.nan) else enclose_complex(value)
 
     def written_out(self) -> sympy.Expr:
-        if self.is_number and self.has_fractional_index() and (value := self.by_infinite_products()) in (0, sympy.zoo):
-            return value
+        if self.is_number and self.has_fractional_index() and (abs(self.args[1]) - 1).is_negative:
+            value = self.by_infinite_products()
+            return value if value in (0, sympy.zoo) else self
         return super().written_out()
 
     def leading_term(self, approach: Approach) -> sympy.Expr:

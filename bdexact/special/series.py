@@ -205,6 +205,10 @@ class Hypergeometric(Series):
                 raise self.divergent(f"at this z, the lower parameters' sum less the upper ones' must exceed {least}")
             if not (margin > 0 and (z == 1 or abs(1 - balls[2]) > 0)):
                 return arb.nan()
+        if (len(upper), len(lower)) == (2, 1):
+            (a, b), (c,) = upper, lower
+            differences = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
+            return infinite.hypergeometric(*balls, **{name: gap.is_Integer for name, gap in differences.items()})
         return infinite.hypergeometric(*balls)
 
     def derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:

@@ -59,6 +59,12 @@ def test_the_logarithm_on_and_near_the_circle(z):
     assert_equal(Hypergeometric([1, 1, R(1, 3)], [2, R(1, 3)], z), -sp.log(1 - z) / z, 120)
 
 
+def test_a_logarithmic_singularity_from_close_by():
+    with mpmath.workdps(50):
+        true = mpmath.hyp2f1((1, 3), (2, 3), 1, 1 - mpmath.mpf(10) ** -12)
+        assert abs(Hypergeometric(["1/3", "2/3"], [1], "1 - 1e-12").evalf(30) - true) < 1e-28
+
+
 def test_entire_series_and_many_digits():
     assert_equal(Hypergeometric([], [], -1000), sp.exp(-1000))
     assert_equal(Hypergeometric([], [R(3, 2)], -2500), sp.sin(100) / 100, 400)
@@ -112,6 +118,8 @@ def test_poles_zeros_and_limits_of_size():
     poles = [Hypergeometric([HALF], [-2], 1), BasicHypergeometric([3], [4], HALF, 1), Pochhammer(-HALF, -HALF)]
     assert all(pole.evalf() is sp.zoo for pole in [*poles, QPochhammer(2, R(1, 4), HALF)])
     assert Pochhammer(-3, HALF).evalf() == QPochhammer(4, HALF, R(1, 3)).evalf() == 0
+    with pytest.raises(bd.InputError, match="needs"):
+        QPochhammer(HALF, 2, HALF).evalf()
     with pytest.raises(bd.LimitError):
         BasicHypergeometric([3], [], HALF, 1 - R(1, 10**9)).evalf()
     with pytest.raises(bd.LimitError):

@@ -143,6 +143,9 @@ def test_the_expectation_of_a_binomial_with_a_negative_corner():
     chain, function = bd.ehrenfest(4).discrete(), sp.binomial(x - 2, x - 2)
     assert chain.expectation(function, start=0, time=3) == R(3, 8)
     assert is_close(chain.expectation(function, start=0, time=3, digits=20), R(3, 8))
+    mean = 2 - 2 * sp.exp(-1)  # of a Poisson law
+    found = bd.Charlier(a=2).continuous().expectation(function, start=0, time=1, digits=20)
+    assert is_close(found, (1 - (1 + mean) * sp.exp(-mean)).evalf(20))
 
 
 @pytest.mark.parametrize("point", [HALF, R(-2, 3), 0], ids=str)
