@@ -230,6 +230,4 @@ class _Program:
         if not condition.is_Relational:
             raise Unsupported(f"cannot compile the condition {brief(condition)}")
         gap = condition.lhs - condition.rhs
-        name, kind = self.value(gap)
-        sign = f"decide.sign({name}, {self.exactly(gap)})" if kind == _Kind.NUMBER else name
-        return f"{sign} {condition.rel_op} 0"
+        return f"decide.sign({self.value(gap)[0]}, {self.exactly(gap)}) {condition.rel_op} 0"

@@ -25,6 +25,8 @@ class Decisions:
         self.exact, self.indices = exact, indices
 
     def _constant(self, formula: sympy.Expr, point: tuple[int, ...]) -> sympy.Expr:
+        if any(isinstance(index, arb) for index in point):
+            raise TypeError("a choice may differ within a block of states")
         at_point = dict(zip(self.indices, map(sympy.Integer, point), strict=False))
         value = formula.xreplace({**self.exact, **at_point})
         if value.has(sympy.zoo, sympy.nan):

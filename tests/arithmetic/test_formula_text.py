@@ -14,6 +14,7 @@ import bdexact as bd
 from bdexact import x
 from bdexact.arithmetic.domains import BALLS, RATIONALS, RationalFunctions
 from bdexact.arithmetic.parsing import parse, parse_condition, parse_equation
+from bdexact.arithmetic.signs import first_failure
 from bdexact.core.balls import enclose, working_precision
 
 a, b, c, k, n = sp.symbols("a b c k n")
@@ -69,6 +70,10 @@ def test_a_ball_of_states_encloses_each_of_them():
     block = BALLS.compiled(formula, (x,), {a: R(3, 2)})(arb(1).union(arb(6)))
     assert block.is_finite()
     assert all(block.contains(enclose(formula.subs({x: state, a: R(3, 2)}))) for state in range(1, 7))
+
+
+def test_a_ball_of_states_does_not_pass_over_a_case():
+    assert first_failure(1 - sp.KroneckerDelta(x, 70), {}, 0, 1000) == 70
 
 
 def test_balls_around_constants_that_sympy_leaves_alone():

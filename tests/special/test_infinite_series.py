@@ -156,3 +156,19 @@ def test_limits_of_series_that_do_not_terminate():
     assert sp.limit(BasicHypergeometric([q**a], [], q, z), q, 1, "-") == Hypergeometric([a], [], z)
     for expr, symbol, end in [((1 - z) * Hypergeometric([1], [], z), z, 1), (Hypergeometric([1], [-c], c / 2), c, oo)]:
         assert isinstance(sp.limit(expr, symbol, end, "-"), sp.Limit)
+
+
+@pytest.mark.long
+@settings(max_examples=300)
+@given(
+    st.lists(sevenths, max_size=3), st.lists(fifths, max_size=3), st.fractions(-1, 1, max_denominator=12), st.booleans()
+)
+def test_any_convergent_series_against_its_partial_sums(upper, lower, z, is_basic):
+    upper, z = upper[: len(lower) + 1], R(z) * R(19, 20)
+    series = BasicHypergeometric(upper, lower, R(-3, 4), z) if is_basic else Hypergeometric(upper, lower, z)
+    with mpmath.workdps(120):
+        ratio = sp.lambdify(x, sp.Mul(*series.ratio_factors(x)), "mpmath")
+        total, term = 0, mpmath.mpf(1)
+        for k in range(3000):
+            total, term = total + term, term * ratio(mpmath.mpf(k))
+        assert abs(series.evalf(30) - total) <= abs(total) * 1e-29
