@@ -22,6 +22,7 @@ STEPPED_STATES = 10**9  # steps × states, where a result is reached step by ste
 MATRIX_ENTRIES = MATRIX_ORDER**2
 SAMPLED_JUMPS = 10**7
 UNBROKEN_LINES = 300  # of a table that cannot break across pages
+OBSERVATIONS = 10**6  # counts in one path, and paths
 SEEDS = 8  # levels or indices of one deformation
 SEED_DEGREE = 1000
 INPUT_DIGITS = 20_000  # of a number that is read

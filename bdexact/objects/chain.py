@@ -2,6 +2,7 @@
 
 from ..engines.clocks import Clock
 from ..output.sheets import notebook_chain
+from .chain_data import Data
 from .chain_equilibrium import Equilibrium
 from .chain_hitting import Hitting
 from .chain_laws import Laws
@@ -10,7 +11,7 @@ from .chain_spectra import Spectra
 from .subject import Held
 
 
-class Chain(Laws[Held], Spectra[Held], Equilibrium[Held], Hitting[Held], Paths[Held]):
+class Chain(Laws[Held], Spectra[Held], Equilibrium[Held], Hitting[Held], Paths[Held], Data[Held]):
     """``start`` is a state, a mapping from states to probabilities, or a list of probabilities.
 
     Results are exact unless ``digits`` is given. A symbol as ``time`` gives a closed form, and ``sympy.oo`` the limit.
