@@ -41,6 +41,8 @@ def respell(expr: Expr, integers: Set[sympy.Symbol]) -> Expr:
     Pochhammer(a, n)/factorial(n)
     """
 
+    integers = {*integers, *(index for total in expr.atoms(sympy.Sum, sympy.Product) for index in total.variables)}
+
     def is_whole(count: Expr) -> bool:
         return bool(integer_part(count, integers)[1] == 0)
 
@@ -69,7 +71,7 @@ def respell(expr: Expr, integers: Set[sympy.Symbol]) -> Expr:
         if isinstance(call, QPochhammer):
             return _from_fixed_start(call, integers) if call.args[2] is sympy.oo else call
         call = unfold(call)
-        if not isinstance(call, Pochhammer) or is_whole(call.args[1]) or call.args[1].is_infinite:
+        if not isinstance(call, Pochhammer) or any(map(is_whole, call.args)) or call.args[1].is_infinite:
             return call
         return gamma(call.args[0] + call.args[1]) / gamma(call.args[0])
 

@@ -105,7 +105,13 @@ class Verifier:
             reason += f", if {written(self.scope.conditions)}" if self.scope.conditions else ""
             if name != "positivity" and self.system.symbols and not self._is_regular:
                 reason += ", wherever its terms are finite"
+        elif name == "positivity" and (unbounded := self._without_range()):
+            reason += f"; no range is stated for {', '.join(unbounded)}"
         return Verdict(name, self.plans[name].statement, status, reason, **details)
+
+    def _without_range(self) -> list[str]:
+        ranges = self.formulas.ranges
+        return [p.name for p, low, high in ranges if p in self.scope.left_out and low.is_infinite and high.is_infinite]
 
     def _refuted(self, name: str, counterexample: Counterexample) -> Verdict:
         reason = "; ".join(filter(None, [str(counterexample), _HINTS.get(counterexample.statement)]))

@@ -87,4 +87,4 @@ def _sign_changes(margin: Expr, symbol: sympy.Symbol) -> Iterator[Expr]:
             roots = [-polynomial.nth(0) / polynomial.nth(1)]
         else:
             roots = polynomial.real_roots() if polynomial.domain.is_QQ or polynomial.domain.is_ZZ else []
-        yield from (root if root.is_Rational else sympy.Rational(str(root.evalf(6))) for root in roots if root.is_real)
+        yield from (root if root.is_Rational else sympy.Rational(str(root.evalf(15))) for root in roots if root.is_real)

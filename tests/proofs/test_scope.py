@@ -232,6 +232,12 @@ def test_gamma_and_hyper_are_read_as_what_they_mean():
     assert "Gamma" in bd.table([GammaHahn], "all")
 
 
+def test_the_index_of_a_sum_is_an_integer():
+    term = sp.rf(-n, s) * sp.rf(-x, s) / (sp.rf(-N, s) * sp.factorial(s) * p**s)
+    family = bd.Krawtchouk(N=4, p="1/3").with_formulas(polynomial=sp.Sum(term, (s, 0, n)))
+    assert family.polynomial(2, 3).doit() == bd.Krawtchouk(N=4, p="1/3").polynomial(2, 3)
+
+
 def test_hints():
     charlier = bd.Charlier(a=2)
     monic = charlier.with_formulas(polynomial=(-a) ** n * bd.Charlier().polynomial(n, x))
@@ -249,6 +255,7 @@ def test_without_ranges_a_claim_says_where_it_holds_and_numbers_get_their_chain(
     finite = own(lambda N, a, b: dataclasses.replace(bd.Hahn.define(N, a, b), ranges={}))
     half_line = own(lambda a: dataclasses.replace(bd.Charlier.define(a), ranges={}))
     assert "wherever its terms are finite" in finite().verify()["weight"].reason
+    assert "no range is stated for a, b" in finite().verify()["positivity"].reason
     assert not finite().verify()["completeness"].ok
     for family in (finite(N=300, a="1/2", b="1/2"), half_line(a=500), half_line(a=positive), half_line(a=sp.pi)):
         assert statuses(family) == {"proved"}
