@@ -51,6 +51,7 @@ def set_grids(grids: Sequence[Grid], frame: Frame) -> str:
     if frame.environment == "longtable":
         return "\n".join(_longtable(grid, "" if place else caption) for place, grid in enumerate(grids))
     body = _shrunk(grids)
+    caption += r"\smallskip" * bool(caption)  # article leaves no room below a caption
     if frame.environment == "table":
         return "\n".join([r"\begin{table}[htbp]", r"\centering", *filter(None, [caption]), body, r"\end{table}"])
     if not caption:

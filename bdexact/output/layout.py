@@ -190,15 +190,19 @@ def _even_rows(factors: Sequence[Factor], count: int, limit: float) -> list[list
 
 
 def _fractions(product: Product, limit: float) -> list[list[str]]:
-    """Fractions that each fit, those of W(x) and its like last, followed by the factors that are too long for any."""
+    """Fractions that each fit, a ratio such as W(x)/W(x+1) last, followed by the factors that are too long for any."""
 
     def fits(factor: Factor) -> bool:
         return width(LATEX.factor(factor)) <= limit
 
+    def is_call(factor: Factor) -> bool:
+        return isinstance(factor.base, AppliedUndef)
+
+    has_ratio = any(map(is_call, product.above)) and any(map(is_call, product.below))
     chunks = []
-    for is_call in (False, True):
+    for is_last in (False, True):
         parts = [
-            [factor for factor in part if fits(factor) and isinstance(factor.base, AppliedUndef) == is_call]
+            [factor for factor in part if fits(factor) and (has_ratio and is_call(factor)) == is_last]
             for part in (product.above, product.below)
         ]
         count = max(len(_rows(part, limit)) for part in parts)

@@ -10,7 +10,7 @@ from ..arithmetic.field import Field, tidy
 from ..core.symbols import x
 from ..special import Pochhammer, QBinomial, QPochhammer
 from ..special.base import SpecialFunction
-from .arrangement import OrderedSum, is_negative, reads_negative
+from .arrangement import OrderedSum, reads_negative
 
 _SHORT_PRODUCT = 12  # factors; a longer Pochhammer symbol is not multiplied out
 
@@ -56,14 +56,16 @@ def _cancelled(product: Expr) -> Expr:
             monomial *= element ** (exponent * int(power))
     front = field.factored(monomial)
     odd = sorted((total for total in sums if sums[total] % 2), key=lambda total: (sums[total] < 0, not total.has(x)))
-    if is_negative(front) and (turned := next((total for total in odd if _turns_well(total)), None)) is not None:
-        front, sums[-turned] = -front, sums.pop(turned)
-    return sympy.Mul(front, *(total**exponent for total, exponent in sums.items()))
+    result = sympy.Mul(front, *(total**exponent for total, exponent in sums.items()))
+    if not reads_negative(result) or (turned := next(filter(_turns_well, odd), None)) is None:
+        return result
+    sums[-turned] = sums.pop(turned)
+    return sympy.Mul(-front, *(total**exponent for total, exponent in sums.items()))
 
 
 def _turns_well(total: Expr) -> bool:
     """Whether ``tidy`` would rather turn the difference round than write a minus sign in front."""
-    return not is_negative(tidy(-total * x**2))
+    return not reads_negative(tidy(-total * x**2))
 
 
 def _is_short_number(part: Expr) -> bool:

@@ -50,7 +50,7 @@ def _rows(system: System, names: tuple[str, ...]) -> list[tuple[str, str]]:
         for name in (*entries.columns, "where")
     ]
     return [
-        ("" if place else label, (r"\quad " if place else sign) + line)
+        ("" if place else label, (r"\quad " if place and sign else sign) + line)
         for label, sign, name in labelled
         for place, line in enumerate(entries.latex(name, _LINE))
     ]
