@@ -1,0 +1,218 @@
+"""The coefficients of terms: rational functions of the parameters, the integer variables v and their powers q^v."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import sympy
+from flint import fmpq, fmpz_mpoly
+
+from ..arithmetic.field import Field
+from ..arithmetic.rational import RationalFunction
+from ..core import limits
+from . import budget
+from .regions import Form
+
+Factors = list[tuple[fmpz_mpoly, int]]
+
+_LARGEST_PRODUCT = 100 * limits.IDENTITY_TERMS  # under a second of work, between two looks at the clock
+
+
+class _Long(RationalFunction):
+    """One that can be compared however long it is. ``RationalFunction`` refuses whatever it could not multiply."""
+
+    __slots__ = ()
+    __hash__ = RationalFunction.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, RationalFunction):
+            return self.numerator == other.numerator and self.denominator == other.denominator
+        return super().__eq__(other)
+
+
+class Ring:
+    """Generator i is the variable v_i, generator width + i is q^(v_i), and the rest are free of the variables.
+
+    The last variable is the running index of products. The base q is a generator, a rational number with |q| ≠ 1, or
+    absent. Every other generator is an indeterminate, whatever it stands for.
+    """
+
+    def __init__(self, variables: Sequence[sympy.Symbol], base: sympy.Expr | None, spare: int) -> None:
+        self.variables, self.width, self.base = tuple(variables), len(variables), base
+        self.running = self.width - 1
+        self.first_parameter = self.width * (1 if base is None else 2)
+        self.field = Field(capacity=self.first_parameter + spare)
+        self.one, self.origin = self.field.constant(1), Form((0,) * self.width)
+        self.plain = [self.field.generator(variable) for variable in variables]
+        self.powers: list[RationalFunction] = []
+        self.q, self._prime = self.one, 0
+        if base is not None:
+            self.powers = [self.field.generator(sympy.Pow(base, v, evaluate=False)) for v in variables]
+            self.q = self.field(base) if base.is_Rational else self.field.generator(base)
+        if base is not None and base.is_Rational:
+            part = abs(base.p) if abs(base.p) > 1 else base.q
+            self._prime = min(sympy.primefactors(part, limit=10**5), default=part)
+        self.context = self.one.numerator.context()
+        self._factors: dict[RationalFunction, tuple[fmpq, Factors]] = {}
+
+    @property
+    def has_symbolic_base(self) -> bool:
+        return self.base is not None and not self.base.is_Rational
+
+    def variable(self, position: int) -> Form:
+        return Form.variable(position, self.width)
+
+    def element(self, polynomial: fmpz_mpoly) -> RationalFunction:
+        return _Long(polynomial, self.one.numerator)
+
+    def linear(self, form: Form) -> RationalFunction:
+        terms = (self.plain[v].numerator * form.slopes[v] for v in form.variables)
+        return self.element(sum(terms, self.context.constant(form.constant)))
+
+    def raised(self, value: RationalFunction, exponent: int) -> RationalFunction:
+        """A power, refused beforehand if it would be too long."""
+        terms = max(len(value.numerator), len(value.denominator))
+        limit = limits.IDENTITY_DEGREE if terms > 1 else limits.IDENTITY_DEGREE**2
+        limits.require_within(abs(exponent), limit, "an exponent")
+        if terms > 1 and abs(exponent) > 2:
+            generators = len(self.positions(value))
+            degree = int(max(value.numerator.total_degree(), value.denominator.total_degree())) * abs(exponent)
+            size = min(math.comb(terms + abs(exponent) - 1, abs(exponent)), math.comb(degree + generators, degree))
+            require_small(size)
+        return value**exponent
+
+    def q_power(self, form: Form) -> RationalFunction:
+        result = self.raised(self.q, form.constant)
+        for variable in form.variables:
+            result *= self.raised(self.powers[variable], form.slopes[variable])
+        return result
+
+    def expression(self, value: RationalFunction) -> sympy.Expr:
+        return self.field.expression(value.numerator) / self.field.expression(value.denominator)
+
+    def positions(self, value: RationalFunction) -> list[int]:
+        """The generators that occur."""
+        degrees = zip(value.numerator.degrees(), value.denominator.degrees(), strict=True)
+        return [position for position, (above, below) in enumerate(degrees) if above > 0 or below > 0]
+
+    def variables_in(self, value: RationalFunction) -> set[int]:
+        return {position % self.width for position in self.positions(value) if position < self.first_parameter}
+
+    def coefficients(self, polynomial: fmpz_mpoly, position: int) -> list[fmpz_mpoly]:
+        """By rising powers of one generator."""
+        generator, result = self.context.gen(position), []
+        while not polynomial.is_zero():
+            polynomial, lowest = divmod(polynomial, generator)
+            result.append(lowest)
+        return result
+
+    def substitute(self, value: RationalFunction, variable: int, form: Form) -> RationalFunction:
+        """Put the form for v, and so q^form for q^v. A pole raises ZeroDivisionError."""
+        present = self.positions(value)
+        if variable in present:
+            value = self._compose(value, variable, self.linear(form))
+        if self.powers and self.width + variable in present:
+            value = self._compose(value, self.width + variable, self.q_power(form))
+        return value
+
+    def _compose(self, value: RationalFunction, position: int, inner: RationalFunction) -> RationalFunction:
+        parts = [self.coefficients(part, position) for part in (value.numerator, value.denominator)]
+        length = max(map(len, parts))
+        results = []
+        for coefficients in parts:
+            result, scale = self.context.constant(0), inner.denominator ** (length - len(coefficients))
+            for coefficient in reversed(coefficients):
+                result, scale = result * inner.numerator + coefficient * scale, scale * inner.denominator
+            results.append(result)
+        return _Long(*results)
+
+    def factor(self, polynomial: fmpz_mpoly) -> tuple[fmpq, Factors]:
+        value = self.element(polynomial)
+        if value not in self._factors:
+            require_small(len(polynomial))
+            self._factors[value] = self.field.factors(value)
+        return self._factors[value]
+
+    def factors(self, value: RationalFunction) -> tuple[fmpq, Factors]:
+        """The constant and the irreducible factors, those of the denominator with negative exponents."""
+        (top, above), (bottom, below) = self.factor(value.numerator), self.factor(value.denominator)
+        return top / bottom, above + [(factor, -exponent) for factor, exponent in below]
+
+    def valuation(self, value: RationalFunction) -> int:
+        """An integer that goes up by one when a non-zero value is multiplied by q."""
+        if self.has_symbolic_base:
+            parts = (value.numerator, value.denominator)
+            above, below = (int(part.term_content().degrees()[self.first_parameter]) for part in parts)
+            return above - below
+        return self._prime_order(value) // self._prime_order(self.q)
+
+    def _prime_order(self, value: RationalFunction) -> int:
+        above, below = (int(part.primitive()[0]) for part in (value.numerator, value.denominator))
+        return int(sympy.multiplicity(self._prime, above) - sympy.multiplicity(self._prime, below))
+
+    def logarithm(self, value: RationalFunction) -> int | None:
+        """The integer m with value = q^m."""
+        if self.base is None or value == 0:
+            return None
+        exponent = self.valuation(value)
+        return exponent if value == self.q**exponent else None
+
+    def monomial(self, powers: Sequence[int]) -> Form:
+        """The exponent of q that a monomial in the q^v stands for."""
+        return Form(tuple(map(int, powers[self.width : self.first_parameter])))
+
+    def split_power(self, value: RationalFunction) -> tuple[RationalFunction, Form] | None:
+        """The constant c and the form M with value = c·q^M."""
+        exponent = self.origin
+        if self.powers and value != 0:
+            exponent = self.monomial(value.numerator.degrees()) - self.monomial(value.denominator.degrees())
+            value = value / self.q_power(exponent)
+        return None if self.variables_in(value) else (value, exponent)
+
+    def by_monomials(self, value: RationalFunction) -> Mapping[tuple[int, ...], RationalFunction] | None:
+        """A polynomial in the variables, collected: the key (0, 0, 2) stands for v_0²·v_2."""
+        denominator = self.element(value.denominator)
+        if self.variables_in(denominator) or any(self.width <= p < self.first_parameter for p in self.positions(value)):
+            return None
+        collected: dict[tuple[int, ...], fmpz_mpoly] = {(): value.numerator}
+        for variable in sorted(self.variables_in(value)):
+            collected = {
+                key + (variable,) * degree: coefficient
+                for key, part in collected.items()
+                for degree, coefficient in enumerate(self.coefficients(part, variable))
+                if not coefficient.is_zero()
+            }
+        return {key: self.element(part) / denominator for key, part in collected.items()}
+
+
+def as_integer(value: RationalFunction) -> int | None:
+    constant = value.as_constant()
+    return int(constant.p) if constant is not None and constant.q == 1 else None
+
+
+def times(first: RationalFunction, second: RationalFunction) -> RationalFunction:
+    """A product that cancels before it multiplies out, since ratios of terms have many factors in common."""
+    if first == 1 or second == 1:
+        return second if first == 1 else first
+    above = RationalFunction(first.numerator, second.denominator)
+    below = RationalFunction(second.numerator, first.denominator)
+    sizes = (len(above.numerator) * len(below.numerator), len(above.denominator) * len(below.denominator))
+    require_affordable(max(sizes))
+    return _Long(above.numerator * below.numerator, above.denominator * below.denominator)
+
+
+def plus(first: RationalFunction, second: RationalFunction) -> RationalFunction:
+    """A sum that is limited by the products that it needs. Two long numerators are never multiplied."""
+    common = first.denominator.gcd(second.denominator)
+    pairs = ((first.numerator, second.denominator / common), (second.numerator, first.denominator / common))
+    require_affordable(max(len(a) * len(b) for a, b in (*pairs, (first.denominator, pairs[0][1]))))
+    return _Long(pairs[0][0] * pairs[0][1] + pairs[1][0] * pairs[1][1], first.denominator * pairs[0][1])
+
+
+def require_affordable(pairs: int) -> None:
+    limits.require_within(pairs, _LARGEST_PRODUCT, "the number of pairs of terms in a product")
+
+
+def require_small(terms: int) -> None:
+    """Called on the way through every costly computation, so it also watches the time."""
+    limits.require_within(terms, limits.IDENTITY_TERMS, "the number of terms of a polynomial")
+    budget.check()
