@@ -1,0 +1,138 @@
+"""Expressions as sympy objects that can be evaluated as they stand."""
+
+from collections import Counter
+from functools import cache
+
+import sympy
+from flint import fmpq, fmpz_mpoly
+from sympy import Expr
+
+from ..arithmetic.rational import RationalFunction
+from ..core import limits
+from ..core.balls import to_rational
+from ..special import Pochhammer, QPochhammer
+from . import budget
+from .algebra import Algebra
+from .regions import Form
+from .ring import Ring
+from .terms import Atoms, Expression, Factorial, Monomial, Power, Product, Sign, Sum
+from .zeros import exact_plane
+
+
+class _Factored:
+    """A rational function from which atoms take their neighbouring factors."""
+
+    def __init__(self, ring: Ring, value: RationalFunction) -> None:
+        self.ring, self.number, self.orders = ring, fmpq(1), Counter[RationalFunction]()
+        self.multiply(value, 1)
+
+    def multiply(self, value: RationalFunction, power: int) -> None:
+        number, factors = self.ring.factors(value)
+        self.number *= number**power
+        for factor, order in factors:
+            self.orders[self.ring.element(factor)] += order * power
+
+    def has(self, value: RationalFunction, sign: int) -> bool:
+        """Whether the longest factor of the value is in the numerator, or with sign −1 in the denominator."""
+        factors = [factor for factor, _ in self.ring.factor(value.numerator)[1]]
+        return bool(factors) and self.orders[self.ring.element(max(factors, key=len))] * sign > 0
+
+
+class Writer:
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra, self.ring = algebra, algebra.ring
+        self.q = self.ring.expression(self.ring.q)
+        self._term, self._irreducible = cache(self._written_term), cache(self._written_irreducible)
+
+    def __call__(self, expression: Expression) -> Expr:
+        return sympy.Add(*(self._term(*term) for term in expression))
+
+    def form(self, form: Form) -> Expr:
+        return sympy.Add(form.constant, *(form.slopes[v] * self.ring.variables[v] for v in form.variables))
+
+    def rational(self, value: RationalFunction) -> Expr:
+        """Factored, with each binomial in q written 1 − a q^n."""
+        return sympy.S.Zero if value == 0 else self._factored(_Factored(self.ring, value))
+
+    def _factored(self, value: _Factored, *others: Expr) -> Expr:
+        constant, powers, sums = to_rational(value.number), [0] * self.ring.context.nvars(), list[Expr]()
+        for factor, order in value.orders.items():
+            sign, unit, rest = self._irreducible(factor)
+            powers = [total + order * power for total, power in zip(powers, unit, strict=True)]
+            constant, sums = constant * sign ** abs(order), [*sums, rest**order]
+        monomial = self.ring.field.expression(self.ring.one.numerator, tuple(-power for power in powers))
+        product = sympy.Mul(monomial, *sums, *others)
+        # sympy would multiply a constant into a lone sum.
+        is_lone = product.is_Add and abs(constant) != 1
+        return sympy.Mul(constant, product, evaluate=False) if is_lone else constant * product
+
+    def _written_irreducible(self, value: RationalFunction) -> tuple[int, tuple[int, ...], Expr]:
+        """A sign, a monomial, and what is left."""
+        limits.require_within(len(value.numerator), limits.WRITTEN_TERMS, "the length of a factor of a certificate")
+        budget.check()
+        factor, sign, unit = value.numerator, 1, (0,) * self.ring.context.nvars()
+        if len(factor) == 1 or (len(factor) == 2 and self._is_basic(factor)):
+            unit = tuple(map(int, factor.monomial(len(factor) - 1)))
+            sign = 1 if factor[unit] > 0 else -1
+        return sign, unit, self.ring.field.expression(factor * sign, unit)
+
+    def _is_basic(self, factor: fmpz_mpoly) -> bool:
+        first, last = self.ring.width, self.ring.first_parameter + self.ring.has_symbolic_base
+        return any(first <= position < last for position in self.ring.positions(self.ring.element(factor)))
+
+    def _written_term(self, atoms: Atoms, coefficient: RationalFunction) -> Expr:
+        rest, factors, exponents = _Factored(self.ring, coefficient), [], dict[Expr, Expr]()
+        for atom, power in sorted(atoms, key=lambda pair: pair[1]):
+            sign = 1 if power > 0 else -1
+            if isinstance(atom, Sign | Power):
+                base = self.rational(atom.base) if isinstance(atom, Power) else sympy.S.NegativeOne
+                exponents[base] = exponents.get(base, 0) + power * self._monomial(atom.monomial)
+            elif isinstance(atom, Sum):
+                limits = (self.ring.variables[atom.index], self.form(atom.low), self.form(atom.high))
+                factors.append(sympy.Sum(self(atom.body), limits) ** power)
+            elif isinstance(atom, Factorial):
+                factors += [self._factorial(atom, sign, rest) ** sign for _ in range(abs(power))]
+            else:
+                factors += [self._product(atom, sign, rest) ** sign for _ in range(abs(power))]
+        return self._factored(rest, *factors, *(base**exponent for base, exponent in exponents.items()))
+
+    def _monomial(self, monomial: Monomial) -> Expr:
+        first, *second = (self.ring.variables[variable] for variable in monomial)
+        return first * (first - 1) / 2 if second == [first] else sympy.Mul(first, *second)
+
+    def _factorial(self, atom: Factorial, sign: int, rest: _Factored) -> Expr:
+        """The factorial takes in neighbouring factors, and above all the poles that its zeros cancel."""
+        is_basic, count = atom
+        planes = (exact_plane(self.ring, factor.numerator) for factor, order in rest.orders.items() if order < 0)
+        poles = [side for plane in planes if plane and plane[0] == is_basic for side in (plane[1], -plane[1])]
+        last = max([count, *(pole for pole in poles if pole.slopes == count.slopes and sign < 0)])
+        while rest.has(factor := self.algebra.factorial_factor(is_basic, count + 1), sign) or count < last:
+            rest.multiply(factor, -sign)
+            count += 1
+        while rest.has(factor := self.algebra.factorial_factor(is_basic, count), -sign):
+            rest.multiply(factor, sign)
+            count -= 1
+        return QPochhammer(self.q, self.q, self.form(count)) if is_basic else sympy.factorial(self.form(count))
+
+    def _product(self, atom: Product, sign: int, rest: _Factored) -> Expr:
+        """(a + n)(a)_n is written a (a + 1)_n, and (a)_n/(a + n − 1) is written (a)_(n−1)."""
+        ring, run, j = self.ring, self.algebra.run, self.ring.variable(self.ring.running)
+        factor, length = atom
+        while rest.has(end := run(factor, length, 1), sign):
+            rest.multiply(run(factor, ring.origin, 1) / end, sign)
+            factor = ring.substitute(factor, ring.running, j + 1)
+        while rest.has(end := run(factor, length - 1, 1), -sign):
+            rest.multiply(end, sign)
+            if rest.has(first := run(factor, ring.origin - 1, 1), sign):
+                rest.multiply(first, -sign)
+                factor = ring.substitute(factor, ring.running, j - 1)
+            else:
+                length -= 1
+        count, start = self.form(length), run(factor, ring.origin, 1)
+        is_basic = ring.running not in ring.positions(factor)
+        parts = ring.coefficients(factor.numerator, ring.running + ring.width * is_basic)
+        if not is_basic and len(parts) == 2:
+            return Pochhammer(sympy.expand_mul(ring.expression(start)), count)
+        if is_basic and all(part.is_zero() for part in parts[1:-1]):
+            return QPochhammer(self.rational(1 - start), self.q ** (len(parts) - 1), count)
+        return sympy.Product(ring.expression(factor), (ring.variables[ring.running], 0, count - 1))
