@@ -1,0 +1,167 @@
+"""Balls around the sides of an identity, at a point where they are not rational.
+
+The terms of an infinite sum satisfy a recurrence, which the checker proves. It gives the later terms, and a bound on
+the tail: if Σ_j |c_j/c_r| ρ^(j−r) ≤ 1 for all k ≥ K, then by induction |u_(K+i)| ≤ ρ^i max_(j<r) |u_(K+j)| ρ^(−j).
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import lru_cache
+from itertools import count
+
+import sympy
+from flint import acb, acb_poly, arb, fmpq, fmpq_poly, fmpz_mpoly
+from sympy import Expr, Symbol
+
+from ..core import balls
+from ..core.errors import InputError, PoleError, Unsupported, brief
+from ..proofs.pointwise import Irrational, Point
+from ..special import Hypergeometric
+from ..special.series import Series
+from . import budget
+from .operators import Relation, relation_of
+from .ring import Ring
+from .slow_tails import slow_tail
+from .statement import Identity
+
+Values = Mapping[Symbol, Expr]
+
+_TAIL_BITS = 130
+_MOST_TERMS = 4000
+_TERMS_BETWEEN_BOUNDS = 32
+_SLOW_START = 256  # terms of a series with ratio → ±1 that are added before its tail is estimated
+_RATES = (fmpq(1, 2), fmpq(4, 5), fmpq(19, 20))
+_INDEX = Symbol("index")
+
+
+def enclose_at(expr: Expr, values: Values) -> acb:
+    budget.check()
+    with suppress(Irrational):
+        return acb(balls.enclose(sympy.Rational(Point(values)(expr))))
+    if expr.is_Add:
+        return sum((enclose_at(term, values) for term in expr.args), acb(0))
+    if expr.is_Mul:
+        return math.prod((enclose_at(factor, values) for factor in expr.args), start=acb(1))
+    if expr.is_Pow:
+        base = enclose_at(expr.base, values)
+        return base ** (int(expr.exp) if expr.exp.is_Integer else enclose_at(expr.exp, values))
+    if isinstance(expr, sympy.Piecewise):
+        return enclose_at(next(value for value, holds in expr.args if Point(values).holds(holds)), values)
+    if isinstance(expr, sympy.Sum):
+        return _sum(expr, values)
+    if isinstance(expr, sympy.binomial | sympy.RisingFactorial | sympy.factorial | sympy.beta):
+        return enclose_at(expr.rewrite(sympy.gamma, piecewise=False), values)
+    constant = (Hypergeometric(*expr.args) if isinstance(expr, sympy.hyper) else expr).xreplace(values)
+    if constant.has(sympy.zoo, sympy.nan):
+        raise PoleError(f"{brief(expr)} has a pole")
+    if not isinstance(constant, Series):
+        return acb(balls.enclose_complex(constant))
+    with suppress(Unsupported, InputError):
+        if (ball := acb(balls.enclose_complex(constant))).is_finite():
+            return ball
+    return _infinite_sum(constant.term(_INDEX))
+
+
+def _sum(total: sympy.Sum, values: Values) -> acb:
+    *inner, (index, low, high) = total.limits
+    term = sympy.Sum(total.function, *inner) if inner else total.function
+    low, high = (end if end.is_infinite else sympy.Rational(Point(values)(end)) for end in (low, high))
+    if low.is_finite and high.is_finite:
+        places = range(low, high + 1) if low <= high else range(high + 1, low)
+        result = sum((enclose_at(term, {**values, index: sympy.Integer(k)}) for k in places), acb(0))
+        return result if low <= high else -result
+    if low is sympy.oo or high is -sympy.oo:
+        raise Unsupported(f"{brief(total)} runs backwards")
+    halves = [low + _INDEX] if low.is_finite else [high - _INDEX] if high.is_finite else [_INDEX, -1 - _INDEX]
+    return sum((_infinite_sum(term.xreplace({**values, index: half})) for half in halves), acb(0))
+
+
+@lru_cache(maxsize=16)
+def _recurrence(term: Expr) -> Relation:
+    relation = relation_of(Identity(term, sympy.S.Zero, (_INDEX,), (), {}), _INDEX, is_guess=False)
+    if any(form.slopes[0] < 0 for form in relation.region.constraints):
+        raise Unsupported("the terms of an infinite sum are not all finite")
+    return relation
+
+
+def _infinite_sum(term: Expr) -> acb:
+    """Over index = 0, 1, 2, ..."""
+    if term.free_symbols - {_INDEX}:
+        raise Unsupported("an infinite sum stands inside another")
+    relation = _recurrence(term)
+    recurrence = _Recurrence(relation)
+    total, largest, recent = acb(0), arb(0), list[acb]()
+    for k, value in zip(range(_MOST_TERMS), _terms(term, relation.start, recurrence), strict=False):
+        total, largest = total + value, largest.max(abs(value).upper())
+        recent = [*recent, value][-recurrence.order :] if recurrence.order else []
+        first = k + 1 - recurrence.order
+        if k % _TERMS_BETWEEN_BOUNDS == 0 and first >= max(relation.start, 1):
+            budget.check()
+            if (tail := recurrence.tail_bound(first, recent)) < largest * arb(2) ** -_TAIL_BITS or tail == 0:
+                return total + acb(arb(0, tail.upper()), arb(0, tail.upper()))
+            if first >= _SLOW_START and (ratio := recurrence.slow_ratio()) is not None:
+                return total + value * (slow_tail(*ratio, first) - 1)
+    raise Unsupported("a series converges too slowly to be enclosed, or not at all")
+
+
+def _terms(term: Expr, start: int, recurrence: "_Recurrence") -> Iterator[acb]:
+    known: list[acb] = []
+    for k in count():
+        first, value = k - recurrence.order, None
+        if first >= start:
+            *lower, leading = (polynomial(recurrence.variable(first)) for polynomial in recurrence.polynomials)
+            if not leading.contains(0):
+                value = -sum((c * u for c, u in zip(lower, known[first:], strict=True)), acb(0)) / leading
+        known.append(enclose_at(term, {_INDEX: sympy.Integer(k)}) if value is None else value)
+        yield known[-1]
+
+
+class _Recurrence:
+    """Σ_j c_j u(k + j) = 0, with the c_j as polynomials in k or q^k whose coefficients are balls."""
+
+    def __init__(self, relation: Relation) -> None:
+        self.ring, self.order = relation.reader.ring, len(relation.coefficients) - 1
+        present = {position for c in relation.coefficients for position in self.ring.positions(c)}
+        self.is_basic = bool(self.ring.powers) and self.ring.width in present
+        if self.is_basic and 0 in present:
+            raise Unsupported("the terms of an infinite sum are rational in both k and q^k")
+        self.q = _constant(self.ring, self.ring.q.numerator) / _constant(self.ring, self.ring.q.denominator)
+        scale = math.prod(c.denominator for c in relation.coefficients)
+        position = self.ring.width * self.is_basic
+        self.exact = [
+            self.ring.coefficients(c.numerator * scale / c.denominator, position) for c in relation.coefficients
+        ]
+        self.polynomials = [acb_poly([_constant(self.ring, part) for part in parts]) for parts in self.exact]
+
+    def variable(self, k: int) -> acb:
+        return self.q**k if self.is_basic else acb(k)
+
+    def tail_bound(self, first: int, recent: list[acb]) -> arb:
+        """For Σ |u_k| from ``first`` on, given the first terms of that."""
+        rows = [polynomial.coeffs() for polynomial in self.polynomials]
+        if self.is_basic and abs(self.q) < 1:
+            radius = abs(self.q) ** first
+        elif self.is_basic:
+            return arb.pos_inf()
+        else:  # in powers of 1/k
+            length, radius = max(map(len, rows)), 1 / arb(first)
+            rows = [(row + [acb(0)] * (length - len(row)))[::-1] for row in rows]
+        *lower, leading = ([abs(c) * radius**power for power, c in enumerate(row)] for row in rows)
+        least = leading[0] - sum(leading[1:])
+        for rate in map(arb, _RATES) if least > 0 else ():
+            if sum((sum(row) * rate ** (j - self.order) for j, row in enumerate(lower)), arb(0)) <= least:
+                return sum((abs(u) / rate**j for j, u in enumerate(recent)), arb(0)) / (1 - rate)
+        return arb.pos_inf()
+
+    def slow_ratio(self) -> tuple[fmpq_poly, fmpq_poly] | None:
+        """The term ratio, if it has rational coefficients and tends to ±1."""
+        if self.order != 1 or self.is_basic or not all(part.is_constant() for row in self.exact for part in row):
+            return None
+        top, bottom = (fmpq_poly([sum(part.coeffs()) for part in row]) for row in self.exact)
+        is_slow = top.degree() == bottom.degree() and abs(top[top.degree()]) == abs(bottom[top.degree()])
+        return (-top, bottom) if is_slow else None
+
+
+def _constant(ring: Ring, polynomial: fmpz_mpoly) -> acb:
+    return enclose_at(ring.field.expression(polynomial), {})
