@@ -1,0 +1,90 @@
+"""One attempt at a proof: read the identity in cases, search for a plan in each, and have it checked."""
+
+from typing import NamedTuple
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+from ..core.errors import Unsupported
+from ..proofs.theorems import NAMES
+from .cases import Case, read_cases
+from .convergence import Convergence, further_out
+from .outline import Outliner, Passage
+from .reading import Reader
+from .rules import Goal, Proof, check, first_goal
+from .scope import Scope
+from .search import Search
+from .statement import Identity
+from .tails import find_limit
+from .terms import Expression
+
+_DEAD_ENDS = 5  # that are searched for a counterexample
+
+
+class _Proved(NamedTuple):
+    goal: Goal
+    remainder: Expression | None  # if the goal has infinite sums, the proof is that it equals this
+    proof: Proof
+
+
+class Attempt:
+    def __init__(self, identity: Identity) -> None:
+        self.identity = identity
+        self.scopes: list[Scope] = []  # where a counterexample, if there is one, is likeliest
+        self.convergence: list[Boolean] = []
+        self.theorems: list[str] = []
+        self.is_right_finite = False
+        self._cases: list[tuple[Case, _Proved | None]] = []
+        self._reader: Reader
+
+    @property
+    def base(self) -> sympy.Expr | None:
+        return self._reader.ring.base
+
+    @property
+    def end(self) -> sympy.Symbol:
+        return self._reader.ring.variables[self._reader.infinity]
+
+    def prove(self) -> None:
+        """It returns only if the checker has accepted every case."""
+        left, right, integers, conditions, _ = self.identity
+        self._reader, cases = read_cases([left, right], integers, conditions)
+        self.scopes = [case.scope for case in cases]
+        self.is_right_finite = all(len(case.expressions) != 1 for case in cases)
+        if all(len(case.expressions) < 2 for case in cases):
+            raise Unsupported("as written, the identity has no point at which all its terms are finite")
+        search = Search(self._reader.algebra)
+        try:
+            self._cases = [(case, self._prove(search, case) if len(case.expressions) == 2 else None) for case in cases]
+        finally:
+            self.scopes += [goal.scope for goal in search.dead_ends[:_DEAD_ENDS]]
+
+    def _prove(self, search: Search, case: Case) -> _Proved:
+        reader, algebra, (left, right) = self._reader, self._reader.algebra, case.expressions
+        goal = finite = first_goal(algebra, case.scope, left - right)
+        remainder = None
+        if reader.infinity in algebra.variables_in(goal.expression):
+            goal = further_out(reader, goal)
+            convergence, limit = Convergence(reader, goal), find_limit(reader, search.finder, goal)
+            remainder, conditions = convergence.remainder(goal.scope, limit), convergence.conditions()
+            finite = convergence.subgoal(goal, remainder)
+            unchanged = (case.scope.values[n] == reader.ring.variable(v) for v, n in enumerate(self.identity.integers))
+            if sympy.Tuple(*conditions).has(*self.identity.integers) and not all(unchanged):
+                raise Unsupported("the convergence of a series depends on the case")
+            self.convergence = list(dict.fromkeys([*self.convergence, *conditions]))
+            self.theorems = list(dict.fromkeys([*self.theorems, *(NAMES[used.theorem] for _, used in limit.quoted)]))
+        return _Proved(goal, remainder, check(algebra, finite, search.plan(finite)))
+
+    def passages(self) -> list[Passage]:
+        outliner, passages = Outliner(self._reader.algebra), []
+        stated = sympy.Add(self.identity.left, -self.identity.right, evaluate=False)
+        for case, proved in self._cases:
+            if proved is None:
+                passages.append(outliner.passage(case.scope, stated, sympy.S.Zero, "excluded"))
+            elif proved.remainder is None:
+                passages.append(outliner.proof(proved.proof, stated))
+            else:
+                passages.append(
+                    outliner.limit(proved.goal, proved.remainder, proved.proof, stated, self._reader.infinity)
+                )
+        return passages

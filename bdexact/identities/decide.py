@@ -1,0 +1,146 @@
+"""From an identity to a verdict: look for a counterexample, then for a proof, and then cross-examine the proof."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from ..core.errors import InputError, LimitError, Unsupported
+from ..proofs.checker import StepFailed
+from ..proofs.verdicts import Counterexample, Status
+from . import budget
+from .attempt import Attempt
+from .cases import read_cases
+from .outline import Passage
+from .statement import Identity, with_equations_put_in
+from .witness import Integers, Witness, far_points, points_of
+
+_FIRST_POINTS = 5  # tried before any proof is looked for
+_LATER_POINTS = 40  # near each place where the search stopped
+_SHARE_OF_POINTS = 0.15  # of the time allowed, for each round of points
+_VARIANTS = 24  # choices of the parameters, to find some at which the series converge
+_ENOUGH_VARIANTS = 3
+
+
+class Decision(NamedTuple):
+    identity: Identity
+    status: Status
+    reason: str
+    counterexample: Counterexample | None = None
+    points: Sequence[dict[Symbol, Expr]] = ()  # at which the sides were compared
+    passages: Sequence[Passage] = ()
+    convergence: Sequence[Boolean] = ()  # where the series of a proved identity converge
+    theorems: Sequence[str] = ()
+    is_right_finite: bool = False  # wherever the left side is
+    base: Expr | None = None  # the q of the passages
+    end: Symbol | None = None  # the upper limit of their partial sums
+
+
+def decide(readings: Sequence[Identity], seconds: float) -> Decision:
+    """A second reading has more integers and so claims less. It stands in only if the first is not proved."""
+    decision = _decide(readings[0], seconds)
+    if decision.status == "proved" or len(readings) == 1:
+        return decision
+    weaker = _decide(readings[1], seconds)
+    return decision if decision.status == "checked" and weaker.status == "undecided" else weaker
+
+
+class _Refuted(Exception):
+    def __init__(self, counterexample: Counterexample) -> None:
+        self.counterexample = counterexample
+
+
+def _decide(given: Identity, seconds: float) -> Decision:
+    try:
+        return _unless_refuted(given, seconds)
+    except _Refuted as refutation:
+        found = refutation.counterexample
+        point = {Symbol(name): value for name, value in found.point.items()}
+        return Decision(given, "refuted", str(found).replace(" at : ", ": "), found, [point])
+    except LimitError as error:
+        return Decision(given, "undecided", str(error))
+
+
+def _examine(witness: Witness, rounds: Iterable[tuple[Iterable[Integers], int]], seconds: float) -> None:
+    """Each round is some values of the integers, with one choice of the parameters."""
+    with suppress(budget.OutOfTime), budget.allowing(seconds * _SHARE_OF_POINTS):
+        for points, variant in rounds:
+            if found := witness.search(points, variant):
+                raise _Refuted(found)
+
+
+def _variants(witness: Witness, points: list[Integers], enough: int) -> Iterable[tuple[list[Integers], int]]:
+    """New choices of the parameters, until some have given points at which the sides could be compared."""
+    for variant in range(1, _VARIANTS):
+        before = len(witness.compared)
+        yield points, variant
+        enough -= len(witness.compared) > before
+        if not enough or not witness.identity.parameters:
+            return
+
+
+def _unless_refuted(given: Identity, seconds: float) -> Decision:
+    identity, solutions = with_equations_put_in(given)
+    witness, attempt, integers = Witness(identity, solutions), Attempt(identity), identity.integers
+    with budget.allowing(seconds):
+        scopes = [case.scope for case in read_cases([], integers, identity.conditions).cases]
+    if not scopes:
+        raise InputError("no integers ≥ 0 meet the conditions, so there is nothing to prove")
+    first = points_of(scopes, integers, _FIRST_POINTS)
+    _examine(witness, [(first, 0)], seconds)
+    try:
+        with budget.allowing(seconds):
+            attempt.prove()
+            passages = attempt.passages()
+    except (Unsupported, LimitError, StepFailed) as error:
+        _examine(witness, _variants(witness, first, _ENOUGH_VARIANTS), seconds)
+        near = points_of([*scopes, *attempt.scopes], integers, _FIRST_POINTS if identity.is_infinite else _LATER_POINTS)
+        for points in (near, far_points(first)):
+            _examine(witness, [(points, witness.fruitful)], seconds)
+        return _unproved(given, witness, str(error))
+    # A fault of the checker must not reach the user as a proof.
+    witness = Witness(identity._replace(conditions=(*identity.conditions, *attempt.convergence)), solutions)
+    _examine(witness, _variants(witness, points_of(attempt.scopes, integers, _FIRST_POINTS), 1), seconds)
+    if attempt.convergence and not witness.has_met_conditions:
+        return _unproved(given, witness, "the series do not seem to converge under the conditions")
+    return Decision(
+        given,
+        "proved",
+        _method(passages, attempt.theorems),
+        points=witness.compared[:_FIRST_POINTS],
+        passages=passages,
+        convergence=attempt.convergence,
+        theorems=attempt.theorems,
+        is_right_finite=attempt.is_right_finite,
+        base=attempt.base,
+        end=attempt.end,
+    )
+
+
+def _unproved(identity: Identity, witness: Witness, cause: str) -> Decision:
+    """Agreement at points makes an identity ``checked`` only if it is infinite, and so has no finite proof to miss."""
+    tried = witness.compared[:_FIRST_POINTS]
+    points = f"{len(witness.compared)} point{'s' * (len(witness.compared) != 1)}"
+    if identity.is_infinite and witness.enclosed:
+        width = witness.widest.str(1, radius=False)
+        example = ", ".join(f"{symbol} = {value}" for symbol, value in witness.compared[0].items())
+        reason = f"to a relative {width}" + (f" at {points}, such as {example}" if example else "")
+        return Decision(identity, "checked", f"{reason}; there is no proof, since {cause}", points=tried)
+    if tried:
+        return Decision(identity, "undecided", f"{cause}; the sides agree at {points}", points=tried)
+    obstacle = f": {witness.obstacle}" if witness.obstacle else ""
+    return Decision(identity, "undecided", f"{cause}; the sides could not be compared at any point{obstacle}")
+
+
+def _method(passages: list[Passage], theorems: Sequence[str]) -> str:
+    everything = [passage for first in passages for passage in first.walk()]
+    inductions = dict.fromkeys(
+        f"a recurrence of order {len(passage.coefficients) - 1} in {passage.data['variable']}"
+        for passage in everything
+        if passage.rule == "induction"
+    )
+    means = [*theorems, *["telescoping"] * any(passage.rule == "telescope" for passage in everything), *inductions]
+    *others, last = means or ["cancelling like terms"]
+    return f"by {', '.join(others)} and {last}" if others else f"by {last}"
