@@ -1,0 +1,189 @@
+"""A normal form for powers and products, in which terms whose quotient is rational have the same atoms.
+
+The atoms are (−1, exponent) for a sign, ("power", base, exponent) for a quadratic exponent, and ("product", f, count)
+for f(0) ... f(count − 1).
+"""
+
+import math
+from contextlib import suppress
+from functools import cache
+
+import sympy
+from sympy import Expr
+from sympy.polys.rings import PolyElement
+
+from .bounds import Bounds, NotShown, implies, is_empty, is_form, need
+from .polynomials import ONE, Polynomials, Term, raised, times
+
+J = sympy.Dummy("j", integer=True)  # the running index of products
+SHIFTS = 12  # factors of products that differ by more are not seen to be shifts of each other
+
+
+def integers_in(expr: Expr) -> list[sympy.Symbol]:
+    return sorted((symbol for symbol in expr.free_symbols if symbol.is_integer), key=str)
+
+
+class Products(Polynomials):
+    """Powers and products, formally: nothing here depends on a range."""
+
+    def __init__(self, q: Expr | None, roots: dict[Expr, int]) -> None:
+        super().__init__()
+        self.q, self.roots = q, roots
+        self.logarithms = {} if q is None else {q**m: m for m in range(-300, 301)}
+        self.singular = [J + 1] if q is None else [J + 1, 1 - q ** (J + 1)]
+        self.shifts: dict[PolyElement, tuple[Expr, int]] = {}
+        self.rational, self.product = cache(self._rational), cache(self._product)
+
+    def _rational(self, expr: Expr) -> Term:
+        """A rational function or a power, which must not be zero."""
+        if expr.is_Rational:
+            need(expr != 0, "a factor is not zero")
+            return Term(expr, {})
+        if expr.is_Mul:
+            return times(*map(self.rational, expr.args))
+        if expr.is_Add:
+            terms = self.collected(map(self.rational, expr.args))
+            need(len(terms) == 1, f"{expr} is one term")
+            return terms[0]
+        if expr.is_Pow or isinstance(expr, sympy.exp):
+            return self.power(expr.base, expr.exp)
+        need(expr.is_Symbol or not integers_in(expr), f"{expr} is a rational function")
+        return self.constant_power(expr, sympy.S.One)
+
+    def constant_power(self, base: Expr, exponent: Expr) -> Term:
+        parts = []
+        for multiple, rest in (part.as_coeff_Mul() for part in sympy.Add.make_args(exponent)):
+            degree = self.roots.get(base, 1) if rest == 1 else 1
+            if rest == 1 and multiple.is_Integer and (base.is_Rational or base.is_Add or base.is_Mul or base.is_Pow):
+                parts.append(raised(self.rational(base), multiple))
+            else:
+                degree = math.lcm(degree, multiple.q)
+                parts.append(raised(self.generator(base ** (rest / degree)), multiple * degree))
+        return times(*parts)
+
+    def power(self, base: Expr, exponent: Expr) -> Term:
+        """The exponent is taken apart into multiples of 1, v, v·w and v(v − 1)/2."""
+        if exponent.is_Integer:
+            return raised(self.rational(base), exponent)
+        symbols, multiples = integers_in(exponent), dict[Expr, Expr]()
+        need(exponent.is_polynomial(*symbols) is True or not symbols, f"{exponent} is a polynomial")
+        for degrees, c in sympy.Poly(exponent, *symbols).terms() if symbols else [((), sympy.expand(exponent))]:
+            need(sum(degrees) <= 2, f"{exponent} is at most quadratic")
+            v = sympy.Mul(*(symbol for symbol, degree in zip(symbols, degrees, strict=True) if degree))
+            for monomial, multiple in [(v * (v - 1) / 2, 2 * c), (v, c)] if 2 in degrees else [(v, c)]:
+                multiples[monomial] = multiples.get(monomial, 0) + multiple
+        parts = []
+        for monomial, multiple in multiples.items():
+            need(multiple.is_Integer or not integers_in(base), f"a power of {base} has an integer exponent")
+            term = raised(self.rational(base), multiple) if multiple.is_Integer else self.constant_power(base, multiple)
+            parts.append(term if monomial == 1 else self._to_monomial(self.factored(term), monomial))
+        return times(*parts)
+
+    def _to_monomial(self, term: Term, monomial: Expr) -> Term:
+        need(not term.atoms, "the base of a power is rational")
+        parts = [Term(ONE.number, {(-1, monomial): int(bool(term.number < 0))})]
+        bases = [(self.written(polynomial), power) for polynomial, power in term.powers.items()]
+        for base, power in [*bases, *sympy.factorrat(abs(term.number), limit=10**5).items()]:
+            base = sympy.S(base)
+            if integers_in(base):
+                need(base.is_Pow and not integers_in(base.base), f"{base} is a power of a constant")
+                parts.append(self.power(base.base, base.exp * monomial * power))
+            elif monomial.is_Symbol:
+                parts.append(raised(self.generator(sympy.Pow(base, monomial, evaluate=False)), power))
+            else:
+                parts.append(Term(ONE.number, {("power", base, monomial): power}))
+        return times(*parts)
+
+    def run(self, factor: Expr, start: Expr, length: int) -> Term:
+        places, sign = (range(length), 1) if length >= 0 else (range(length, 0), -1)
+        return raised(times(*(self.rational(factor.xreplace({J: start + j})) for j in places)), sign)
+
+    def _product(self, factor: Expr, count: Expr) -> Term:
+        """f(0) ... f(count − 1), where f has no zero at an integer, except perhaps at −1."""
+        need(is_form(count), f"{count} is an integer")
+        constant, moving = count.as_coeff_Add()
+        if moving == 0:
+            return self.run(factor, moving, constant)
+        if (step := math.gcd(*moving.as_coefficients_dict().values())) > 1:
+            groups = (self.product(factor.xreplace({J: step * J + r}), moving / step) for r in range(step))
+            return times(*groups, self.run(factor, moving, constant))
+        number, powers = self.factored(self.rational(factor))
+        parts = (raised(self._irreducible_product(polynomial, count), power) for polynomial, power in powers.items())
+        return times(self.power(number, count), *parts)
+
+    def _irreducible_product(self, polynomial: PolyElement, count: Expr) -> Term:
+        factor, (constant, moving) = self.written(polynomial), count.as_coeff_Add()
+        if not factor.has(J):
+            return self.power(factor, count)
+        need(integers_in(factor) == [J], f"{factor} holds no other integer")
+        if factor.is_Pow:
+            return self.power(factor.base, factor.exp / J * count * (count - 1) / 2)
+        first, shift = next(((f, 0) for f in self.singular if polynomial in self.rational(f).powers), (None, 0))
+        if first is None:
+            need(not self.has_integer_zero(polynomial), f"{factor} has no integer zero")
+            if moving.coeff(integers_in(moving)[0]) < 0:
+                return raised(self.product(factor.xreplace({J: -1 - J}), -count), -1)
+            for by in () if polynomial in self.shifts else range(-SHIFTS, SHIFTS + 1):
+                self.shifts.setdefault(max(self.rational(factor.xreplace({J: J + by})).powers, key=len), (factor, by))
+            first, shift = self.shifts[polynomial]
+        unit = times(Term(ONE.number, {polynomial: 1}), raised(self.rational(first.xreplace({J: J + shift})), -1))
+        units = (raised(self._irreducible_product(key, count), power) for key, power in unit.powers.items())
+        ends = self.run(first, moving, constant + shift), raised(self.run(first, sympy.S.Zero, shift), -1)
+        return times(Term(ONE.number, {("product", first, moving): 1}), *ends, self.power(unit.number, count), *units)
+
+    def has_integer_zero(self, polynomial: PolyElement) -> bool:
+        return bool(self.zero_planes(polynomial, []))
+
+    def place(self, start: Expr, base: Expr | None) -> tuple[Expr, Expr]:
+        """(c, M) with start = c + M, or start = c·base^M, for an integer form M. If it can, c is 0 or 1."""
+        origin = dict.fromkeys(integers_in(start), sympy.S.Zero)
+        constant = start.xreplace(origin)
+        if base is None:
+            whole = sympy.floor(sympy.expand(constant).as_coeff_Add()[0])
+            return sympy.expand(constant - whole), sympy.expand(start - constant) + whole
+        need(bool(step := self.logarithms.get(base, 0)) and constant != 0, f"{base} is a power of the base")
+        steps = [self.logarithm(start.xreplace(origin | {v: sympy.S.One}) / constant) for v in origin]
+        need(None not in steps, f"{start} is a constant times a power of the base")
+        form = sympy.Add(*(v * m for v, m in zip(origin, steps, strict=True))) / step
+        need(self.rational(start) == self.rational(constant * base**form), f"{start} is a constant times such a power")
+        whole = self.logarithm(constant)
+        return (constant, form) if whole is None or whole % step else (sympy.S.One, form + whole // step)
+
+    def logarithm(self, constant: Expr) -> int | None:
+        return self.logarithms.get(constant, self.logarithms.get(sympy.factor(constant)))
+
+    def zero_planes(self, polynomial: PolyElement, bounds: Bounds) -> list[Expr]:
+        """Linear forms, one of which is zero wherever in the range the polynomial is, for generic parameters."""
+        factors = self.factored(self.term(polynomial)).powers
+        planes = (plane for factor in factors for plane in self._planes_of_factor(factor, bounds))
+        return [plane for plane in planes if not is_empty([*bounds, plane, -plane])]
+
+    def _planes_of_factor(self, factor: PolyElement, bounds: Bounds) -> list[Expr]:
+        used, written = self.used(factor), self.written(factor)
+        moving = [meaning for meaning in used if integers_in(meaning)]
+        if not moving or written.is_Pow:
+            return []
+        if parameters := [m for m in used if m != self.q and m not in moving and not any(v.has(m) for v in moving)]:
+            generator = self.ring.gens[self.meanings.index(parameters[0])]
+            parts = (factor.coeff_wrt(generator, power) for power in range(factor.degree(generator) + 1))
+            found = []
+            for part in sorted(filter(None, parts), key=len):
+                with suppress(NotShown):
+                    found.append(self.zero_planes(part, bounds))
+                if [] in found:
+                    break
+            need(bool(found), f"the zeros of {written} can be found")
+            return min(found, key=len)
+        if all(meaning.is_Symbol and meaning in moving for meaning in used):
+            if is_form(written):
+                return [written]
+            is_positive = min(factor.coeffs()) > 0 and factor.const() and all(implies(bounds, v) for v in used)
+            is_irreducible = len(used) == 1 and self.irreducible(factor).powers == {factor: 1}
+            need(is_positive or is_irreducible, f"the zeros of {written} can be found")
+            return []
+        if len(factor) == 2 and self.q is not None:
+            constant, form = self.place(-written.args[0] / written.args[1], self.q)
+            return [form] if constant == 1 else []
+        is_in_q = self.q in used and all(m == self.q or (m.is_Pow and m.base == self.q) for m in used)
+        need(is_in_q and sum(factor.coeffs()) != 0, f"the zeros of {written} can be found")  # it is not 0 at q = 1
+        return []

@@ -1,0 +1,216 @@
+"""The steps of a proof. Each says that an expression is zero on a range, and has a rule that reduces it to others."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Expr
+
+from .bounds import Bounds, NotShown, first_points, implies, is_covered, need, ranges_of
+from .products import integers_in
+from .terms import Terms
+from .values import Assignment, NoValue, are_equal, value
+
+Parts = list[tuple[Expr, Assignment]]  # a sum of expressions, each with something put for some of its integers
+
+
+class Goal(NamedTuple):
+    """``substitution`` gives the integers of the step above in terms of this one's."""
+
+    substitution: dict[sympy.Symbol, Expr]
+    bounds: list[Expr]
+    expression: Expr
+    rule: str
+    data: dict[str, Any]
+    rests_on: list[int]
+
+
+class Statement(NamedTuple):
+    left: Expr
+    right: Expr
+    integers: list[sympy.Symbol]
+    conditions: list[sympy.Basic]
+    base: Expr | None
+    end: sympy.Symbol  # of partial sums
+    points: list[dict[sympy.Symbol, Expr]]
+
+
+class Recheck:
+    """It derives what each step must say from the step above, and notes the checks that it cannot do symbolically."""
+
+    def __init__(self, statement: Statement, goals: Mapping[int, Goal]) -> None:
+        self.statement, self.goals = statement, goals
+        everything = sympy.Tuple(statement.left, statement.right, statement.base or 1)
+        radicals = [
+            p for p in everything.atoms(sympy.Pow) if p.exp.is_Rational and p.base.is_Atom and not p.base.is_Rational
+        ]
+        roots = {p.base: math.lcm(*(r.exp.q for r in radicals if r.base == p.base)) for p in radicals}
+        self.terms = Terms(statement.base, roots, statement.end)
+        self.checks = 0
+        self.not_shown: dict[str, str] = {}
+        self.wrong: list[str] = []
+
+    def attempt(self, name: str, check: Callable[[], None]) -> bool:
+        self.checks += 1
+        try:
+            check()
+        except NotShown as failure:
+            self.not_shown[name] = str(failure)
+        return name not in self.not_shown
+
+    def run(self, firsts: Sequence[int]) -> None:
+        left, right, integers, conditions = self.statement[:4]
+        ranges = [[*integers, *bounds] for bounds in ranges_of(sympy.And(*conditions))]
+        self.attempt("the cases", lambda: self.cover(ranges, firsts, is_first=True))
+        for number in firsts:
+            self.goal(number, [(left, {}), (-right, {})])
+        for point in self.statement.points:
+            with suppress(NoValue):
+                if not are_equal(value(left, point), value(right, point)):
+                    self.wrong.append(f"the two sides differ at {point}")
+
+    def cover(self, ranges: Sequence[Bounds], numbers: Sequence[int], is_first: bool = False) -> None:
+        """The goals hold all the points of the ranges. If one has put m·v + r for v, each remainder is taken apart."""
+        goals, moduli = [self.goals[number] for number in numbers], dict[sympy.Symbol, int]()
+        for v, form in (pair for goal in goals for pair in goal.substitution.items()):
+            if form.has(v):
+                need(form.free_symbols == {v} and form.coeff(v) > 0, "a substitution only fixes a remainder")
+                moduli[v] = math.lcm(moduli.get(v, 1), int(form.coeff(v)))
+        for remainders in itertools.product(*map(range, moduli.values())):
+            spread = {v: m * v + r for (v, m), r in zip(moduli.items(), remainders, strict=True)}
+            others = [bounds for goal in goals if (bounds := self.range_above(goal, spread, is_first)) is not None]
+            for bounds in ranges:
+                need(is_covered([form.xreplace(spread) for form in bounds], others), "the steps cover the range")
+
+    def range_above(self, goal: Goal, spread: Assignment, is_first: bool) -> Bounds | None:
+        """A goal's range, in the integers of the step above once ``spread`` has been put for them.
+
+        In a first step, the end of partial sums may be taken as large as its bounds ask.
+        """
+        own = dict(spread)
+        for v, form in goal.substitution.items():
+            if form.has(v):
+                own[v] = sympy.expand((spread[v] - form.xreplace({v: 0})) / form.coeff(v))
+                if not own[v].xreplace({v: sympy.S.Zero}).is_Integer:
+                    return None
+        gaps = [spread.get(v, v) - form.xreplace(own) for v, form in goal.substitution.items() if not form.has(v)]
+        bounds = [form.xreplace(own) for form in goal.bounds if not (is_first and form.coeff(self.statement.end) > 0)]
+        return [*bounds, *gaps, *(-gap for gap in gaps)]
+
+    def goal(self, number: int, parts: Parts) -> None:
+        """The parts add up to the goal's expression on its range, and the rule shows that to be zero."""
+        goal = self.goals[number]
+        put = goal.substitution
+        parts = [(part, put | {v: form.xreplace(put) for v, form in at.items()}) for part, at in parts]
+        if goal.rule == "excluded":
+            self.not_shown[f"step {number}"] = "a term is not finite, so that nothing is claimed"
+            if any(self.values(goal, parts)):
+                self.wrong.append(f"step {number} leaves out a point at which all terms are finite")
+            return
+        parts.append((-goal.expression, {}))
+        is_shown = self.attempt(f"the equation of step {number}", lambda: self.cancel(goal, parts))
+        if not is_shown and not all(are_equal(sympy.Add(*row[:-1]), -row[-1]) for row in self.values(goal, parts)):
+            self.wrong.append(f"the equation of step {number} is false")
+        self.attempt(f"the ranges of step {number}", lambda: self.ranges(goal))
+        for below, stated in zip(goal.rests_on, self.equations(goal), strict=False):
+            self.goal(below, stated)
+
+    def cancel(self, goal: Goal, parts: Parts) -> None:
+        self.terms.preferred = [total.limits[-1][2] for total in sorted(goal.expression.atoms(sympy.Sum), key=str)]
+        terms = [term for part, at in parts for term in self.terms.read(part, at, goal.bounds)]
+        need(not self.terms.collected(terms), "the terms cancel")
+
+    def values(self, goal: Goal, parts: Parts) -> Iterator[list[Expr]]:
+        """Those of the parts, at each of the first points of the range where they all have one."""
+        forms = [at.get(v, v) for part, at in parts for v in integers_in(part)]
+        symbols = integers_in(sympy.Tuple(*goal.bounds, *forms))
+        for point in itertools.islice(first_points(goal.bounds, symbols, 6 - min(len(symbols), 4)), 40):
+            point = (self.statement.points or [{}])[0] | point
+            if goal.rule == "limit":  # its infinite sums are partial ones
+                point |= {sympy.oo: point[self.statement.end], -sympy.oo: -point[self.statement.end]}
+            with suppress(NoValue):
+                yield [value(part, point | {v: form.xreplace(point) for v, form in at.items()}) for part, at in parts]
+
+    def equations(self, goal: Goal) -> Iterator[Parts]:
+        """What the expressions of the steps that a goal rests on must equal, before any cancellation."""
+        E, data = goal.expression, goal.data
+        if goal.rule == "induction":
+            v, direction = data["variable"], data["direction"]
+            coefficients = [c.xreplace({v: v - j * direction}) for j, c in enumerate(data["coefficients"])]
+            yield [(sympy.Mul(c, E, evaluate=False), {v: v + j * direction}) for j, c in enumerate(coefficients)]
+        elif goal.rule == "telescope":
+            k, low, high, G = data["index"], data["low"], data["high"], data["G"]
+            yield [*((summand, {}) for summand, _, _ in data["sums"]), (-G, {k: k + 1}), (G, {})]
+            rest: Parts = [(E, {}), (G, {k: high + 1}), (-G, {k: low})]
+            for summand, first, last in data["sums"]:
+                signed = ((-1, first, last), (1, first, low - 1), (1, high + 1, last))
+                rest += [(sign * sympy.Sum(summand, (k, start, stop)), {}) for sign, start, stop in signed]
+            yield rest
+        elif goal.rule == "lemma":
+            yield [(data["relation"], {})]
+            yield [(E, {}), (sympy.Mul(-1, data["multiple"], data["relation"], evaluate=False), {})]
+        elif goal.rule == "limit":
+            yield [(E, {}), (-data["remainder"], {})]
+        yield from itertools.repeat([(E, {})])
+
+    def ranges(self, goal: Goal) -> None:
+        """The steps that a goal rests on reach every point that its rule needs."""
+        bounds, data, below = goal.bounds, goal.data, goal.rests_on
+        if goal.rule == "cancel":
+            need(goal.expression == 0, "nothing is left")
+        elif goal.rule == "induction":
+            v, direction, coefficients = data["variable"], data["direction"], data["coefficients"]
+            reach = direction * (len(coefficients) - 1)
+            need(abs(direction) == 1 and any(form.coeff(v) * direction > 0 for form in bounds), "the induction starts")
+            steps = [*bounds, *(form.xreplace({v: v + reach}) for form in bounds)]
+            self.cover([steps], below[:1])
+            factors = [key for key, power in self.terms.rational(coefficients[-1]).powers.items() if power > 0]
+            planes = [p.xreplace({v: v - reach}) for factor in factors for p in self.terms.zero_planes(factor, steps)]
+            starts = [[*bounds, -form.xreplace({v: v - reach}) - 1] for form in bounds]
+            self.cover([*starts, *([*bounds, plane, -plane] for plane in planes)], below[1:])
+        elif goal.rule == "telescope":
+            k, low, high = data["index"], data["low"], data["high"]
+            need(not sympy.Tuple(goal.expression, low, high, *bounds).free_symbols & {k}, "the index is bound")
+            need(implies(bounds, high - low + 1), "the sum runs forwards")
+            self.cover([[*bounds, k - low, high - k]], below[:1])
+            self.cover([bounds], below[1:2])
+        elif goal.rule == "lemma":
+            self.cover([bounds], below[:1])
+            self.cover([bounds], below[1:2])
+        else:
+            self.cover([bounds], below)
+            need(goal.rule == "cases", "the remainder tends to 0, which rests on the ratio test and any theorem quoted")
+
+
+def recheck(statement: Statement, goals: Mapping[int, Goal], firsts: Sequence[int], left_open: Sequence[str]) -> str:
+    """A report, or an exit with a failure. ``left_open`` names the checks that are known to be beyond this script."""
+    checker = Recheck(statement, goals)
+    checker.run(firsts)
+    failures = [
+        f"{name}: could not show that {what}" for name, what in checker.not_shown.items() if name not in left_open
+    ]
+    if checker.wrong or failures:
+        raise SystemExit("\n".join(["FAILED", *checker.wrong, *failures]))
+    open_checks = [f"  {name}: {what}" for name, what in checker.not_shown.items()]
+    if not open_checks:
+        return f"ok: all {checker.checks} checks were done symbolically"
+    return "\n".join(
+        ["ok: all checks were done symbolically but these, whose equations were tried at points:", *open_checks]
+    )
+
+
+def compare(statement: Statement) -> str:
+    """For an identity that is not proved: the two sides at each point. It exits with a failure if they differ."""
+    lines = []
+    for point in statement.points:
+        with suppress(NoValue):
+            left, right = value(statement.left, point), value(statement.right, point)
+            if not are_equal(left, right):
+                raise SystemExit(
+                    f"FAILED: the identity is false at {point}: {left.evalf(20)} against {right.evalf(20)}"
+                )
+            lines.append(f"the two sides agree at {point}")
+    return "\n".join([*lines, "This is no proof."])

@@ -1,0 +1,98 @@
+"""A decided identity in words, and as JSON."""
+
+import json
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from ..identities.decide import Decision
+from ..identities.outline import Passage
+from ..identities.statement import Identity
+from ..proofs.checker import Step
+from ..proofs.verdicts import Verdict
+from ..special.series import Series
+from .escape import terminal_text
+from .notation import number_text
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero: str) -> str:
+    """The part of the statement after the equation."""
+    identity, parts = decision.identity, []
+    if identity.integers:
+        parts.append("all integers " + at_least_zero.format(", ".join(map(write, identity.integers))))
+    if identity.parameters:
+        parts.append(f"all {', '.join(map(write, identity.parameters))}")
+    text = f"for {' and '.join(parts)}" if parts else ""
+    if conditions := [*identity.conditions, *decision.convergence]:
+        text += f" with {listed(list(map(write, conditions)))}"
+    notes = [f"{text}, wherever its terms, as written, are finite".lstrip(", ")]
+    sides = sympy.Tuple(identity.left, identity.right)
+    if sides.has(Series, sympy.hyper) and identity.integers:
+        notes.append("a series runs until an upper parameter that is made of integers alone stops it")
+    if sides.has(sympy.Sum):
+        notes.append("a sum whose upper limit is one below its lower limit is empty")
+        if not all(_runs_forwards(identity, *limit[1:]) for total in sides.atoms(sympy.Sum) for limit in total.limits):
+            notes[-1] += ", and further below it is minus the sum over the integers between them"
+    return "; ".join(notes)
+
+
+def _runs_forwards(identity: Identity, low: Expr, high: Expr) -> bool:
+    terms = (high - low + 1).as_coefficients_dict().items()
+    return all(multiple >= 0 and (part in (1, sympy.oo) or part in identity.integers) for part, multiple in terms)
+
+
+def statement(decision: Decision) -> str:
+    left, right = map(number_text, decision.identity[:2])
+    return terminal_text(f"{left} = {right} {scope(decision, number_text, '{} ≥ 0')}")
+
+
+def text(verdict: Verdict) -> str:
+    status = verdict.status if verdict.ok else verdict.status.upper()
+    return f"{verdict.statement}\n{status}: {terminal_text(verdict.reason)}"
+
+
+def as_json(verdict: Verdict, decision: Decision) -> str:
+    def texts(values: dict) -> dict[str, str | None]:
+        return {str(name): None if value is None else number_text(value) for name, value in values.items()}
+
+    def goal(passage: Passage) -> dict[str, Any]:
+        return {
+            "step": passage.number,
+            "substitution": texts(passage.substitution),
+            "range": [f"{number_text(bound)} >= 0" for bound in passage.bounds],
+            "before_cancellation": number_text(passage.stated),
+            "is_zero": None if passage.rule == "excluded" else number_text(passage.expression),
+            "rule": passage.rule,
+            "data": texts(passage.data),
+            "rests_on": [part.number for part in passage.parts],
+        }
+
+    def step(decided: Step) -> dict[str, str | None]:
+        left, right = decided.statement.args
+        return texts({"description": decided.description, "left": left, "right": right})
+
+    identity, found = decision.identity, verdict.counterexample
+    sides = found and texts({"left": found.left, "right": found.right, "difference": found.difference})
+    record = {
+        "status": verdict.status,
+        "ok": verdict.ok,
+        "statement": verdict.statement,
+        "reason": verdict.reason,
+        "left": number_text(identity.left),
+        "right": number_text(identity.right),
+        "integers": [symbol.name for symbol in identity.integers],
+        "parameters": [symbol.name for symbol in identity.parameters],
+        "assuming": [number_text(condition) for condition in (*identity.conditions, *decision.convergence)],
+        "theorem": verdict.theorem,
+        "certificate": texts(verdict.certificate),
+        "steps": list(map(step, verdict.steps)),
+        "goals": [goal(passage) for first in decision.passages for passage in first.walk()],
+        "counterexample": found and {"statement": found.statement, "point": texts(found.point), **(sides or {})},
+    }
+    return json.dumps(record, indent=2)
