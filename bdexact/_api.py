@@ -35,6 +35,7 @@ from .objects.continuous import ContinuousChain
 from .objects.discrete import DiscreteChain
 from .objects.distribution import Distribution
 from .objects.family import Family
+from .objects.identity import Recurrence, closed_form, find_recurrence, prove
 from .objects.rates import Rates
 from .objects.report import Claim, Report
 from .processes.definition import Definition
@@ -81,11 +82,14 @@ __all__ = [
     "QuantumQKrawtchouk",
     "Racah",
     "Rates",
+    "Recurrence",
     "Report",
     "bernoulli_laplace",
+    "closed_form",
     "ehrenfest",
     "families",
     "family",
+    "find_recurrence",
     "gamblers_ruin",
     "identify",
     "linear_growth",
@@ -99,6 +103,7 @@ __all__ = [
     "plot_rates",
     "plot_spectrum",
     "probability_table",
+    "prove",
     "queue",
     "sis",
     "t",

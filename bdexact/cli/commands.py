@@ -34,6 +34,7 @@ from ..output.notation import TEXT, number_text
 from ..output.numbers import FORMATS, render
 from ..processes.inputs import read_state
 from . import subjects
+from .proving import prove_identity
 
 _LATEX_OPTIONS = ("environment", "latex_caption", "label", "width")
 
@@ -214,6 +215,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "list": list_families,
     "show": show,
     "verify": verify,
+    "prove": prove_identity,
     "table": tabulate,
     "prob": probability,
     "plot": plot,

@@ -81,6 +81,14 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     verify.add_argument("--json", action="store_true", help="the same as --format json")
     formats(verify, "text", "json", "latex", "markdown")
 
+    example = "'sum(binomial(n,k)^2, k, 0, n) = binomial(2n, n)'"
+    prove = command("prove", "prove or refute an identity of your own", example, None)
+    prove.add_argument("words", nargs="+", metavar="LEFT = RIGHT", help="in quotes; docs/identities.md has the names")
+    prove.add_argument("--integers", metavar="n,N,...", help="default: the symbols that have to be integers")
+    prove.add_argument("--assuming", action="append", metavar="CONDITIONS", help="such as 'n <= N, x <= N'")
+    prove.add_argument("--seconds", metavar="S", help="the processor time allowed for the search")
+    formats(prove, "text", "json", "latex", "python")
+
     table = command(
         "table",
         "tabulate formulas or values",
@@ -134,8 +142,8 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
         is_value = re.match(r"-[^-]", word) and word not in ("-h", "-o", "-N")
         if is_value and joined and re.fullmatch("--(time|steps?|start|end|digits|birth|death|N|states)", joined[-1]):
             joined[-1] += f"={word}"
-        else:
-            joined.append(word)
+        else:  # with a space in front, an equation that starts with a minus sign is no option
+            joined.append(f" {word}" if is_value and "=" in word and not word.startswith(("-o", "-N=")) else word)
     return joined
 
 

@@ -58,6 +58,7 @@ def test_the_documented_limits_are_the_real_ones():
     ("script", "expected"),
     [
         ("check_my_formula.py", "difference_equation: refuted"),
+        ("prove_my_identity.py", "q^(n + x): proved"),
         ("paper_tables.py", "paper_tables.tex"),
         ("moran_rare_event.py", "certified"),
         ("sweep.py", "0.9"),

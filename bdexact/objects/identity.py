@@ -1,0 +1,224 @@
+"""``prove``, ``find_recurrence`` and ``closed_form``, and what they return."""
+
+import math
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from ..arithmetic.parsing import parse, parse_condition, parse_equation
+from ..arithmetic.reading import read_number
+from ..core import limits
+from ..core.errors import InputError, brief
+from ..core.floats import without_floats
+from ..core.pickling import Recipe, by_keywords
+from ..identities import products, recurrences
+from ..identities.decide import Decision, decide
+from ..identities.outline import steps_of
+from ..identities.statement import Identity, identities
+from ..identities.text import NAMES
+from ..output import identities as rendering
+from ..output import identity_latex
+from ..output.identity_script import script
+from .report import Claim
+
+Formula: TypeAlias = Expr | str | numbers.Real | int | float
+Integers: TypeAlias = Iterable[Symbol | str] | Symbol | str | None
+Conditions: TypeAlias = Iterable[Boolean | str | bool] | Boolean | str | bool | None
+
+
+@dataclass(frozen=True, repr=False)
+class IdentityClaim(Claim):
+    """The claim that ``prove`` returns. It is true in an ``if`` only when it is proved or checked."""
+
+    _decision: Decision = field(kw_only=True, compare=False)
+    _seconds: float = field(kw_only=True, compare=False)
+
+    @staticmethod
+    def _of(decision: Decision, seconds: float) -> "IdentityClaim":
+        steps, certificate = steps_of(list(decision.passages), decision.identity.originals)
+        return IdentityClaim(
+            name="identity",
+            statement=rendering.statement(decision),
+            status=decision.status,
+            reason=decision.reason,
+            certificate=certificate,
+            steps=tuple(steps),
+            theorem=" and ".join(decision.theorems) or None,
+            counterexample=decision.counterexample,
+            is_symbolic=decision.status == "proved",
+            _decision=decision,
+            _seconds=seconds,
+        )
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __reduce__(self) -> Recipe:
+        """A pickle holds the identity, which is decided again on loading."""
+        left, right, integers, conditions, originals = self._decision.identity
+        left, right, integers, assuming = sympy.Tuple(left, right, integers, conditions).xreplace(originals)
+        return by_keywords(prove, left=left, right=right, integers=integers, assuming=assuming, seconds=self._seconds)
+
+    def to_json(self) -> str:
+        """The formulas, ranges, certificates and steps."""
+        return rendering.as_json(self, self._decision)
+
+    def to_latex(self, *, standalone: bool = False) -> str:
+        """The statement and its proof, as paragraphs or as a whole document."""
+        return identity_latex.latex(self, self._decision, standalone)
+
+    def to_python(self) -> str:
+        """A script that needs only sympy, and rechecks the proof or the counterexample."""
+        return script(self, self._decision)
+
+    def _repr_markdown_(self) -> str:
+        return identity_latex.markdown(self, self._decision)
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """Σ_j coefficients[j]·total(n + j) = inhomogeneous, for all integers ≥ 0 that meet ``assuming``."""
+
+    coefficients: list[Expr]
+    inhomogeneous: Expr
+    assuming: list[Boolean]
+    claim: IdentityClaim = field(repr=False)  # its proof
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
+    def certificate(self) -> dict[str, Expr]:
+        return self.claim.certificate
+
+    def __reduce__(self) -> Recipe:
+        return by_keywords(Recurrence, **vars(self))
+
+
+def prove(
+    left: Formula | sympy.Eq,
+    right: Formula | None = None,
+    integers: Integers = None,
+    assuming: Conditions = None,
+    *,
+    seconds: float = limits.IDENTITY_SECONDS,
+) -> IdentityClaim:
+    """Prove or refute an equation between sums of (q-)hypergeometric terms, series and products.
+
+    ``integers`` range over 0, 1, 2, ..., within ``assuming``. Left out, they are the symbols that have to be integers.
+    Other symbols are free, and the identity is claimed wherever its terms, as written, are finite.
+
+    >>> n, k = sympy.symbols("n k")
+    >>> prove(sympy.Sum(sympy.binomial(n, k) ** 2, (k, 0, n)), sympy.binomial(2 * n, n))
+    identity: proved (by telescoping and a recurrence of order 1 in n)
+    >>> prove("sum((-1)^k binomial(n, k), k, 0, n) = 0")
+    identity: refuted (the identity fails at n = 0: 1 against 0)
+    """
+    sides = _equation(left) if right is None else (_formula(left, "the left side"), _formula(right, "the right side"))
+    seconds = _seconds(seconds)
+    return IdentityClaim._of(decide(identities(*sides, _integers(integers), _conditions(assuming)), seconds), seconds)
+
+
+def find_recurrence(
+    total: Formula,
+    n: Symbol | str,
+    integers: Integers = None,
+    assuming: Conditions = None,
+    *,
+    seconds: float = limits.IDENTITY_SECONDS,
+) -> Recurrence:
+    """The recurrence in n of least order that telescoping finds, proved. If there is none, the error says why.
+
+    >>> found = find_recurrence("sum(binomial(n, k)^2 binomial(n + k, k)^2, k, 0, n)", "n")
+    >>> found.coefficients, found.inhomogeneous
+    ([(n + 1)**3, -(2*n + 3)*(17*n**2 + 51*n + 39), (n + 2)**3], 0)
+    """
+    variable, seconds = _symbol(n), _seconds(seconds)
+    identity = _total(total, integers, assuming, variable)
+    found = recurrences.find_recurrence(identity, Symbol(variable.name), seconds)
+    theirs = identity.originals
+    conditions = sympy.Tuple(*identity.conditions, *found.conditions).xreplace(theirs)
+    return Recurrence(
+        [coefficient.xreplace(theirs) for coefficient in found.coefficients],
+        found.inhomogeneous.xreplace(theirs),
+        [condition for condition in conditions if condition != sympy.true],
+        IdentityClaim._of(found.decision, seconds),
+    )
+
+
+def closed_form(
+    total: Formula, integers: Integers = None, assuming: Conditions = None, *, seconds: float = limits.IDENTITY_SECONDS
+) -> Expr | None:
+    """A product of powers and Pochhammer symbols that is proved to equal the total, or None if none is found.
+
+    >>> closed_form("hyper([-n, b], [c], 1)")
+    Pochhammer(-b + c, n)/Pochhammer(c, n)
+    >>> closed_form("sum(binomial(n, k)^3, k, 0, n)") is None
+    True
+    """
+    identity = _total(total, integers, assuming)
+    found = products.closed_form(identity, _seconds(seconds))
+    return None if found is None else found.xreplace(identity.originals)
+
+
+def _total(total: Formula, integers: Integers, assuming: Conditions, *also: Symbol) -> Identity:
+    return identities(_formula(total, "the total"), sympy.S.Zero, _integers(integers), _conditions(assuming), also)[0]
+
+
+def _equation(equation: Any) -> tuple[Expr, Expr]:
+    if isinstance(equation, str):
+        return parse_equation(equation, "the identity", NAMES)
+    if isinstance(equation, sympy.Eq):
+        return _formula(equation.lhs, "the left side"), _formula(equation.rhs, "the right side")
+    if isinstance(equation, bool | sympy.logic.boolalg.BooleanAtom):
+        raise InputError(f"the equation has already been reduced to {equation}; give its sides as prove(left, right)")
+    raise InputError(f"{brief(equation)} is not an equation; give a sympy.Eq, text with =, or two sides")
+
+
+def _formula(value: Any, what: str) -> Expr:
+    if isinstance(value, str):
+        return parse(value, what, symbols=True, names=NAMES)
+    if not isinstance(value, Expr) or value.is_Matrix:
+        return read_number(value, what)
+    if not value.is_commutative or value.has(sympy.nan, sympy.zoo, sympy.Order, sympy.AccumBounds):
+        raise InputError(f"{what} = {brief(value)} does not stand for one finite number")
+    return without_floats(value, what)
+
+
+def _symbol(value: Any) -> Symbol:
+    symbol = parse(value, "an integer", symbols=True) if isinstance(value, str) else value
+    if not isinstance(symbol, Symbol):
+        raise InputError(f"{brief(value)} is not a symbol, as each of the integers must be")
+    return symbol
+
+
+def _integers(integers: Any) -> list[Symbol] | None:
+    if isinstance(integers, str):
+        integers = integers.replace(",", " ").split()
+    if isinstance(integers, set | frozenset):
+        integers = sorted(integers, key=str)
+    return None if integers is None else list(map(_symbol, integers if isinstance(integers, Iterable) else [integers]))
+
+
+def _conditions(assuming: Any) -> list[Boolean]:
+    if isinstance(assuming, str):
+        return [parse_condition(assuming, "the assumption", NAMES)]
+    if assuming is None or isinstance(assuming, Iterable):
+        return [condition for part in assuming or () for condition in _conditions(part)]
+    if assuming is False or assuming is sympy.false:
+        raise InputError("an assumption is False; write an equation as sympy.Eq(n, m), and not as n == m")
+    if assuming is not True and (not isinstance(assuming, Boolean) or assuming.is_Symbol):
+        raise InputError(f"the assumption {brief(assuming)} is not a condition such as n <= N")
+    return [without_floats(sympy.S(assuming), "an assumption")]
+
+
+def _seconds(seconds: Any) -> float:
+    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or math.isnan(seconds) or seconds <= 0:
+        raise InputError(f"seconds = {brief(seconds)} must be a positive number")
+    return float(seconds)
