@@ -1,0 +1,71 @@
+"""Fuzzing the checker with statements that are true for large n, and may fail at an edge or a singular point."""
+
+import random
+
+import pytest
+import sympy
+from sympy import Sum, binomial, factorial
+
+import bdexact as bd
+from bdexact.identities.attempt import Attempt
+from bdexact.identities.budget import allowing
+from bdexact.identities.operators import relation_of
+from bdexact.identities.statement import identities
+from bdexact.identities.writing import Writer
+from bdexact.proofs.pointwise import Point, Undefined
+
+a, q, k, m, n = sympy.symbols("a q k m n")
+
+
+def random_sum(draw):
+    is_basic, has_two = draw.random() < 0.3, draw.random() < 0.4
+
+    def form(slopes=(-1, 0, 1, 1)):
+        others = draw.choice([0, 1, 1, -1]) * n + has_two * draw.choice([0, 0, 1, -1]) * m
+        return draw.choice(slopes) * k + others + draw.randint(-3, 3)
+
+    def factor():
+        count = draw.choice([k, k, k + 1, n - k, k - 2])
+        if is_basic:
+            symbol = bd.QPochhammer(draw.choice([1, 1, a]) * q ** form([0]), q, count)
+            return draw.choice([bd.QBinomial(form(), count, q), symbol, 1 / symbol, 1 - q ** form(), (-1) ** k])
+        symbol = bd.Pochhammer(draw.choice([0, 0, a]) + form([0]), count)
+        choices = [symbol, 1 / symbol, 1 / factorial(count), form(), 1 / (form([1])), draw.choice([-1, 2, a]) ** k]
+        return draw.choice([binomial(form(), count), binomial(form(), form([1, 2])), *choices])
+
+    term = sympy.Mul(*(factor() for _ in range(draw.randint(1, 3))))
+    term *= q ** (k * (k - 1) / 2) if is_basic and draw.random() < 0.5 else 1
+    high = draw.choice([n, n, n + 1, n - 2, 2 * n, m if has_two else n])
+    return Sum(term, (k, draw.choice([0, 0, 1, -1]), high)), [n, m] if has_two else [n]
+
+
+def verdicts(seed):
+    """Whether the checker accepts the guessed recurrence for all n, and whether it is false at some small point."""
+    total, integers = random_sum(random.Random(seed))
+    try:
+        with allowing(1):
+            relation = relation_of(identities(total, sympy.S.Zero, integers, [])[0], n, is_guess=True)
+            write = Writer(relation.reader.algebra)
+            left = sum(write.rational(c) * total.xreplace({n: n + j}) for j, c in enumerate(relation.coefficients))
+            right = write(relation.rest)
+    except bd.BDExactError:
+        return None
+    point, is_false = Point({a: sympy.Rational(2, 7), q: sympy.Rational(3, 5)}), False
+    for indices in ({n: i, m: j} for i in range(9) for j in range(9 if m in integers else 1)):
+        try:
+            is_false |= point(left, indices) != point(right, indices)
+        except Undefined:
+            continue
+    try:
+        with allowing(1):
+            Attempt(identities(left, right, integers, [])[0]).prove()
+    except bd.BDExactError:
+        return False, is_false
+    return True, is_false
+
+
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 250), marks=pytest.mark.long)], ids=str)
+def test_the_checker_accepts_no_near_miss(seeds):
+    found = {seed: verdicts(seed) for seed in seeds}
+    assert [seed for seed, verdict in found.items() if verdict == (True, True)] == []
+    assert {(True, False), (False, True)} <= set(found.values())
