@@ -73,12 +73,13 @@ def twist(field: Field, f: Formulas, twisted: Formulas | None) -> Certificate:
 
 
 def _telescoper(field: Field, ratio: Expr) -> Expr:
-    """h with h(k+1)/h(k) = ratio, from pairs of factors that are shifts of each other."""
+    """h with h(1) = 1 and h(k+1)/h(k) = ratio, from pairs of factors that are shifts of each other."""
     h = sympy.S.One
     for _ in range(40):
         rest = field(ratio / term_ratio(h, k))
         if not field.depends_on(rest, k):
-            return _neat(field, h) * field.factored(rest) ** k
+            h *= field.factored(rest) ** k
+            return _neat(field, h / h.xreplace({k: sympy.S.One}))
         factors = [(field.expression(factor), e) for factor, e in field.factors(rest)[1] if len(factor) > 1]
         above, below = ([p for p, e in factors if e * side > 0 and p.has(k)] for side in (1, -1))
         pairs = (

@@ -1,7 +1,5 @@
 """The checker: it decides the elementary steps that a proof consists of, and keeps a record of them."""
 
-from collections.abc import Collection
-from functools import lru_cache
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -14,14 +12,13 @@ from ..arithmetic.rational import RationalFunction
 from ..arithmetic.removable import Values
 from ..arithmetic.terms import is_integer_form, term_ratio
 from ..core.errors import Unsupported, brief
-from ..core.symbols import INDICES, N
+from ..core.symbols import N
 from ..processes.definition import Formulas
 from ..special import Pochhammer, QPochhammer
 from ..special.pochhammer import unfold
-from .grammar import Grammar
 from .region import ANY, I, J, M, Span, region
 
-_FARTHEST_SHIFT = 8  # between infinite products that are matched
+FARTHEST_SHIFT = 8  # between infinite products that are matched
 
 
 class Step(NamedTuple):
@@ -68,12 +65,6 @@ class IdentityChecker:
         return is_zero(above) and not is_zero(below)
 
 
-@lru_cache(maxsize=1024)
-def _must_be_positive(name: str, formula: sympy.Expr, *bases: sympy.Expr) -> tuple[sympy.Expr, ...]:
-    grammar = Grammar(INDICES, *bases)
-    return tuple(dict.fromkeys(grammar.series(formula) if name == "polynomial" else grammar.term(formula)))
-
-
 class Checker(IdentityChecker):
     """The steps of a proof about a family, with ``values`` put in and the other parameters in their stated range."""
 
@@ -82,22 +73,14 @@ class Checker(IdentityChecker):
         super().__init__(Field(values, capacity=40))
         self.region = region(formulas.ranges, tuple(values.items()))
         self.q = formulas.series_base
-        self._any_size: Span = {N: J} if N in formulas.parameters else {}
-
-    def admit(self, formulas: Formulas, names: Collection[str]) -> Formulas:
-        """The named formulas and no others, if they are in the grammar and real on the range."""
-        for name in names:
-            for constant in _must_be_positive(name, formulas[name], self.q, self.q.xreplace(self.values)):
-                if self.region.sign(constant, self._any_size) != 1:
-                    raise StepFailed(f"could not show that {brief(constant)} > 0, so that {name} is real")
-        return formulas.only(names)
+        self.any_size: Span = {N: J} if N in formulas.parameters else {}
 
     def span(self, index: sympy.Symbol, first: int = 0, short: int = 0) -> Span:
         """The integers first ≤ index ≤ N − short, for every N."""
-        return {index: I + first, **({N: I + first + short + J} if self.is_finite else self._any_size)}
+        return {index: I + first, **({N: I + first + short + J} if self.is_finite else self.any_size)}
 
     def positive(self, description: str, expr: sympy.Expr, span: Span | None = None) -> None:
-        if self.region.sign(expr, span or self._any_size) != 1:
+        if self.region.sign(expr, span or self.any_size) != 1:
             raise StepFailed(f"could not show that {description}")
         self.steps.append(Step(description, sympy.StrictGreaterThan(expr, 0, evaluate=False)))
 
@@ -175,7 +158,7 @@ class Checker(IdentityChecker):
                 other / QPochhammer(other.args[0], base, j)
                 for other in kept
                 if self.field(other.args[1]) == self.field(base)
-                for j in range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1)
+                for j in range(-FARTHEST_SHIFT, FARTHEST_SHIFT + 1)
                 if self.field(other.args[0]) * self.field(base) ** j == self.field(a)
             )
             if (match := next(matches, None)) is None:

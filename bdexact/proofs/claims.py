@@ -6,11 +6,12 @@ from typing import NamedTuple
 import sympy
 
 from ..arithmetic.field import Field
-from ..core.errors import BDExactError, Unsupported
+from ..core.errors import BDExactError, Unsupported, brief
+from ..core.symbols import INDICES
 from ..processes.definition import Formulas
 from . import certificates, lemmas
 from .checker import Checker, Step, StepFailed
-from .grammar import OutsideGrammar
+from .grammar import Grammar, OutsideGrammar
 from .lemmas import Certificate
 
 
@@ -148,6 +149,21 @@ class Attempt(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
+def _must_be_positive(name: str, formula: sympy.Expr, *bases: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    grammar = Grammar(INDICES, *bases)
+    return tuple(dict.fromkeys(grammar.series(formula) if name == "polynomial" else grammar.term(formula)))
+
+
+def _admitted(check: Checker, formulas: Formulas, names: tuple[str, ...]) -> Formulas:
+    """The named formulas and no others, if they are in the grammar and real on the range."""
+    for name in names:
+        for constant in _must_be_positive(name, formulas[name], check.q, check.q.xreplace(check.values)):
+            if check.region.sign(constant, check.any_size) != 1:
+                raise StepFailed(f"could not show that {brief(constant)} > 0, so that {name} is real")
+    return formulas.only(names)
+
+
+@lru_cache(maxsize=1024)
 def attempt(
     plan: Plan,
     formulas: Formulas,
@@ -158,8 +174,8 @@ def attempt(
     certificate = Certificate({} if scale == 1 else {"scale": scale})
     try:
         check = Checker(formulas, companion, dict(values))
-        admitted = check.admit(formulas, FORMULAS_OF[plan.lemma])
-        check.companion = companion and check.admit(companion, FORMULAS_OF[plan.lemma])
+        admitted = _admitted(check, formulas, FORMULAS_OF[plan.lemma])
+        check.companion = companion and _admitted(check, companion, FORMULAS_OF[plan.lemma])
         if plan.finder:
             certificate = plan.finder(Field(dict(values), capacity=40), formulas, companion)
         plan.lemma(check, admitted, certificate)

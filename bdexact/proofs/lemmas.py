@@ -192,11 +192,12 @@ def total_mass(check: Checker, f: Formulas, certificate: Certificate) -> None:
     check.defined(h, check.span(k, first=1, short=-1), nonzero=True)
     check.defined(d0_squared, {N: J}, nonzero=True)
     check.identity("d_0² = 1 at N = 0", Subs(f["dn_squared"], (n, N), (0, 0)), 1)
+    check.identity("h(1) = 1", Subs(h, k, 1), 1)
     check.identity("raising N multiplies D(k)/E(k) by h(k+1)/h(k)", term_ratio(factor, N), term_ratio(h, k))
     check.identity(
         "d_0² and Π D(k)/E(k) take the same step from N to N + 1",
         term_ratio(d0_squared, N),
-        _product(_at(shifted(factor, N), k, N + 1), _at(h, k, N + 1), 1 / _at(h, k, 1)),
+        _product(_at(shifted(factor, N), k, N + 1), _at(h, k, N + 1)),
     )
 
 

@@ -106,7 +106,7 @@ class Scope:
         return self._open(self._presupposed()) + (() if is_natural else (Ge(N, 0, evaluate=False),))
 
     @cached_property
-    def _hypotheses(self) -> tuple[Relational, ...]:
+    def hypotheses(self) -> tuple[Relational, ...]:
         return self._open(self._bounds(of_given=True))
 
     @cached_property
@@ -125,12 +125,12 @@ class Scope:
         """Whether the values lie in the stated range for some values of the symbols, as a witness shows."""
         if self.scale_sign < 0 or not self.is_inhabited or self.system.broken_condition:
             return False
-        return not self._hypotheses or self.point(3, in_range=True) is not None
+        return not self.hypotheses or self.point(3, in_range=True) is not None
 
     @cached_property
     def conditions(self) -> tuple[Relational, ...]:
         """What the claims assume of the symbols."""
-        assumed = self._presuppositions + (self._hypotheses if self.meets_range else ())
+        assumed = self._presuppositions + (self.hypotheses if self.meets_range else ())
         return tuple(dict.fromkeys(map(self._with_values, assumed)))
 
     def _with_values(self, relation: Relational) -> Relational:
@@ -143,7 +143,7 @@ class Scope:
         """Why the stated range is not met."""
         if self.system.broken_condition:
             return self.system.broken_condition
-        wanted = self._presuppositions + self._hypotheses
+        wanted = self._presuppositions + self.hypotheses
         if self.scale_sign < 0:
             return f"the scale {brief(self.system.scale)} is negative"
         needs = written([self._with_values(relation) for relation in wanted])
@@ -156,7 +156,7 @@ class Scope:
         system, count = self.system, self.system.values.get(N, sympy.S.Zero)
         if not system.symbols:
             return system
-        relations = (*self._bounds(of_given=False), *self._presuppositions, *(self._hypotheses if in_range else ()))
+        relations = (*self._bounds(of_given=False), *self._presuppositions, *(self.hypotheses if in_range else ()))
         others = sorted(system.symbols - set(self.left_out), key=sympy.default_sort_key)
         symbols = sorted([*others, *self.left_out], key=lambda symbol: not count.has(symbol))
         offsets = [stretch * _generic_fraction(place, variant) for place in range(len(symbols))]

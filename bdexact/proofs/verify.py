@@ -80,6 +80,9 @@ class Verifier:
         arguments = tuple(value.xreplace(self.mirror_values) for value in self.system.arguments)
         return verifier_of(replace(self.system, arguments=arguments))
 
+    def deciding(self, name: str) -> "Verifier":
+        return self.symmetric if name == "mirror_symmetry" else self
+
     def _mirror_claim(self) -> Iterator[Verdict]:
         """At the declared parameter values if they are still open, or else if the rates happen to be symmetric."""
         if self.system.last is None or not self.formulas.is_classical:
@@ -98,6 +101,13 @@ class Verifier:
         if name not in self.decided:
             self.decided[name] = self._decide(name)
         return self.decided[name]
+
+    def proof_for_every_size(self, name: str) -> Attempt | None:
+        """The symbolic proof of a claim. Positivity may have one too where its states were gone through instead."""
+        if self.claim(name).status == "proved" and name == "positivity" and not self.formulas.transform:
+            tried = self._attempt(name)
+            return None if tried.obstacle else tried
+        return self.proofs.get(name)
 
     def _verdict(self, name: str, status: Status, reason: str, **details: Any) -> Verdict:
         if status in ("proved", "checked"):
@@ -128,7 +138,7 @@ class Verifier:
         has_numbers = not self.system.symbols and self.system.last is not None
         if name == "positivity" and has_numbers and not self.formulas.transform and (exhausted := self._exhaust(name)):
             return exhausted
-        premises = self._premises(name)
+        premises = [owner.claim(premise) for owner, premise in self.premises(name)]
         weak = [premise for premise in premises if premise.status != "proved"]
         tried = self._inherit(name) if self.formulas.transform else self._attempt(name)
         if tried.obstacle is None and all(premise.ok for premise in weak):
@@ -152,12 +162,12 @@ class Verifier:
             reason = f"the values are not shown to lie in the stated range: {self.scope.complaint}"
         return reason + (", and no counterexample was found" if was_searched else "")
 
-    def _premises(self, name: str) -> list[Verdict]:
+    def premises(self, name: str) -> list[tuple["Verifier", str]]:
         if self.formulas.transform:
-            return [self.base.claim(premise) for premise in inheritance.premises(name)]
+            return [(self.base, premise) for premise in inheritance.premises(name)]
         plan = self.plans[name]
-        premises = [self.claim(premise) for premise in plan.premises if self.formulas.is_classical]
-        return premises + [self.companion.claim(premise) for premise in plan.companion_premises]
+        own = [(self, premise) for premise in plan.premises if self.formulas.is_classical]
+        return own + [(self.companion, premise) for premise in plan.companion_premises]
 
     def _may_be_checked(self, name: str, tried: Attempt) -> bool:
         """Agreement at a few points must never pass positivity, or a formula that the prover has reason to doubt."""
@@ -183,8 +193,7 @@ class Verifier:
 
     def _values_needed(self, name: str) -> float:
         """A proof is no more general than the identities that it rests on."""
-        plan = self.plans[name]
-        used = [(self, p) for p in plan.premises] + [(self.companion, p) for p in plan.companion_premises]
+        used = self.premises(name)
         proved = [(owner, p) for owner, p in used if p in _IDENTITIES and owner.claim(p).status == "proved"]
         return max((len(owner.proofs[p].values) if p in owner.proofs else math.inf for owner, p in proved), default=0)
 
@@ -211,13 +220,14 @@ class Verifier:
         return self.scope.direction(self.formulas["eigenvalue"], n) == self.scope.scale_sign
 
     @cached_property
-    def _twist(self) -> Attempt:
-        """The twist's own hypotheses, and the difference equation of the twisted polynomials."""
-        related = attempt(TWIST, self.formulas, self.formulas.twisted)
-        solved = attempt(self.plans["difference_equation"], self.formulas.twisted, None)
-        if obstacle := related.obstacle or solved.obstacle:
-            return Attempt(f"under the twist, {obstacle}")
-        return related._replace(steps=related.steps + solved.steps)
+    def twist_proofs(self) -> tuple[Attempt, Attempt]:
+        """Of the twist's own hypotheses, and of the difference equation of the twisted polynomials."""
+        twisted = self.formulas.twisted
+        return attempt(TWIST, self.formulas, twisted), attempt(self.plans["difference_equation"], twisted, None)
+
+    def needs_twist_of(self, other: "Verifier") -> bool:
+        transform = self.formulas.transform
+        return bool(transform and self.proofs and self.base is other and inheritance.inheritance(transform).needs_twist)
 
     def _inherit(self, name: str) -> Attempt:
         assert self.formulas.transform is not None
@@ -231,7 +241,12 @@ class Verifier:
         is_algebraic = name in EIGENSYSTEM and self.system.symbols
         if name != "positivity" and not self._is_regular and not is_algebraic:
             return Attempt(f"{rule.theorem} needs positive rates, and positivity is not proved")
-        return self.base._twist if rule.needs_twist else Attempt(None)
+        if not rule.needs_twist:
+            return Attempt(None)
+        related, solved = self.base.twist_proofs
+        if obstacle := related.obstacle or solved.obstacle:
+            return Attempt(f"under the twist, {obstacle}")
+        return related._replace(steps=related.steps + solved.steps)
 
     def _objection(self, name: str, tried: Attempt) -> str | None:
         """Cross-examine the proof as it was made, and at the given numbers too."""

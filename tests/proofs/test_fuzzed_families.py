@@ -131,7 +131,7 @@ def examine(seed):
 
 @pytest.mark.parametrize(
     "seeds",
-    [range(16), *(pytest.param(range(s, s + 50), marks=pytest.mark.long) for s in range(100, 400, 50))],
+    [[*range(15), 110], *(pytest.param(range(s, s + 50), marks=pytest.mark.long) for s in range(100, 700, 50))],
     ids=str,
 )
 def test_no_status_contradicts_brute_force(seeds, monkeypatch):
