@@ -1,0 +1,258 @@
+"""Identities, signs and limits of rational functions, in which each power such as q^x is an indeterminate."""
+
+from functools import cache
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from .functions import INDICES, N, StepFailed, q
+
+# The first three are non-negative integers, and the last is any integer.
+I, J, M, ANY = sympy.symbols("i j m any", cls=sympy.Dummy)  # noqa: E741
+INTEGERS = INDICES | {I, J, M, ANY}
+MEANINGS: dict[sympy.Dummy, Expr] = {}
+Span = dict
+Values = dict
+
+
+@cache
+def indeterminate(meaning: Expr) -> sympy.Dummy:
+    MEANINGS[letter := sympy.Dummy()] = meaning
+    return letter
+
+
+@cache
+def flattened(expr: Expr) -> Expr:
+    """As a rational function of symbols and indeterminates. Relations are forgotten, so a zero is a true one."""
+    if expr.has(sympy.zoo, sympy.nan):
+        raise StepFailed("a denominator vanishes")
+    if expr.is_Rational or expr.is_Symbol:
+        return expr
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*map(flattened, expr.args))
+    if not (expr.is_Pow or isinstance(expr, sympy.exp)):
+        return indeterminate(expr)
+    base, exponent = expr.args if expr.is_Pow else (sympy.E, expr.exp)
+    terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand(exponent)))
+    return sympy.Mul(*(flat_power(base, rest / multiple.q) ** multiple.p for multiple, rest in terms))
+
+
+def flat_power(base: Expr, exponent: Expr) -> Expr:
+    if exponent == 1:
+        return flattened(base)
+    if base.is_Rational and 0 < base != 1:  # (1/2)^x, 2^x and 4^x are powers of one indeterminate
+        root, degree = sympy.perfect_power(max(base, 1 / base)) or (max(base, 1 / base), 1)
+        return indeterminate(sympy.Pow(1 / sympy.S(root), exponent, evaluate=False)) ** (
+            degree if base < 1 else -degree
+        )
+    if exponent in INTEGERS and (base.is_Mul or (base.is_Pow and base.exp.is_Integer)):
+        powers = (part.args if part.is_Pow and part.exp.is_Integer else (part, 1) for part in sympy.Mul.make_args(base))
+        return sympy.Mul(*(flat_power(part, exponent) ** power for part, power in powers))
+    return indeterminate(sympy.Pow(base, exponent, evaluate=False))
+
+
+def polynomials(flat: Expr) -> list[Any]:
+    """The numerator and the denominator, expanded."""
+    ring = sympy.ring(sorted(flat.free_symbols, key=sympy.default_sort_key), sympy.QQ)[0]
+    return [ring(part) for part in sympy.fraction(sympy.together(flat))]
+
+
+def factored_sums(flat: Expr) -> Expr:
+    """With its innermost sums factored, so that equal factors look alike and common denominators stay small."""
+    if flat.is_Add and not any(term.has(sympy.Add) for term in flat.args):
+        return factor(flat)
+    return flat.func(*map(factored_sums, flat.args)) if flat.args else flat
+
+
+factor = cache(sympy.factor)
+
+
+def is_zero(expr: Expr) -> bool:
+    flat = factored_sums(flattened(expr))
+    if flat.is_Atom or flat.has(sympy.zoo, sympy.nan):
+        return bool(flat == 0)
+    numerator = polynomials(sympy.fraction(sympy.together(flat))[0])[0]
+    numbers = {letter: MEANINGS[letter] for letter in flat.free_symbols if MEANINGS.get(letter, letter).is_number}
+    return not numerator or bool(numbers and sympy.expand(numerator.as_expr().xreplace(numbers)) == 0)
+
+
+class Element:
+    """An expression that compares as a rational function."""
+
+    def __init__(self, expr: Expr) -> None:
+        self.expr = expr
+
+    def __eq__(self, other: Any) -> bool:
+        return is_zero(self.expr - other.expr)
+
+    def __mul__(self, other: "Element") -> "Element":
+        return Element(self.expr * other.expr)
+
+    def __pow__(self, exponent: int) -> "Element":
+        return Element(self.expr**exponent)
+
+
+class Field:
+    def __init__(self, values: Values, capacity: int) -> None:
+        self.values = values
+
+    def __call__(self, side: Any) -> Element:
+        if isinstance(side, sympy.Subs):
+            side = side.expr.xreplace(dict(zip(side.variables, side.point, strict=True)))
+        return Element(sympy.S(side).xreplace(self.values))
+
+
+class IdentityChecker:
+    def __init__(self, field: Field) -> None:
+        self.field, self.steps = field, list[Any]()
+
+    def identity(self, description: str, left: Expr, right: Any = 0) -> None:
+        if self.field(left) != self.field(right):
+            raise StepFailed(f"it is false that {description}")
+        self.steps.append(description)
+
+
+class Chart:
+    """Each symbol as a rational function of new variables that are positive, or else non-negative."""
+
+    def __init__(self, ranges: dict[sympy.Symbol, list]) -> None:
+        self.ranges, self.weak = ranges, {I, J, M}
+        self.new = cache(lambda key: sympy.Dummy())
+
+    def __call__(self, expr: Expr) -> Expr:
+        flat = flattened(expr)
+        return flat.xreplace({letter: self.meaning(MEANINGS.get(letter, letter)) for letter in flat.free_symbols})
+
+    def between(self, lower: Expr, upper: Expr, u: Expr) -> Expr:
+        if lower.is_infinite:
+            return u - 1 / u if upper.is_infinite else self(upper) - u
+        return self(lower) + u if upper.is_infinite else (self(lower) + u * self(upper)) / (1 + u)
+
+    def meaning(self, part: Expr) -> Expr:
+        u = self.new(part)
+        if part in (I, J, M):
+            return part
+        if part.is_Symbol and part not in INTEGERS:
+            lower, upper, *closed = self.ranges.get(part, (-sympy.oo, sympy.oo))
+            self.weak |= {u} if closed else set()
+            return self.between(lower, upper, u)
+        if part.is_number and (sign := self.sign(part)):
+            return sign * u
+        if isinstance(part, sympy.gamma) and self.sign(part.args[0]) == 1:
+            return u
+        if part.is_Pow and self.sign(part.base) == 1:
+            return self.power(part.base, part.exp, u)
+        raise StepFailed(f"nothing is known about the sign of {part}")
+
+    def power(self, base: Expr, exponent: Expr, u: Expr) -> Expr:
+        excess = self.sign(base - 1)
+        if excess and exponent in (I, J, M):
+            self.weak.add(u)
+            return (1 + u) ** excess
+        if excess and exponent in self.ranges:  # the power lies between its values at the ends
+            lower, upper, *closed = self.ranges[exponent]
+            self.weak |= {u} if closed else set()
+            if not (lower.is_infinite or upper.is_infinite):
+                return self.between(base**lower, base**upper, u)
+            if not (lower.is_infinite and upper.is_infinite):
+                end, side = (upper, -1) if lower.is_infinite else (lower, 1)
+                return self(base**end) * (1 + u) ** (excess * side)
+        direction = None if exponent == ANY else self.sign(exponent)  # this shows that the exponent is real
+        return (1 + u) ** (excess * direction) if excess and direction else u
+
+    def sign(self, expr: Expr) -> int | None:
+        """That of all the coefficients, if one term is sure not to vanish."""
+        if expr.is_number:
+            return 1 if expr.is_positive else -1 if expr.is_negative else None
+        charted, result = self(expr), 1
+        if charted.is_Rational:
+            return int(sympy.sign(charted)) or None
+        above, below = polynomials(charted)
+        for polynomial in above.cancel(below):
+            weak = [place for place, letter in enumerate(polynomial.ring.symbols) if letter in self.weak]
+            signs = {1 if coefficient > 0 else -1 for coefficient in polynomial.coeffs()}
+            if len(signs) != 1 or all(any(powers[place] for place in weak) for powers in polynomial.monoms()):
+                return None
+            result *= signs.pop()
+        return result
+
+
+class Region:
+    """The range of the symbols that ``values`` leaves free."""
+
+    def __init__(self, ranges: tuple, values: tuple) -> None:
+        self.values, self.known_to_be_defined = dict(values), set[Any]()
+        self.ranges: dict[sympy.Symbol, list] = {}
+        free = [entry for entry in ranges if entry[0] not in self.values]
+        for place, (symbol, lower, upper, *closed) in enumerate(free):
+            later = [entry[0] for entry in free[place:]]  # a bound that leads back to its own symbol is dropped
+            bounds = ((lower.xreplace(self.values), -sympy.oo), (upper.xreplace(self.values), sympy.oo))
+            self.ranges[symbol] = [*(none if bound.has(*later) else bound for bound, none in bounds), *closed]
+        self.factor_sign = cache(self.sign_of_factor)
+
+    def sign_of_factor(self, expr: Expr, size: Expr) -> int | None:
+        chart = Chart({p: [*sympy.Tuple(*r[:2]).xreplace({N: size}), *r[2:]] for p, r in self.ranges.items()})
+        try:
+            return chart.sign(expr.xreplace(self.values).xreplace({N: size}))
+        except StepFailed:
+            return None
+
+    def sign(self, expr: Expr, span: Span) -> int | None:
+        """1 or -1 if each irreducible factor has one strict sign throughout."""
+        result = 1
+        for part in sympy.Mul.make_args(factor(flattened(expr.xreplace(span)))):
+            base, exponent = part.args if part.is_Pow else (part, 1)
+            result *= (self.factor_sign(base.xreplace(MEANINGS), span.get(N, N)) or 0) ** abs(int(exponent))
+        return result or None
+
+    def is_generically_nonzero(self, expr: Expr, span: Span) -> bool:
+        """At each integer point of the span, some coefficient in the independent indeterminates has a sign."""
+
+        def variable(letter: Expr) -> Expr | None:
+            meaning = MEANINGS.get(letter, letter)
+            symbol = meaning.exp if meaning.is_Pow and (meaning.base.is_Symbol or meaning.base.is_positive) else meaning
+            return symbol if symbol.is_Symbol and symbol not in (I, J, M, ANY, q) else None
+
+        for part in sympy.fraction(sympy.together(flattened(expr.xreplace(self.values).xreplace(span)))):
+            others = sympy.Tuple(*(MEANINGS.get(s, s) for s in part.free_symbols if not variable(s)))
+            free = [s for s in part.free_symbols if variable(s) and not others.has(variable(s))]
+            if len({variable(s) for s in free if s in MEANINGS}) < sum(s in MEANINGS for s in free):
+                return False  # two bases with one exponent may be related
+            coefficients = sympy.Poly(part, *free).coeffs() if free else [part]
+            if not any(self.sign(c.xreplace(MEANINGS), span) for c in sorted(coefficients, key=sympy.count_ops)):
+                return False
+        return True
+
+
+region = cache(Region)
+
+
+class LatticeFunction:
+    """A rational function of the index, or of its powers of one base, as the index tends to infinity."""
+
+    def __init__(self, formula: Expr, values: Values, index: sympy.Symbol) -> None:
+        flat = sympy.cancel(flattened(formula.xreplace(values)))
+        moving = [letter for letter in flat.free_symbols if MEANINGS.get(letter, letter).has(index)] or [index]
+        powers = [MEANINGS.get(letter, letter) for letter in moving]
+        is_exponential = all(power.is_Pow and power.exp == index for power in powers)
+        is_numeric = is_exponential and all(power.base.is_Rational and power.base > 0 for power in powers)
+        if not (moving == [index] or is_numeric or (is_exponential and len(moving) == 1)):
+            raise StepFailed(f"{formula} is not a rational function of {index} or of its powers of one base")
+        self.base = powers[0].base if is_exponential and not is_numeric else None  # the checker shows 0 < base < 1
+
+        def growth(exponents: tuple[int, ...]) -> Any:
+            if is_numeric:
+                return sympy.Mul(*(power.base**e for power, e in zip(powers, exponents, strict=True)))
+            return exponents[0] if self.base is None else -exponents[0]
+
+        terms = ([(growth(e), c) for e, c in sympy.Poly(part, *moving).terms()] for part in sympy.fraction(flat))
+        self.above, self.below = (max(some, key=lambda term: term[0]) for some in terms)
+
+    def leading_denominator(self) -> Expr:
+        return self.below[1].xreplace(MEANINGS)
+
+    def limit(self) -> Expr:
+        if self.above[0] != self.below[0]:
+            return sympy.oo if self.above[0] > self.below[0] else sympy.S.Zero
+        return (self.above[1] / self.below[1]).xreplace(MEANINGS)
