@@ -84,7 +84,7 @@ def show(arguments: Namespace) -> int:
 
 
 def verify(arguments: Namespace) -> int:
-    style = "json" if arguments.json else _format(arguments, "text", "json", "latex", "markdown")
+    style = "json" if arguments.json else _format(arguments, "text", "json", "latex", "markdown", "python")
     is_one = bool(arguments.words or subjects.processes(arguments))
     chosen = [subjects.as_family(subjects.one_process(arguments), "verify")] if is_one else with_companions()
     found = [findings_of(family.verify()) for family in track(chosen, "families", len(chosen))]

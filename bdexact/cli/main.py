@@ -79,7 +79,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
 
     verify = command("verify", "prove a family's identities, or those of all", "q-racah N=5 a=1/701 b=3/7 d=1/3 q=2/5")
     verify.add_argument("--json", action="store_true", help="the same as --format json")
-    formats(verify, "text", "json", "latex", "markdown")
+    formats(verify, "text", "json", "latex", "markdown", "python")
 
     example = "'sum(binomial(n,k)^2, k, 0, n) = binomial(2n, n)'"
     prove = command("prove", "prove or refute an identity of your own", example, None)

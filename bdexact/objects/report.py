@@ -1,7 +1,8 @@
 """What ``verify`` returns."""
 
+import pickle
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic
 
@@ -10,11 +11,11 @@ import sympy
 from ..core.errors import InputError
 from ..core.names import match_name
 from ..core.pickling import Recipe, by_keywords, public
-from ..output.reports import render
+from ..output.reports import claim_json, claim_markdown, render
 from ..processes.formula_system import FormulaSystem
 from ..proofs.checker import Step
 from ..proofs.verdicts import Counterexample, Findings, Verdict
-from .subject import Held, system_of
+from .subject import Held, Subject, system_of
 
 
 class _Unevaluated:
@@ -31,6 +32,15 @@ def _as_it_stands(expr: sympy.Basic) -> object:
     return _Unevaluated(expr) if expr.is_Relational or expr.is_Add or expr.is_Mul else expr
 
 
+def _can_be_pickled(family: object) -> bool:
+    """A class that was defined inside a function cannot, but the claims about it can."""
+    try:
+        pickle.dumps(family)
+    except (pickle.PicklingError, AttributeError):
+        return False
+    return True
+
+
 @dataclass(frozen=True, repr=False)
 class Claim(Verdict):
     """One statement about a family.
@@ -40,11 +50,34 @@ class Claim(Verdict):
     ``undecided`` is never a pass.
     """
 
+    _family: Subject | None = field(default=None, compare=False, kw_only=True)
+
     @classmethod
     def of(cls, verdict: Verdict) -> "Claim":
         """Verdicts are cached, so each claim gets a certificate of its own."""
         contents: dict[str, Any] = vars(verdict) | {"certificate": dict(verdict.certificate)}
         return cls(**contents)
+
+    def _rendered(self, style: str, standalone: bool = False) -> str:
+        if self._family is None:
+            raise InputError("this claim was stored without its family; take it from family.verify() again")
+        findings = findings_of(Report(self._family, (self,)))
+        return claim_json(findings) if style == "json" else render([findings], style, standalone=standalone)
+
+    def to_json(self) -> str:
+        """The formulas, ranges, certificates and steps, of this claim and of those that it rests on."""
+        return self._rendered("json")
+
+    def to_latex(self, *, standalone: bool = False) -> str:
+        """Its proof, after those that it rests on, as a section for an appendix or as a whole document."""
+        return self._rendered("latex", standalone)
+
+    def to_python(self) -> str:
+        """A script that needs only sympy, and rechecks this claim and those that it rests on."""
+        return self._rendered("python")
+
+    def _repr_markdown_(self) -> str:
+        return claim_markdown(self, None if self._family is None else findings_of(Report(self._family, ())).system)
 
     def __post_init__(self) -> None:
         """Steps and the counterexample may come as tuples and a dict, as they do from a pickle."""
@@ -64,6 +97,7 @@ class Claim(Verdict):
             "steps": tuple((step[0], _as_it_stands(step[1]), *step[2:]) for step in self.steps),
             "conditions": tuple(map(_as_it_stands, self.conditions)),
             "counterexample": found and vars(found),
+            "_family": self._family if _can_be_pickled(self._family) else None,
         }
         return by_keywords(type(self), **vars(self) | plain)
 
@@ -78,6 +112,14 @@ class Report(Mapping[str, Claim], Generic[Held]):
 
     family: Held
     claims: tuple[Claim, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "claims", tuple(replace(claim, _family=self.family) for claim in self.claims))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """That of release 0.1.0."""
+        vars(self).update(state)
+        self.__post_init__()
 
     def __getitem__(self, name: str) -> Claim:
         by_name = {claim.name: claim for claim in self.claims}
@@ -104,7 +146,12 @@ class Report(Mapping[str, Claim], Generic[Held]):
         return self.ok
 
     def to_json(self) -> str:
+        """The formulas, ranges, certificates and steps."""
         return render([findings_of(self)], "json")
+
+    def to_python(self) -> str:
+        """A script that needs only sympy, and rechecks every claim."""
+        return render([findings_of(self)], "python")
 
     def to_latex(self, *, standalone: bool = False) -> str:
         """The proofs with their certificates, as a section for an appendix or as a whole document."""

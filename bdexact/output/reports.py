@@ -1,31 +1,34 @@
-"""Reports for a terminal, as JSON, as Markdown, and as LaTeX proofs."""
+"""Reports and their claims, for a terminal, as JSON and as Markdown. The other forms have modules of their own."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
 
+from ..processes.definition import INDICES_OF, Formulas
+from ..processes.formula_system import FormulaSystem
+from ..proofs.dependence import support
 from ..proofs.verdicts import Findings, Verdict
-from . import layout
-from .arguments import PREAMBLE, argument, quoted_theorem
-from .document import fitted, latex_document, markdown_table, page_width, text_table
-from .entries import LABELS, Entries
-from .escape import latex_text, markdown_text, terminal_text
+from ..proofs.verify import Verifier, verifier_of
+from .appendix import appendix
+from .document import markdown_math, markdown_table, text_table
+from .entries import Entries
+from .escape import markdown_text, terminal_text
+from .family_script import script
 from .notation import LATEX, number_text
-from .tables import latex_sheet, latex_title, markdown_math
+from .wording import statement
 
 
 def render(reports: Sequence[Findings], style: str, *, standalone: bool = False, as_list: bool = False) -> str:
     if style == "json":
         records = list(map(_record, reports))
-        return json.dumps(
-            {"ok": all(report.ok for report in reports), "reports": records} if as_list else records[0], indent=2
-        )
+        whole = {"ok": all(report.ok for report in reports), "reports": records}
+        return json.dumps(whole if as_list else records[0], indent=2)
     if style == "latex":
-        preamble = [PREAMBLE] * any(claim.is_symbolic for report in reports for claim in report.claims)
-        sections = (_latex(report, page_width(standalone)) for report in reports)
-        return latex_document("\n\n".join([r"\begin{sloppypar}", *preamble, *sections, r"\end{sloppypar}"]), standalone)
+        return appendix(reports, standalone)
+    if style == "python":
+        return script(reports)
     return "\n\n".join(map(_markdown if style == "markdown" else _text, reports))
 
 
@@ -54,46 +57,94 @@ def _text(report: Findings) -> str:
     return f"{heading}\n{text_table(rows)}{'ok' if report.ok else 'FAILED'}: {tally(report)}"
 
 
-def _record(report: Findings) -> dict[str, Any]:
-    def texts(values: dict[str, Any]) -> dict[str, str | None]:
-        return {name: None if value is None else number_text(value) for name, value in values.items()}
+def _texts(values: Mapping[Any, Any]) -> dict[str, str | None]:
+    return {str(name): None if value is None else number_text(value) for name, value in values.items()}
 
-    def claim_record(claim: Verdict) -> dict[str, Any]:
-        found = claim.counterexample
-        sides = found and texts({"left": found.left, "right": found.right, "difference": found.difference})
-        return {
-            "status": claim.status,
-            "statement": claim.statement,
-            "reason": claim.reason,
-            "theorem": claim.theorem,
-            "certificate": texts(claim.certificate),
-            "counterexample": found and {"statement": found.statement, "point": texts(found.point), **(sides or {})},
-        }
 
+def _claim_record(claim: Verdict, verifier: Verifier) -> dict[str, Any]:
+    found, proof = claim.counterexample, verifier.deciding(claim.name).proofs.get(claim.name)
+    sides = found and _texts({"left": found.left, "right": found.right, "difference": found.difference})
+    steps = [
+        {"description": text, "relation": step.rel_op, **_texts({"left": step.lhs, "right": step.rhs})}
+        for text, step in claim.steps
+        if step.is_Relational  # those of release 0.1.0 load as True
+    ]
     return {
-        "family": report.title,
-        "parameters": texts({symbol.name: value for symbol, value in report.system.values.items()}),
-        "scale": number_text(report.system.scale),
-        "ok": report.ok,
-        "claims": {claim.name: claim_record(claim) for claim in report.claims},
+        "status": claim.status,
+        "statement": claim.statement,
+        "reason": claim.reason,
+        "conditions": list(map(str, claim.conditions)),
+        "theorem": claim.theorem,
+        "certificate": _texts(claim.certificate),
+        "values_put_in": _texts(dict(proof.values) if proof else {}),
+        "steps": steps,
+        "rests_on": [name for name in support(verifier, [claim.name])[verifier] if name != claim.name],
+        "counterexample": found and {"statement": found.statement, "point": _texts(found.point), **(sides or {})},
     }
 
 
-def _certificate(claim: Verdict) -> list[tuple[str, sympy.Expr]]:
-    return [
-        (name if "(" in name or "_" in name else LATEX.symbol(sympy.Symbol(name)), value)
-        for name, value in claim.certificate.items()
+def _formulas_record(f: Formulas) -> dict[str, Any]:
+    """In the parameters, as the certificates and the steps are."""
+    return {
+        "last_state": None if f.last is None else str(f.last),
+        "formulas": _texts({name: f[name] for name in INDICES_OF if name in f}),
+        "ranges": {str(symbol): [number_text(lower), number_text(upper)] for symbol, lower, upper in f.ranges},
+    }
+
+
+def _subject_record(report: Findings, names: Sequence[str]) -> dict[str, Any]:
+    """The family, and the claims about its companion or its base families that the named ones rest on."""
+    system, verifier = report.system, verifier_of(report.system)
+    others = [
+        _formulas_record(owner.formulas) | {"claims": {name: _claim_record(owner.claim(name), owner) for name in some}}
+        for owner, some in support(verifier, names).items()
+        if owner is not verifier
     ]
+    return {
+        "family": report.title,
+        "parameters": _texts(system.values),
+        "scale": number_text(system.scale),
+        **_formulas_record(system.formulas),
+        "companion": others[0] if system.partner and others else None,
+        "base_families": [] if system.partner else others,
+    }
+
+
+def _record(report: Findings) -> dict[str, Any]:
+    verifier = verifier_of(report.system)
+    claims = {claim.name: _claim_record(claim, verifier) for claim in report.claims}
+    return _subject_record(report, list(claims)) | {"ok": report.ok, "claims": claims}
+
+
+def claim_json(report: Findings) -> str:
+    """A report's one claim, with its family and with the claims that it rests on."""
+    (claim,), verifier = report.claims, verifier_of(report.system)
+    record = _claim_record(claim, verifier)
+    premises = {name: _claim_record(verifier.claim(name), verifier) for name in record["rests_on"]}
+    whole = {"name": claim.name, "ok": claim.ok} | record | _subject_record(report, [claim.name])
+    return json.dumps(whole | {"premises": premises}, indent=2)
+
+
+def _certificate(claim: Verdict) -> str:
+    labels = (name if "(" in name or "_" in name else LATEX.symbol(sympy.Symbol(name)) for name in claim.certificate)
+    equations = (
+        f"{label}={LATEX.write(value)}" for label, value in zip(labels, claim.certificate.values(), strict=True)
+    )
+    return ";&emsp;".join(markdown_math([equation]) for equation in equations)
+
+
+def _status(claim: Verdict) -> str:
+    return claim.status if claim.ok else f"**{claim.status}**"
 
 
 def _markdown(report: Findings) -> str:
     rows = [
         [
             markdown_text(claim.name),
-            markdown_math([argument(claim, report.system)[0]]),
-            claim.status if claim.ok else f"**{claim.status}**",
+            markdown_math([statement(claim, report.system)]),
+            _status(claim),
             markdown_text(claim.reason),
-            markdown_math([f"{name}={LATEX.write(value)}" for name, value in _certificate(claim)]),
+            _certificate(claim),
         ]
         for claim in report.claims
     ]
@@ -101,36 +152,7 @@ def _markdown(report: Findings) -> str:
     return f"**{markdown_text(_heading(report))}**: {tally(report)}\n\n{table}"
 
 
-def _display(lines: Sequence[str]) -> str:
-    return "\\begin{center}\n" + "\\\\[0.6ex]\n".join(fitted([line]) for line in lines) + "\n\\end{center}"
-
-
-def _latex(report: Findings, page: float) -> str:
-    names = list(LABELS) if report.system.formulas.is_classical else ["birth", "death", "eigenvalue", "range"]
-    parts = [
-        rf"\section*{{\boldmath {latex_title(report.title)}}}",
-        latex_sheet(Entries(report.system, report.title, names), page),
-    ]
-    shown: list[tuple[str, sympy.Expr]] = []
-    for claim in report.claims:
-        statement, proof = argument(claim, report.system)
-        parts.append(rf"\paragraph{{{claim.name.replace('_', ' ').capitalize()} ({claim.status}).}} ${statement}$.")
-        if not claim.is_symbolic:
-            parts.append(latex_text(claim.reason[0].upper() + claim.reason[1:] if claim.ok else claim.reason) + ".")
-            continue
-        # A proof that is to be followed by a certificate leads into it, and so has no full stop.
-        new = (
-            [entry for entry in _certificate(claim) if entry not in shown or claim.theorem] if proof[-1] != "." else []
-        )
-        shown += new
-        pieces = []
-        for name, value in new:
-            first, *rest = layout.lines([value], page - 6)
-            pieces += [f"{name}={first}", *rest]
-        proof = proof.replace("FORMULAS", _display(quoted_theorem(claim, page)))
-        is_short = all(layout.width(piece) < page / 3 for piece in pieces)
-        parts.append(
-            proof
-            + ("\n" + _display(layout.filled(pieces, page, r",\qquad ") if is_short else pieces) if pieces else "")
-        )
-    return "\n".join(parts)
+def claim_markdown(claim: Verdict, system: FormulaSystem | None) -> str:
+    stated = markdown_text(claim.statement) if system is None else markdown_math([statement(claim, system)])
+    verdict = f"**{markdown_text(claim.name)}**: {stated}, {_status(claim)} ({markdown_text(claim.reason)})"
+    return "\n\n".join(filter(None, [verdict, _certificate(claim)]))

@@ -54,6 +54,15 @@ def split_series(series: sympy.Expr) -> SplitSeries:
     )
 
 
+def split_terms(series: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """c_k(n) and β_k(x) in full."""
+    upper, lower, *base, z = series.args
+    z_level = sympy.expand_power_exp(z).as_independent(x, as_Add=False)[0]
+    factors = sympy.Mul.make_args(series.func(upper, lower, *base, 1).term(k))
+    level_term = sympy.Mul(*(factor for factor in factors if not factor.has(x)))
+    return level_term * merge_powers(z_level) ** k, split_series(series).state_term
+
+
 def newton_factor(series: SplitSeries, eta: sympy.Expr, field: Field) -> sympy.Expr:
     """s(k) = (β_(k+1)/β_k) / (η(x) − η(k)), which must be free of x."""
     factor = field(series.state_ratio / (eta - eta.xreplace({x: k})))
