@@ -18,7 +18,7 @@ LAYERS = [
     {"output"},
     {"objects"},
     {"catalogue"},
-    {"models", "documents"},
+    {"models", "documents", "fitting"},
     {"cli"},
 ]
 

@@ -1,0 +1,1 @@
+"""Fitting the symbols of a process to observed counts, by maximum likelihood."""

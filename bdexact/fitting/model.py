@@ -1,0 +1,114 @@
+"""A process or a chain with symbols left in it, and the same at numbers."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import sympy
+
+from ..arithmetic.reading import read_number
+from ..core.errors import BDExactWarning, InputError, brief
+from ..objects.chain import Chain, clock_of
+from ..objects.discrete import DiscreteChain
+from ..objects.family import Family
+from ..objects.process import Process
+from ..objects.rates import Rates
+from ..objects.subject import system_of
+from ..processes.given import Rule
+from ..processes.half_line import HalfLineRates
+from ..processes.system import RATES
+from ..processes.validation import validate
+from ..questions.observations import read_observations
+
+Values = dict[sympy.Symbol, sympy.Expr]
+
+_STATES_BEYOND = 64  # above the counts, at which a function is searched for symbols
+
+
+class Model:
+    """A chain in symbols, and what has been observed of it."""
+
+    def __init__(self, given: Any, times: Any, states: Any) -> None:
+        if not isinstance(given, Process | Chain):
+            raise InputError(f"the model must be a process or a chain with symbols left in it, not {brief(given)}")
+        with warnings.catch_warnings(action="ignore", category=BDExactWarning):  # the fitted chain gives its own
+            self.chain: Chain = given.continuous() if isinstance(given, Process) else given
+        self.system, self.clock = system_of(self.chain), clock_of(self.chain)
+        if isinstance(self.system.last, sympy.Expr):
+            raise InputError("the size of the lattice is an integer, and cannot be fitted; give N as a number")
+        self.observed = read_observations(times, states, self.system, self.clock)
+        if not all(transition.gap.is_number for transition in self.observed):
+            raise InputError("the times of a fit must be numbers")
+        if all(transition.gap == 0 for transition in self.observed):
+            raise InputError("a fit needs a path with counts at two different times")
+        self.symbols = self._symbols()
+        if not self.symbols:
+            raise InputError("the model has no symbols to fit; for one with numbers, ask its chain for log_likelihood")
+
+    def _symbols(self) -> set[sympy.Symbol]:
+        system = self.system
+        symbols = system.symbols | sympy.Tuple(self.clock.step or 0).free_symbols
+        if isinstance(system, HalfLineRates) and not has_formulas(system):  # a function may bring one in at any state
+            top = max(max(transition.start, transition.end) for transition in self.observed)
+            rates = (system.exact(name, state) for name in RATES for state in range(top + _STATES_BEYOND))
+            symbols |= sympy.Tuple(*rates).free_symbols
+        return symbols
+
+    def at(self, parameters: Sequence[sympy.Symbol], point: Sequence[float], *, is_quiet: bool = True) -> Chain:
+        """The chain at these numbers, each of which means its shortest decimal."""
+        values = {symbol: read_number(value, str(symbol)) for symbol, value in zip(parameters, point, strict=True)}
+        with warnings.catch_warnings(action="ignore" if is_quiet else None, category=BDExactWarning):
+            return _chain_at(self.chain, values)
+
+
+def has_formulas(system: HalfLineRates) -> bool:
+    return isinstance(system.birth, sympy.Expr) and isinstance(system.death, sympy.Expr)
+
+
+def _chain_at(chain: Chain, values: Values) -> Chain:
+    if type(chain) is DiscreteChain:
+        return _process_at(chain.process, values).discrete(chain.step.xreplace(values))
+    assert chain._recipe is not None
+    call, (origin,) = chain._recipe
+    return call(_chain_at(origin, values) if isinstance(origin, Chain) else _process_at(origin, values))
+
+
+def _process_at(process: Process, values: Values) -> Process:
+    if isinstance(process, Family):
+        return _family_at(process, values)
+    assert isinstance(process, Rates)
+    system = process._system
+    if isinstance(system, HalfLineRates):
+        return Rates(birth=_rule_at(system.birth, values), death=_rule_at(system.death, values), N=sympy.oo)
+    births, deaths = ([rate.xreplace(values) for rate in rates] for rates in (system.births, system.deaths))
+    return Rates(birth=births, death=deaths, N=system.last)
+
+
+def _rule_at(rule: Rule, values: Values) -> Rule:
+    return rule.xreplace(values) if isinstance(rule, sympy.Expr) else partial(_rate_at, rule, values)
+
+
+def _rate_at(rule: Callable[[int], Any], values: Values, state: int) -> sympy.Expr:
+    return read_number(rule(state), f"the rate at state {state}").xreplace(values)
+
+
+def _family_at(family: Family, values: Values) -> Process:
+    """The calls that made the family are made again, so that each checks the numbers as it would a user's."""
+    system = family._system
+    arguments = tuple(argument.xreplace(values) for argument in system.arguments)
+    scale = system.scale.xreplace(values)
+    if family._recipe is not None and not family.name.endswith("=...)"):  # replaced formulas may hold the symbols
+        call, origins = family._recipe
+        if origins:
+            return call(_family_at(origins[0], values))
+        assert isinstance(call, partial)
+        if system.is_linear_model:
+            return call(**{name: rate.xreplace(values) for name, rate in call.keywords.items()})
+        return type(family)(scale=scale, **dict(zip(family.parameters, arguments, strict=True)))
+    numbers = replace(system, arguments=tuple(read_number(value, "a parameter") for value in arguments), scale=scale)
+    validate(numbers, family.title)
+    copy = object.__new__(type(family))
+    copy._store(**vars(family) | {"_system": numbers, "_recipe": None})
+    return copy

@@ -1,0 +1,102 @@
+"""A model's rates in doubles. In discrete time they are multiplied by the step, and so are probabilities."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+import sympy
+from sympy.core.function import AppliedUndef
+
+from ..arithmetic.domains import BALLS
+from ..arithmetic.field import tidy
+from ..arithmetic.growth import generic_branch
+from ..core.balls import working_precision
+from ..core.symbols import x
+from ..objects.chain import clock_of
+from ..objects.subject import system_of
+from ..processes.formula_system import FormulaSystem
+from ..processes.half_line import HalfLineRates
+from ..processes.system import RATES, System
+from .model import Model, has_formulas
+
+# From the parameters' values and increasing states, to a row of birth rates above a row of death rates.
+RateTable = Callable[[Sequence[float], np.ndarray], np.ndarray]
+
+_BLOCK = 64  # states that are compiled together, where the rates are known state by state
+_BITS = 128
+
+
+def compiled_rates(model: Model, symbols: Sequence[sympy.Symbol]) -> RateTable:
+    """Fast, but blind to a family's range and to the states that are not asked about. A 0/0 comes out as NaN."""
+    system = model.system
+    step = _compiled(symbols, [model.clock.step or sympy.S.One])
+    formulas = _formulas(system)
+    unscaled = _state_by_state(system, symbols) if formulas is None else _along_lattice(system, symbols, formulas)
+    return lambda values, states: unscaled(values, states) * step(*map(np.float64, values))[0]
+
+
+def rebuilt_rates(model: Model, symbols: Sequence[sympy.Symbol]) -> RateTable:
+    """From the chain itself, which is built at each point and refuses those that are out of its range."""
+
+    def table(values: Sequence[float], states: np.ndarray) -> np.ndarray:
+        chain = model.at(symbols, values)
+        with working_precision(_BITS):
+            rates = system_of(chain).rates(BALLS, states.tolist())
+        return np.array([list(map(float, row)) for row in rates]) * float(clock_of(chain).step or 1)
+
+    return table
+
+
+def _compiled(symbols: Sequence[sympy.Symbol], formulas: list[sympy.Expr]) -> Callable[..., list]:
+    """The users' names never reach the generated code. What numpy cannot work out is NaN."""
+    own = {symbol: sympy.Symbol(f"p{place}") for place, symbol in enumerate(symbols)}
+    whole, unknown = sympy.Tuple(*formulas), [np.nan] * len(formulas)
+    if whole.free_symbols - own.keys() or whole.has(AppliedUndef):
+        return lambda *_: unknown
+    try:
+        function = sympy.lambdify(list(own.values()), list(whole.xreplace(own)), ["scipy", "numpy"])
+    except NotImplementedError:
+        return lambda *_: unknown
+
+    def guarded(*arguments: np.ndarray | np.float64) -> list:
+        try:
+            return function(*arguments)
+        except (NameError, TypeError, ValueError, ArithmeticError):
+            return unknown
+
+    return guarded
+
+
+def _formulas(system: System) -> list[sympy.Expr] | None:
+    if (linear := system.linear_rates) is not None:
+        return [linear.birth * x + linear.immigration, linear.death * x]
+    if isinstance(system, HalfLineRates):
+        return [system.birth, system.death] if has_formulas(system) else None
+    if isinstance(system, FormulaSystem):
+        return [tidy(generic_branch(system.exact(name, x))) for name in RATES]
+    return None
+
+
+def _along_lattice(system: System, symbols: Sequence[sympy.Symbol], formulas: list[sympy.Expr]) -> RateTable:
+    function = _compiled([x, *symbols], formulas)
+
+    def table(values: Sequence[float], states: np.ndarray) -> np.ndarray:
+        births, deaths = function(states.astype(float), *map(np.float64, values))
+        return np.array([np.where(states == system.last, 0.0, births), np.where(states == 0, 0.0, deaths)])
+
+    return table
+
+
+def _state_by_state(system: System, symbols: Sequence[sympy.Symbol]) -> RateTable:
+    @cache
+    def block(number: int) -> Callable[..., list]:
+        states = range(number * _BLOCK, (number + 1) * _BLOCK)
+        inside = [state if system.last is None else min(state, system.last) for state in states]
+        return _compiled(symbols, [system.exact(name, state) for name in RATES for state in inside])
+
+    def table(values: Sequence[float], states: np.ndarray) -> np.ndarray:
+        numbers, places = np.unique(states // _BLOCK, return_inverse=True)
+        blocks = np.array([block(number)(*map(np.float64, values)) for number in numbers.tolist()], dtype=float)
+        return blocks.reshape(-1, 2, _BLOCK)[places, :, states % _BLOCK].T
+
+    return table

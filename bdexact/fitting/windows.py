@@ -1,0 +1,149 @@
+"""Transition probabilities of any rates in doubles, on a window of states around each observed transition.
+
+The windows are laid end to end as the blocks of one tridiagonal matrix, so a whole batch steps at once. In continuous
+time the steps are those of uniformisation. No term is negative, so small probabilities keep their digits. Where the
+rates are so fast that this takes too many steps, a dense matrix is squared instead.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import dia_array
+from scipy.special import gammaln
+
+from ..questions.observations import Transition
+
+_UNDERFLOW = 1e-280
+_MOST_STEPS = 10**6  # each costs a rounding error, also where a matrix is squared
+_ROUNDING = 1e-12  # by which step·(B + D) may exceed 1
+
+# Tuning. The search checks the outcome.
+_LEAST_MARGIN, _MARGIN_PER_JUMP = 16, 2
+_POISSON_DEVIATIONS, _SPARE_JUMPS = 9, 20
+_BATCH_RATIO = 3  # of the numbers of steps that the windows of one batch need
+_SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _SECONDS_PER_DENSE_PRODUCT, _SERIES_PRODUCTS = 1e-5, 4e-9, 4e-10, 10
+_CERTIFIED_SECONDS_PER_STATE = 3e-3
+
+
+class _Group(NamedTuple):
+    """The transitions that share a start and a gap."""
+
+    start: int
+    gap: float
+    ends: np.ndarray
+    places: list[int]  # in the list of all transitions
+    window: range
+
+
+class WindowRoute:
+    def __init__(self, transitions: Sequence[Transition], last: int | None, is_discrete: bool, width: int = 1) -> None:
+        self.transitions, self.last, self.is_discrete, self.width = transitions, last, is_discrete, width
+        places: dict[tuple[int, float], list[int]] = {}
+        for place, transition in enumerate(transitions):
+            places.setdefault((transition.start, float(transition.gap)), []).append(place)
+        typical_jump = math.sqrt(np.mean([(transition.end - transition.start) ** 2 for transition in transitions]))
+        margin = width * (_LEAST_MARGIN + round(_MARGIN_PER_JUMP * typical_jump))
+        self.by_gap: dict[float, list[_Group]] = {}
+        for (start, gap), members in places.items():
+            ends = [transitions[place].end for place in members]
+            top = max(start, *ends) + margin
+            window = range(max(min(start, *ends) - margin, 0), (top if last is None else min(top, last)) + 1)
+            self.by_gap.setdefault(gap, []).append(_Group(start, gap, np.array(ends), members, window))
+        self.states = np.unique(np.concatenate([group.window for groups in self.by_gap.values() for group in groups]))
+
+    def widened(self) -> "WindowRoute":
+        return WindowRoute(self.transitions, self.last, self.is_discrete, 2 * self.width)
+
+    def log_probabilities(self, rates: np.ndarray) -> np.ndarray:
+        """NaN stands for one that underflows, or is better left to a certified engine."""
+        if self.is_discrete and rates.sum(axis=0).max() > 1 + _ROUNDING:
+            return np.full(len(self.transitions), -np.inf)
+        found, batches = np.zeros(len(self.transitions)), dict[float, list[_Group]]()
+        for gap, groups in self.by_gap.items():
+            steps = [gap if self.is_discrete else gap * self._within(rates, g.window).sum(axis=0).max() for g in groups]
+            stepping, squaring, certified = self._seconds(groups, steps)
+            if max(steps) > _MOST_STEPS or certified < min(stepping, squaring):
+                continue
+            if squaring < stepping:
+                self._square(rates, groups, found)
+            else:
+                for group, count in zip(groups, steps, strict=True):
+                    size = gap if self.is_discrete else math.floor(math.log(count + _SPARE_JUMPS, _BATCH_RATIO))
+                    batches.setdefault(size, []).append(group)
+        for batch in batches.values():
+            self._step(rates, batch, found)
+        return np.log(np.where(found > _UNDERFLOW, found, np.nan))
+
+    def _within(self, rates: np.ndarray, window: range) -> np.ndarray:
+        return rates[:, self.states.searchsorted(window.start) : self.states.searchsorted(window.stop)]
+
+    def _seconds(self, groups: list[_Group], steps: list[float]) -> tuple[float, float, float]:
+        entries = sum(count * len(group.window) for group, count in zip(groups, steps, strict=True))
+        order = len(_span(groups))
+        products = (order + _LEAST_MARGIN) ** 3 * (_SERIES_PRODUCTS + math.log2(1 + max(steps)))
+        stepping = _SECONDS_PER_STEP * max(steps) / len(self.by_gap) + _SECONDS_PER_ENTRY * entries
+        certified = _CERTIFIED_SECONDS_PER_STATE * sum(len(group.window) for group in groups)
+        return stepping, _SECONDS_PER_DENSE_PRODUCT * products, certified
+
+    def _step(self, rates: np.ndarray, groups: list[_Group], found: np.ndarray) -> None:
+        stops = np.cumsum([len(group.window) for group in groups])
+        shifts = stops - [group.window.stop for group in groups]
+        blocks = [self._within(rates, group.window) * (1 if self.is_discrete else group.gap) for group in groups]
+        table = np.concatenate(blocks, axis=1)
+        if self.is_discrete:
+            weights = np.append(np.zeros(round(groups[0].gap)), 1)
+        else:
+            mean = max(table.sum(axis=0).max(), 1)
+            table, weights = table / mean, _poisson(mean, groups)
+        starts = np.zeros(stops[-1])
+        starts[shifts + [group.start for group in groups]] = 1
+        ends = np.concatenate([group.ends + shift for group, shift in zip(groups, shifts, strict=True)])
+        found[[place for group in groups for place in group.places]] = _mixed(
+            _walk(table, stops), weights, starts, ends
+        )
+
+    def _square(self, rates: np.ndarray, groups: list[_Group], found: np.ndarray) -> None:
+        span, gap = _span(groups), groups[0].gap
+        table, stops = np.zeros((2, len(span))), np.array([len(span)])
+        table[:, np.isin(span, self.states)] = self._within(rates, span)  # a state in no window keeps what reaches it
+        if self.is_discrete:
+            matrix, power = _walk(table, stops).toarray(), round(gap)
+        else:
+            mean = max(gap * table.sum(axis=0).max(), 1)
+            power = 2 ** math.floor(math.log2(mean))
+            walk, weights = _walk(table * gap / mean, stops), _poisson(mean / power, groups)
+            matrix = _mixed(walk, weights, np.eye(len(span)), slice(None))
+        matrix = np.linalg.matrix_power(matrix, power)
+        for group in groups:
+            found[group.places] = matrix[group.ends - span.start, group.start - span.start]
+
+
+def _walk(table: np.ndarray, stops: np.ndarray) -> dia_array:
+    """One step, with these chances of a birth and a death, in blocks that end at the stops. What leaves one is lost."""
+    up, down = table.copy()
+    stay = np.maximum(1 - up - down, 0)
+    up[stops - 1], down[stops[:-1]] = 0, 0
+    return dia_array(([up, stay, down], [-1, 0, 1]), shape=(len(stay), len(stay)))
+
+
+def _mixed(walk: dia_array, weights: np.ndarray, start: np.ndarray, rows: np.ndarray | slice) -> np.ndarray:
+    """These rows of Σ_k weights[k] · walk^k · start."""
+    total = np.zeros_like(start[rows])
+    for weight in weights:
+        total += weight * start[rows]
+        start = walk @ start
+    return total
+
+
+def _span(groups: list[_Group]) -> range:
+    return range(min(group.window.start for group in groups), max(group.window.stop for group in groups))
+
+
+def _poisson(mean: float, groups: list[_Group]) -> np.ndarray:
+    """The weights of as many jumps as matter, beyond those that are spent on getting to the farthest end."""
+    distance = max(abs(group.ends - group.start).max() for group in groups)
+    counts = np.arange(distance + round(mean + _POISSON_DEVIATIONS * math.sqrt(mean)) + _SPARE_JUMPS)
+    weights = np.exp(counts * math.log(mean) - mean - gammaln(counts + 1))
+    return weights / weights.sum()
