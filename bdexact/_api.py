@@ -19,6 +19,8 @@ from .core.errors import BDExactError, BDExactWarning, InputError, LimitError, P
 from .core.symbols import n, t, x
 from .documents.plots import plot_distance, plot_eigenvectors, plot_evolution, plot_rates, plot_spectrum
 from .documents.tables import probability_table, table, value_table
+from .fitting.fit import fit
+from .fitting.result import Fit
 from .models.identify import identify
 from .models.named import (
     bernoulli_laplace,
@@ -61,6 +63,7 @@ __all__ = [
     "DualQKrawtchouk",
     "Enclosure",
     "Family",
+    "Fit",
     "Hahn",
     "Hypergeometric",
     "InputError",
@@ -89,6 +92,7 @@ __all__ = [
     "ehrenfest",
     "families",
     "family",
+    "fit",
     "find_recurrence",
     "gamblers_ruin",
     "identify",

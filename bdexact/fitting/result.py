@@ -1,0 +1,125 @@
+"""What ``fit`` returns."""
+
+import math
+from dataclasses import dataclass, fields
+from decimal import MAX_PREC, Context, Decimal
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from ..core.pickling import Recipe, by_keywords
+from ..objects.chain import Chain
+from ..objects.family import Family
+from ..objects.rates import Rates
+from ..output.escape import markdown_text, terminal_text
+
+if TYPE_CHECKING:
+    import numpy as np
+
+_SHOWN_DIGITS = 3  # of a standard error, at most
+_HEADER = ("parameter", "estimate", "standard error")
+
+
+class _ByParameter(dict[sympy.Symbol, float]):
+    """A name, or another symbol of that name, finds the parameter too."""
+
+    def __missing__(self, key: object) -> float:
+        found = [value for symbol, value in self.items() if str(symbol) == str(key)]
+        if len(found) != 1:
+            raise KeyError(key)
+        return found[0]
+
+    def __reduce__(self) -> Recipe:
+        return dict, (dict(self),)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit:
+    """Maximum likelihood estimates. ``log_likelihood`` and ``aic`` are certified, and the rest are doubles."""
+
+    estimates: dict[sympy.Symbol, float]
+    covariance: "np.ndarray"  # the inverse of the observed information, in the order of ``parameters``; NaN for none
+    accuracy: float  # the estimated error of estimates and standard errors, as a share of a standard error
+    log_likelihood: Any  # at exactly the estimates
+    aic: Any
+    chain: Chain
+    transitions: int
+    on_bound: dict[sympy.Symbol, float]  # with the bound
+    undetermined: tuple[sympy.Symbol, ...]  # the parameters along which the information is singular
+    failure: str | None  # why the search did not converge
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "estimates", _ByParameter(self.estimates))
+
+    def __reduce__(self) -> Recipe:
+        return by_keywords(Fit, **{field.name: getattr(self, field.name) for field in fields(self)})
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(self.estimates)
+
+    @property
+    def standard_errors(self) -> dict[sympy.Symbol, float]:
+        """The square roots of the diagonal of ``covariance``."""
+        return _ByParameter(zip(self.estimates, map(math.sqrt, self.covariance.diagonal()), strict=True))
+
+    @property
+    def process(self) -> Family | Rates:
+        """The model at the estimates."""
+        return self.chain.process
+
+    @property
+    def converged(self) -> bool:
+        return self.failure is None
+
+    @property
+    def notes(self) -> list[str]:
+        """What keeps the estimates from being read in the usual way."""
+        notes = [f"The search did not converge, so these values are no maximum: {self.failure}."] * (not self.converged)
+        for symbol, bound in self.on_bound.items():
+            notes.append(
+                f"The estimate of {symbol} is on its bound {bound:g}. "
+                "It has no standard error, and any others treat it as known."
+            )
+        if self.undetermined:
+            notes.append(
+                "The information matrix is singular, so there are no standard errors: "
+                f"the counts do not determine {', '.join(map(str, self.undetermined))}, and other values fit as well."
+            )
+        return notes
+
+    def _rows(self) -> list[tuple[str, str, str]]:
+        return [
+            (str(symbol), *_shown(estimate, self.standard_errors[symbol], self.accuracy))
+            for symbol, estimate in self.estimates.items()
+        ]
+
+    def _title(self) -> str:
+        return f"Maximum likelihood fit to {self.transitions:,} transition{'s' * (self.transitions != 1)}"
+
+    def _footer(self) -> list[str]:
+        return [f"log-likelihood {self.log_likelihood!s}, AIC {self.aic!s}", *self.notes]
+
+    def __repr__(self) -> str:
+        rows = [_HEADER, *self._rows()]
+        first, second, third = (max(map(len, column)) for column in zip(*rows, strict=True))
+        table = [f"{name:<{first}}  {estimate:>{second}}  {error:>{third}}" for name, estimate, error in rows]
+        return "\n".join(map(terminal_text, [self._title(), *table, *self._footer()]))
+
+    def _repr_markdown_(self) -> str:
+        rows = [_HEADER, (":--", "--:", "--:"), *(map(markdown_text, row) for row in self._rows())]
+        table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        return "\n\n".join([f"**{self._title()}**", table, *map(markdown_text, self._footer())])
+
+
+def _shown(estimate: float, error: float, accuracy: float) -> tuple[str, str]:
+    """The digits of the standard error that its accuracy supports, and the estimate to the same place."""
+    if math.isnan(error):
+        return f"{estimate:.{_SHOWN_DIGITS}g}", "none"
+    digits = max(min(_SHOWN_DIGITS, math.floor(-math.log10(2 * accuracy))), 1)
+    last_place = int(f"{error:.{digits - 1}e}".partition("e")[2]) - digits + 1
+    return _down_to(estimate, last_place), _down_to(error, last_place)
+
+
+def _down_to(value: float, place: int) -> str:
+    return f"{Decimal(value).quantize(Decimal(1).scaleb(place), context=Context(prec=MAX_PREC)):g}"
