@@ -35,7 +35,8 @@ def catalogue():
 def pictures():
     from PIL import Image, ImageOps
 
-    subprocess.run([sys.executable, DOCS.parent / "examples" / "ehrenfest_cutoff.py"], cwd=DOCS, check=True)
+    for script in ("ehrenfest_cutoff.py", "fit_counts.py"):
+        subprocess.run([sys.executable, DOCS.parent / "examples" / script], cwd=DOCS, check=True)
     document = bd.table(["hahn", "racah", "q-racah"], ["birth", "death", "eigenvalue"], standalone=True)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "table.tex").write_text(

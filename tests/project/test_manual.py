@@ -64,6 +64,7 @@ def test_the_documented_limits_are_the_real_ones():
         ("sweep.py", "0.9"),
         ("epidemic_extinction.py", "certified mean"),
         ("ehrenfest_cutoff.py", "N = 1000: mixed after 3903 steps"),
+        pytest.param("fit_counts.py", "wrote fit_counts.png", marks=pytest.mark.long),
         ("deformed_racah.py", "proved"),
     ],
 )
