@@ -17,8 +17,9 @@ Function = Callable[[np.ndarray], float]
 _FIRST_STEP = 1e-3
 _SHARE, _LONGEST_STEP = 0.05, 0.05  # of a standard error, and in coordinates
 _SHRINKING, _ATTEMPTS = 4, 5
-_WANTED_ACCURACY, _USELESS_ACCURACY = 1e-6, 0.05
-_ROUNDING = 1e-15  # relative, in a value of the function
+_WANTED_ACCURACY, _USELESS_ACCURACY = 1e-5, 0.05
+_ROUNDING = 1e-15  # the least relative error of a value
+_NOISE_STEP, _NOISE_SAMPLES, _NOISE_FACTOR = 1e-7, 5, 2
 _SLOPE_RATIO = 10
 _SADDLE = 0.01  # a curvature this far below 0 is no rounding error
 _INVOLVED = 0.01  # the least share of a parameter in a flat direction
@@ -75,18 +76,25 @@ def curvature(function: Function, size: int) -> Curvature | None:
     if not rough.is_finite:
         return None
     axes, trials = rough.axes(_SHARE, _LONGEST_STEP), []
+    noise = _noise(function, rough.value, axes.sum(axis=1))
     long = expand(function, origin, rough.value, axes)
     for _ in range(_ATTEMPTS):
         short = expand(function, origin, rough.value, axes / _SHRINKING)
         if long.is_finite and short.is_finite:
-            trials.append(_extrapolated(long, short, axes))
+            trials.append(_extrapolated(long, short, axes, noise))
             if trials[-1].error < _WANTED_ACCURACY:
                 break
         long, axes = short, axes / _SHRINKING
     return min(trials, key=lambda trial: (trial.error, len(trial.flat), trial.distance), default=None)
 
 
-def _extrapolated(long: Expansion, short: Expansion, axes: np.ndarray) -> Curvature:
+def _noise(function: Function, value: float, direction: np.ndarray) -> float:
+    """What rounding adds to a second difference. Over very short steps that is all there is."""
+    values = [function(count * _NOISE_STEP * direction) for count in range(1, _NOISE_SAMPLES + 1)]
+    return max(_NOISE_FACTOR * abs(np.diff([value, *values], 2)).max(), 4 * _ROUNDING * max(abs(value), 1))
+
+
+def _extrapolated(long: Expansion, short: Expansion, axes: np.ndarray, noise: float) -> Curvature:
     """Richardson's rule. What it adds to the shorter difference serves as the error, with the rounding errors."""
     weight = 1 / (_SHRINKING**2 - 1)
     correction = weight * (short.information - long.information)
@@ -94,8 +102,7 @@ def _extrapolated(long: Expansion, short: Expansion, axes: np.ndarray) -> Curvat
 
     curvatures, directions = np.linalg.eigh(axes.T @ best.information @ axes)
     steps = axes @ directions
-    rounding = 4 * _ROUNDING * _SHRINKING**2 * max(abs(best.value), 1)
-    doubt = abs(steps.T @ correction @ steps) + rounding
+    doubt = abs(steps.T @ correction @ steps) + noise * _SHRINKING**2
     # A slope bends a curved ridge as much as it is steep, so a curvature of that size is no sign of a maximum.
     bending = _SLOPE_RATIO * np.linalg.norm(best.slope) * (steps**2).sum(axis=0)
     is_flat = curvatures <= np.maximum(doubt.diagonal() / _USELESS_ACCURACY, bending)

@@ -21,6 +21,7 @@ from .search import UNNOTICED, LogLikelihood, Summit, climb, first_point
 from .space import Parameter, values_at
 
 _CONVERGED = 1e-3  # the distance from the maximum, in standard errors
+_SKEWNESS = 10  # a generous figure for the relative change of a variance over one standard error
 _WIDENINGS = 8
 _CHECKED_DIGITS = 17
 
@@ -45,7 +46,7 @@ def estimate(model: Model, parameters: Sequence[Parameter], iterations: int, dig
     covariance, accuracy = np.full((len(values), len(values)), math.nan), math.nan
     if failure is None and found is not None and found.covariance is not None and free:
         covariance[np.ix_(free, free)] = found.covariance * np.outer(slopes, slopes)
-        accuracy = max(found.error, found.distance)
+        accuracy = found.error + _SKEWNESS * found.distance
     chain = model.at(symbols, values, is_quiet=False)
     log_likelihood, aic = certify(lambda: [ball, 2 * len(values) - 2 * ball], digits)
     return Fit(

@@ -79,24 +79,24 @@ def _newton(height: Function, start: np.ndarray, iterations: int) -> tuple[np.nd
     size, known = len(start), dict[bytes, Expansion]()
     axes = _LONGEST_STEP * np.eye(size)
     refused = Expansion(-math.inf, np.zeros(size), np.eye(size))
-    highest = -math.inf
+    reached = -math.inf
 
     def at(point: np.ndarray) -> Expansion:
-        nonlocal axes, highest
         if point.tobytes() not in known:
             value = height(point)
             # A step downhill is turned down whatever its derivatives are.
-            found = expand(height, point, value, axes) if value > highest else refused._replace(value=value)
-            if value > highest and found.is_finite:
-                axes, highest = found.axes(_SHARE, _LONGEST_STEP), value
+            found = expand(height, point, value, axes) if value > reached else refused
             known[point.tobytes()] = found if found.is_finite else refused
         return known[point.tobytes()]
 
-    def stop_when_near(intermediate_result: OptimizeResult) -> None:
-        if at(intermediate_result.x).distance() < _NEAR_ENOUGH:
+    def after_step(intermediate_result: OptimizeResult) -> None:
+        nonlocal axes, reached
+        found = at(intermediate_result.x)
+        axes, reached = found.axes(_SHARE, _LONGEST_STEP), found.value
+        if found.distance() < _NEAR_ENOUGH:
             raise StopIteration
 
-    if at(start).value == -math.inf:
+    if at(start) is refused:
         return start, refused._replace(information=np.full((size, size), math.nan)), False
     outcome = minimize(
         lambda point: -at(point).value,
@@ -104,7 +104,7 @@ def _newton(height: Function, start: np.ndarray, iterations: int) -> tuple[np.nd
         method="trust-exact",
         jac=lambda point: -at(point).slope,
         hess=lambda point: at(point).information,
-        callback=stop_when_near,
+        callback=after_step,
         options={"max_trust_radius": _LONGEST_MOVE, "gtol": _NEAR_ENOUGH, "maxiter": iterations},
     )
     found = at(outcome.x)

@@ -189,6 +189,18 @@ def test_an_estimate_on_a_bound():
     assert noted("on its bound 2", ARRIVALS, times=[0, 4], states=[0, 9], bounds={a: (0, 2)}).estimates == {a: 2}
 
 
+@pytest.mark.parametrize(
+    ("states", "guess", "absent"),
+    [
+        ([2, 2, 3, 8, 9], {a: 0.1830776021265664, b: 0.13649229660675297}, b),
+        ([1000, 732, 521, 379, 282, 210, 152, 121, 82], None, a),
+    ],
+)
+def test_a_bound_is_told_from_a_singular_matrix(states, guess, absent):
+    result = noted("on its bound", LINEAR, times=range(len(states)), states=states, guess=guess)
+    assert result.on_bound == {absent: 0} and not result.undetermined
+
+
 def test_a_bound_at_which_there_is_no_process():
     result = noted("on its bound 0", bd.Charlier(), times=range(4), states=[4, 2, 0, 0])
     assert 0 < result.estimates[a] < 1e-5 and result.process == bd.Charlier(a=result.estimates[a])
