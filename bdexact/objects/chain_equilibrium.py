@@ -89,7 +89,8 @@ class Equilibrium(ChainBase[Held]):
         resting_class(system)
         guess = sympy.S.One
         with suppress(BDExactError):
-            guess = sympy.Rational(self.relaxation_time(digits=3))
+            if (relaxation := self.relaxation_time(digits=3)).is_finite:
+                guess = sympy.Rational(relaxation)
         # The ends are usually the worst starts, after which each other state costs one evaluation.
         starts = [start] if start is not None else sorted(read_states(None, system), key=lambda y: 0 < y < system.last)
         return mixing.mixing_time(self._law, starts, name, bound, guess, digits)

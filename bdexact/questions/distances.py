@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy
 from flint import arb
 
-from ..arithmetic.asymptotes import asymptote
+from ..arithmetic.asymptotes import asymptote, settled
 from ..arithmetic.constants import largest, sign
 from ..arithmetic.digits import Digits
 from ..core.balls import enclose, negligible
@@ -16,6 +16,7 @@ from ..core.symbols import x
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, solve
 from ..processes.spectrum import SpectralSystem
+from ..processes.system import System
 from .law import Law
 from .limit import Limit
 
@@ -71,9 +72,14 @@ def _is_separated(law: Law) -> bool:
     if system.last is not None:
         return False
     # With Σ 1/D(x) = ∞ the way down from a far state takes ever longer, and by reversibility so does the way up.
-    if law.band is None and asymptote(system.far_rates().death / x).growth > 0:
+    if law.band is None and _may_come_down_from_infinity(system):
         raise InputError("the separation distance is not available for a chain that comes down from infinity")
     return True
+
+
+def _may_come_down_from_infinity(system: System) -> bool:
+    death = system.exact("death", x) if isinstance(system, SpectralSystem) else system.far_rates().death
+    return asymptote(settled(death)[0] / x).growth > 0
 
 
 def _resting_states(law: Law) -> list[int]:
@@ -108,10 +114,15 @@ DISTANCES = {
 
 
 def distance(law: Law, name: str, digits: Digits) -> Any:
-    """In the limit, only the mass that has gone off to infinity keeps a chain from its one equilibrium."""
-    resting_class(law.system)
+    """In the limit, only the mass that has gone off to infinity keeps a chain from its one equilibrium.
+
+    But on a half-line, a separation that is 1 at all times has the limit 1.
+    """
+    resting = resting_class(law.system)
     if not isinstance(law, Limit):
         return law.answer(partial(DISTANCES[name].exact, law), partial(DISTANCES[name].ball, law), digits)
     if name == "chi_squared":
         _doubled(law)
+    if name == "separation" and law.system.last is None and resting.last is None and law.fates and _is_separated(law):
+        return solve(law.system, lambda domain: domain.lift(1), digits)
     return solve(law.system, law.lost, digits, *law.start.values())

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import sympy
 from flint import arb
 
-from ..arithmetic.asymptotes import asymptote, settled
+from ..arithmetic.asymptotes import settled
 from ..arithmetic.digits import Digits, certify_constant, require_numbers
 from ..arithmetic.domains import BALLS
 from ..arithmetic.field import Field, tidy
@@ -16,7 +16,7 @@ from ..arithmetic.reading import read_formula, read_number
 from ..arithmetic.terms import term_ratio
 from ..core.balls import Number, enclose, negligible
 from ..core.caching import cached_property
-from ..core.errors import InputError, UnknownTail, Unsupported, brief
+from ..core.errors import InputError, Unsupported, brief
 from ..core.symbols import q, x
 from ..engines import linear
 from ..processes.classes import highest
@@ -28,7 +28,7 @@ from ..processes.spectrum import SpectralSystem
 from .drift import DriftBound
 from .law import Law
 from .limit import Limit
-from .long_run import G, LongRun, W, of_linear_process
+from .long_run import G, LongRun, W, of_linear_process, variance_of_drifting
 
 _LARGEST_DEGREE = 12
 
@@ -218,9 +218,7 @@ def variance(law: Law, digits: Digits) -> Any:
     if first._linear is not None and second._linear is not None:
         return _closed(first._at_time(sympy.expand(second._linear - first._linear**2)), digits)
     if second.fates and second._long_run is not None and second._long_run.infinite_sign():
-        if not second.fates.resting and asymptote(law.system.far_rates().birth).growth < 0:
-            raise UnknownTail("the chain drifts off ever more slowly, and the limit of its variance is not known")
-        return infinite(digits)
+        return infinite(digits) if second.fates.resting else variance_of_drifting(law, digits)
 
     def ball() -> arb:
         mean = first.ball()

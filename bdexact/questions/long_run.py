@@ -1,8 +1,12 @@
 """The limit of E f(X_t), where the chain ranges over a half-line. It need not be the mean of the limiting law."""
 
+from typing import Any
+
 import sympy
 
 from ..arithmetic.asymptotes import asymptote, eventual_sign, known_sign, settled
+from ..arithmetic.constants import is_zero
+from ..arithmetic.digits import Digits
 from ..arithmetic.domains import Domain
 from ..arithmetic.field import tidy
 from ..core.balls import Number
@@ -11,8 +15,12 @@ from ..core.symbols import x
 from ..processes import infinity
 from ..processes.classes import Run, highest
 from ..processes.equilibrium import require_affordable
+from ..processes.evaluation import infinite
 from ..processes.system import LinearRates
+from .hitting import moment
+from .law import Law
 from .limit import Limit
+from .passages import Goal
 
 W, G = sympy.symbols("w g", cls=sympy.Dummy)
 
@@ -26,6 +34,21 @@ def of_linear_process(rates: LinearRates, polynomial: sympy.Expr) -> sympy.Expr:
     if drift != 0 and known_sign(drift) < 0:
         return tidy(in_g.as_expr().xreplace({G: -1 / drift}))
     return sympy.oo * known_sign(in_g.LC())
+
+
+def variance_of_drifting(law: Law, digits: Digits) -> Any:
+    """For a chain that surely drifts off. It is infinite, unless the moves far out are rare or all but certain."""
+    system, step = law.system, law.clock.step
+    birth, _, far = system.far_rates()
+    if asymptote(birth).growth < 0:
+        raise UnknownTail("the chain drifts off ever more slowly, and the limit of its variance is not known")
+    if step is None or not is_zero(asymptote(step * birth).limit - 1):
+        return infinite(digits)
+    if not is_zero(step * birth - 1):
+        raise UnknownTail("far out nearly every step goes up, and the limit of the variance is not known")
+    # From here on each step goes up, so X_t = t + last − T, where T is the time of arrival.
+    last = max(far, *law.start)
+    return moment(system, law.clock, law.start, Goal(frozenset({last})), 2, False, digits)
 
 
 class LongRun:

@@ -1,0 +1,38 @@
+"""Questions on the half-line whose answers turn on what the rates do far out."""
+
+import pytest
+import sympy as sp
+from oracles import agrees
+from sympy import Rational as R
+from sympy import oo
+
+import bdexact as bd
+from bdexact import x
+
+
+def half_line(birth, death):
+    return bd.Rates(birth=birth, death=death, N=oo)
+
+
+@pytest.mark.parametrize("process", [half_line(1, 2), bd.Charlier(a=2), bd.Charlier()])
+def test_a_separation_that_is_always_1_has_the_limit_1(process):
+    assert [process.continuous().separation(start=0, time=time) for time in (5, oo)] == [1, 1]
+    assert process.continuous().total_variation(start=0, time=oo) == 0
+
+
+def test_the_variance_of_a_walk_that_ends_up_marching():
+    assert half_line(1, 0).discrete().variance(start=0, time=oo) == 0
+    assert half_line(1, 0).discrete().variance(start={0: "1/2", 4: "1/2"}, time=oo) == 4
+    walk = half_line("1/2 if x < 3 else 1", "1/4 if x < 3 else 0").discrete(1)
+    assert agrees(walk.variance(start=1, time=oo, digits=15), walk.variance(start=1, time=600), 15)
+    assert half_line(1, 0).discrete("1/2").variance(start=0, time=oo) == oo
+    with pytest.raises(bd.InputError, match="not known"):
+        half_line(1 - R(1, 2) ** (x + 1), 0).discrete(1).variance(start=0, time=oo)
+
+
+def test_mixing_without_a_spectral_gap():
+    game = bd.gamblers_ruin(oo).discrete()  # it survives 2k steps with probability C(2k, k)/4^k
+    assert game.mixing_time(start=1) == 2 * next(k for k in range(9) if sp.binomial(2 * k, k) / 4**k <= R(1, 4)) - 1
+    chain = bd.gamblers_ruin(oo).continuous()
+    time = chain.mixing_time(start=1, digits=5)
+    assert abs(chain.probability(start=1, end=0, time=time, digits=10) - R(3, 4)) < 1e-4
