@@ -59,8 +59,9 @@ class Asymptote(NamedTuple):
 def known_sign(value: sympy.Expr) -> int:
     if value.is_number:
         return sign(value)
-    if value.is_positive or value.is_negative:
-        return 1 if value.is_positive else -1
+    for form in (value, tidy(value)):
+        if form.is_positive or form.is_negative:
+            return 1 if form.is_positive else -1
     raise UnknownTail(f"the sign of {brief(value)} is not known; give numbers")
 
 

@@ -45,6 +45,8 @@ class Tail:
 
     def converges(self) -> bool:
         """Gauss's test. What follows c/x in the ratio is smaller by a power of x, so c = 1 diverges."""
+        if growth := asymptote(self.ratio).growth:  # the ratio is positive, whatever is known of its symbols
+            return growth < 0
         excess = self.excess()
         return excess is sympy.oo or (excess is not -sympy.oo and excess != 1 and known_sign(excess - 1) > 0)
 

@@ -14,7 +14,7 @@ from ..processes.eigenvalues import gap_on_half_line, zero_levels
 from ..processes.evaluation import Evaluator
 from ..processes.inputs import read_states
 from ..processes.spectrum import SpectralSystem
-from ..processes.system import System
+from ..processes.system import LinearRates, System
 
 
 def outer_levels(system: System) -> list[Any]:
@@ -35,11 +35,23 @@ def least_positive(at: Evaluator) -> Number:
     """The least E > 0. On a half-line it may be where the continuous spectrum begins."""
     system = at.system
     if system.last is None and not isinstance(system, SpectralSystem):
-        if (rates := system.linear_rates) and (rates.immigration == 0 or (rates.death - rates.birth).is_nonnegative):
-            return at.number(abs(rates.death - rates.birth))
+        if (rates := system.linear_rates) and (gap := _linear_gap(rates)) is not None:
+            return at.number(gap)
         return gap_on_half_line(system, 0, zero_levels(system), exact=at.exact)
     levels = outer_levels(system)
     return -extreme([-at("eigenvalue", level) for level in (levels[:1] if system.is_ordered else levels)])
+
+
+def _linear_gap(rates: LinearRates) -> sympy.Expr | None:
+    """The eigenvalues are n (μ − λ), or (n + ν/λ)(λ − μ) if the process grows. Without deaths they are B(n)."""
+    birth, death, immigration = rates
+    if immigration == 0:
+        return abs(death - birth)
+    if birth == 0 or death == 0:
+        return immigration if death == 0 else death
+    if (death - birth).is_nonnegative:
+        return death - birth
+    return immigration * (birth - death) / birth if (birth - death).is_positive else None
 
 
 def extreme(values: Sequence[Number]) -> Number:

@@ -31,9 +31,10 @@ def of_linear_process(rates: LinearRates, polynomial: sympy.Expr) -> sympy.Expr:
     in_g = sympy.Poly(polynomial.xreplace({W: 1 + drift * G}), G)
     if in_g.degree() <= 0:
         return in_g.as_expr()
-    if drift != 0 and known_sign(drift) < 0:
+    positive = {rate: sympy.Dummy(rate.name, positive=True) for rate in rates if rate.is_Symbol}
+    if drift != 0 and (rates.birth == 0 or (rates.death != 0 and known_sign(drift) < 0)):
         return tidy(in_g.as_expr().xreplace({G: -1 / drift}))
-    return sympy.oo * known_sign(in_g.LC())
+    return sympy.oo * known_sign(in_g.LC().xreplace(positive))
 
 
 def variance_of_drifting(law: Law, digits: Digits) -> Any:

@@ -36,3 +36,23 @@ def test_mixing_without_a_spectral_gap():
     chain = bd.gamblers_ruin(oo).continuous()
     time = chain.mixing_time(start=1, digits=5)
     assert abs(chain.probability(start=1, end=0, time=time, digits=10) - R(3, 4)) < 1e-4
+
+
+def test_symbols_whose_signs_settle_the_matter():
+    a, b = sp.symbols("a b", positive=True)
+    busy = half_line(a, a + b).continuous()
+    assert busy.mean_hitting_time(start=3, end=0) == 3 / b
+    assert sp.simplify(busy.stationary(2) - b / (a + b) * (a / (a + b)) ** 2) == 0
+    growing = bd.linear_growth(birth=a + b, death=a).continuous()
+    assert sp.simplify(growing.hitting_probability(start=3, end=0, time=oo) - (a / (a + b)) ** 3) == 0
+    a, b = sp.symbols("a b")  # as rates, they count as positive
+    assert half_line(a, b * x).stationary(2) == (a / b) ** 2 * sp.exp(-a / b) / 2
+    assert half_line(a, b * x).continuous().variance(start=4, time=oo) == a / b
+    assert half_line(a * x + b, 0).continuous().mean(start=4, time=oo) == oo
+    assert bd.linear_growth(birth=0, death=a).continuous().mean(start=4, time=oo) == 0
+
+
+def test_the_gap_of_a_linear_process_that_grows():
+    assert half_line(3, 0).continuous().spectral_gap() == 3  # P(x; t) is exp(−3t) times a polynomial
+    process = bd.linear_growth(birth=3, death=1, immigration=2)
+    assert agrees(process.eigenvalue(0, digits=20), process.continuous().spectral_gap(), 20)
