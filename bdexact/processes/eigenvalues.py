@@ -1,13 +1,14 @@
 """The eigenvalues of any rates ≥ 0. H̃ is block triangular, so they are those of the classes together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache, cmp_to_key
 from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
 
 from ..arithmetic.asymptotes import asymptote, eventual_sign
-from ..arithmetic.constants import is_zero
+from ..arithmetic.constants import is_zero, sign
 from ..arithmetic.digits import require_numbers
 from ..arithmetic.domains import BALLS
 from ..core.balls import SPARE_BITS, enclose, working_precision
@@ -16,12 +17,13 @@ from ..core.symbols import x
 from .classes import Run, classes, closed_classes
 from .equilibrium import has_equilibrium
 from .jacobi import Jacobi, Root, exact_roots
-from .system import System
+from .system import RATES, System
 
 # Tuning. None of it bears on what a ball encloses.
 _FIRST_CUT = 16
 _LONGEST_CUT = 16  # times the first, and times the working precision in bits
 _STEEPEST_RATIO = sympy.S(4)
+_MOST_RADICALS, _MOST_MIXED_RATES = 3, 6
 
 
 def zero_levels(system: System) -> int:
@@ -30,7 +32,40 @@ def zero_levels(system: System) -> int:
 
 
 def class_roots(system: System, run: Run) -> list[Root]:
-    return exact_roots(*([system.exact(name, state) for state in run.states] for name in ("birth", "death")))
+    births, deaths = exact_rates(system, run)
+    require_small_field([*births, *deaths])
+    return in_order(exact_roots(births, deaths))
+
+
+def exact_rates(system: System, run: Run) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
+    """Expanded, as sympy's polynomial domains expect: they know 2 log 2, but not log 4."""
+    births, deaths = ([system.exact(name, state).expand() for state in run.states] for name in RATES)
+    return births, deaths
+
+
+def in_order(roots: list[Root]) -> list[Root]:
+    """Increasing, however close they are. Roots with symbols in them only have the zeros first."""
+    if not all(root.value.is_number for root in roots):
+        return sorted(roots, key=lambda root: (root.value != 0, sympy.default_sort_key(root.value)))
+    estimate = cache(lambda value: value.evalf(30))
+
+    def compare(first: Root, second: Root) -> int:
+        values = first.value, second.value
+        if all(value.has(sympy.CRootOf) or value.is_Rational for value in values):  # balls around these are slow
+            low, high = map(estimate, values)
+            if abs(low - high) > abs(low) / 10**20:
+                return -1 if low < high else 1
+        return sign(values[0] - values[1])
+
+    return sorted(roots, key=cmp_to_key(compare))
+
+
+def require_small_field(rates: Sequence[sympy.Expr]) -> None:
+    """sympy does not finish in a field with many radicals, or with radicals and symbols."""
+    together = sympy.Tuple(*rates)
+    radicals = {power for power in together.atoms(sympy.Pow) if power.base.is_Rational and power.exp.is_Rational}
+    if len(radicals) > _MOST_RADICALS or (radicals and together.free_symbols and len(rates) > _MOST_MIXED_RATES):
+        raise InputError("the eigenvalues have no closed form at these rates; give numbers and ask for digits")
 
 
 def exact(system: System, level: int) -> sympy.Expr:
@@ -38,9 +73,7 @@ def exact(system: System, level: int) -> sympy.Expr:
         return sympy.S.Zero
     if system.last is None:
         raise InputError("an eigenvalue of rates on the half-line has no closed form here; ask for digits")
-    values = [root.value for run in classes(system) for root in class_roots(system, run)]
-    order = (lambda v: (v != 0, sympy.default_sort_key(v))) if system.symbols else (lambda v: v.evalf(60))
-    return sorted(values, key=order)[level]
+    return in_order([root for run in classes(system) for root in class_roots(system, run)])[level].value
 
 
 def enclosures(system: System) -> Callable[[int], arb]:

@@ -17,7 +17,7 @@ from ..core.balls import Number, working_precision
 from ..core.errors import InputError
 from ..processes import infinity
 from ..processes.classes import Run, classes, highest, is_closed, leads_to, lowest
-from ..processes.eigenvalues import class_roots, gap_on_half_line
+from ..processes.eigenvalues import class_roots, exact_rates, gap_on_half_line, in_order, require_small_field
 from ..processes.evaluation import Evaluator
 from ..processes.inputs import Start
 from ..processes.jacobi import Jacobi, minors, polynomial_variable, roots_of
@@ -100,11 +100,12 @@ class Survival:
         return weights[state - support.first] / sum(weights)
 
     def _exact_law(self, source: Run, support: Run, state: int) -> sympy.Expr:
-        births, deaths = ([self.system.exact(name, s) for s in support.states] for name in ("birth", "death"))
+        births, deaths = exact_rates(self.system, support)
         self._exact_rate(source)
+        require_small_field([*births, *deaths])
         variable, inside = polynomial_variable([*births, *deaths]), _places(source, support)
         own = slice(inside.start, inside.stop)
-        root = roots_of(minors(births[own], deaths[own], variable)[-1])[0]
+        root = in_order(roots_of(minors(births[own], deaths[own], variable)[-1]))[0]
         # A row of the adjugate of H̃ − θ, at a state of the slowest class.
         below, above = minors(births, deaths, variable), minors(deaths[::-1], births[::-1], variable)[::-1]
         anchor = inside.start
