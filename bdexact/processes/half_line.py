@@ -14,14 +14,15 @@ from ..arithmetic.domains import BALLS, Domain
 from ..arithmetic.growth import LatticeFunction
 from ..core.balls import Number
 from ..core.caching import cached_property
-from ..core.errors import InputError, UnknownTail, Unsupported, brief
+from ..core.errors import BDExactError, InputError, UnknownTail, Unsupported, brief
 from ..core.symbols import x
 from . import derived
 from .given import Rule, rate_function
-from .infinity import is_explosive
+from .infinity import is_explosive, seems_explosive
 from .system import RATES, FarRates, LinearRates, System, first_among, linear_part
 
 SEARCHED_STATES = 2000  # how far a zero is looked for, where nothing is known of the rates far out
+_FAILURES_FAR_OUT = BDExactError, ValueError, ArithmeticError, LookupError  # of a function, where no path has gone
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class HalfLineRates(System):
     def zero_beyond(self, name: str, state: int) -> int | None:
         if not isinstance(self._far_rates, str):
             return self.first_zero(name, range(state, max(state, self._far_rates.first) + 1))
-        with suppress(InputError, ArithmeticError, LookupError):  # a function need not work where no path has gone
+        with suppress(*_FAILURES_FAR_OUT):
             if (found := self.first_zero(name, range(state, state + SEARCHED_STATES))) is not None:
                 return found
         return self.far_rates().first  # which raises
@@ -119,12 +120,13 @@ class HalfLineRates(System):
         return linear_part(self.birth, self.death)
 
     def caveats(self) -> list[str]:
+        fate = "it can reach infinity in finite time, and is then lost, so its probabilities sum to less than 1"
         with suppress(Unsupported):
-            if is_explosive(self):
-                return [
-                    "the chain is explosive: it can reach infinity in finite time, and is then lost, "
-                    "so its probabilities sum to less than 1"
-                ]
+            return [f"the chain is explosive: {fate}"] if is_explosive(self) else []
+        for last in () if self.symbols else (SEARCHED_STATES, SEARCHED_STATES // 10):  # 2.0**x overflows early
+            with suppress(*_FAILURES_FAR_OUT):
+                warning = f"judging by its first {last:,} states, the chain may be explosive. If so, {fate}"
+                return [warning] if seems_explosive(self, last) else []
         return []
 
     def _exit_rate(self, state: int) -> sympy.Expr:

@@ -6,13 +6,19 @@ import sympy
 from flint import arb
 
 from ..arithmetic.asymptotes import asymptote
-from ..arithmetic.constants import is_zero, sign
+from ..arithmetic.constants import is_zero
+from ..arithmetic.domains import BALLS
 from ..arithmetic.tails import Tail
+from ..core.balls import working_precision
 from ..core.errors import Unsupported
 from ..core.symbols import x
 from .spectrum import SpectralSystem
 from .stopped import StoppedRates
 from .system import System
+
+# Tuning of a guess, which only ever leads to a warning.
+_GUESSING_BITS = 64
+_FALL_PER_DOUBLING = 0.87  # as for times of the order x^(−1.2)
 
 
 def resistances(system: System, first: int) -> Tail:
@@ -60,11 +66,23 @@ def reaches_infinity(system: System) -> bool:
     For a chain that escapes, such a time is of the order 1/(B − D): either D/B stays below 1, or it is 1 − c/x with
     c > 1 and the time is x/B, or it lies between these.
     """
-    if system.last is not None or not _drifts_off(system):
+    if system.last is not None:
         return False
     birth, death, _ = system.far_rates()
-    drift = asymptote(birth - death)
-    return (sign(drift.base - 1) or sign(drift.power - 1)) > 0
+    return _outgrows_x(birth) and _drifts_off(system) and _outgrows_x(birth - death)
+
+
+def _outgrows_x(rate: sympy.Expr) -> bool:
+    return asymptote(rate / x).growth > 0
+
+
+def seems_explosive(system: System, last: int) -> bool:
+    """A guess for rates of unknown growth: whether, up to a state, the mean times of the moves up fall fast enough."""
+    times, time = [], arb(0)
+    with working_precision(_GUESSING_BITS):
+        for birth, death in zip(*system.rates(BALLS, range(last // 4, last)), strict=True):
+            times.append(time := (1 + death * time) / birth)
+        return sum(times[last // 4 :]) < _FALL_PER_DOUBLING * sum(times[: last // 4])
 
 
 def least_escape(system: System, state: int) -> arb:

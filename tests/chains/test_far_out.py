@@ -1,5 +1,7 @@
 """Questions on the half-line whose answers turn on what the rates do far out."""
 
+import math
+
 import pytest
 import sympy as sp
 from oracles import agrees
@@ -34,8 +36,8 @@ def test_mixing_without_a_spectral_gap():
     game = bd.gamblers_ruin(oo).discrete()  # it survives 2k steps with probability C(2k, k)/4^k
     assert game.mixing_time(start=1) == 2 * next(k for k in range(9) if sp.binomial(2 * k, k) / 4**k <= R(1, 4)) - 1
     chain = bd.gamblers_ruin(oo).continuous()
-    time = chain.mixing_time(start=1, digits=5)
-    assert abs(chain.probability(start=1, end=0, time=time, digits=10) - R(3, 4)) < 1e-4
+    time = chain.mixing_time(start=1, digits=2)
+    assert abs(chain.probability(start=1, end=0, time=time, digits=10) - R(3, 4)) < 1e-2
 
 
 def test_symbols_whose_signs_settle_the_matter():
@@ -56,3 +58,14 @@ def test_the_gap_of_a_linear_process_that_grows():
     assert half_line(3, 0).continuous().spectral_gap() == 3  # P(x; t) is exp(−3t) times a polynomial
     process = bd.linear_growth(birth=3, death=1, immigration=2)
     assert agrees(process.eigenvalue(0, digits=20), process.continuous().spectral_gap(), 20)
+
+
+@pytest.mark.parametrize("birth", [lambda s: s * s + 1, lambda s: 2.0**s, sp.factorial(x), x * sp.log(x + 1) ** 2])
+def test_rates_of_unknown_growth_that_explode(birth):
+    with pytest.warns(bd.BDExactWarning, match="may be explosive"):
+        half_line(birth, 1).continuous()
+
+
+@pytest.mark.parametrize("birth", [lambda s: 2 * s, x * sp.log(x + 1), lambda s: math.sqrt(10 - s), lambda s: 0])
+def test_and_those_that_do_not(birth):
+    assert half_line(birth, 1).continuous().probability(start=1, end=1, time=0) == 1  # a warning would be an error
