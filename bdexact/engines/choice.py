@@ -38,6 +38,11 @@ def probabilities(request: Request, *, each: bool) -> list[arb]:
     return _race(request, spectral, lambda plan: plan.run()) if request.system.has_formulas else _best(request).run()
 
 
+def to_scale(request: Request, scale: arb) -> list[arb]:
+    """For rates without formulas for their modes. A ball need be no narrower than one around the scale would be."""
+    return _best(request).to_scale(scale)
+
+
 def deviations(request: Request, stationary: list[arb], *, in_total: bool = False) -> list[arb]:
     """P − π. The spectral sum gives it without cancellation. With ``in_total`` only the sum of the moduli counts."""
 
@@ -47,7 +52,9 @@ def deviations(request: Request, stationary: list[arb], *, in_total: bool = Fals
     if request.time == 0:
         return subtracted(probabilities(request, each=False))
     return _race(
-        request, lambda total: total.deviations(request.states, in_total=in_total), lambda plan: subtracted(plan.run())
+        request,
+        lambda total: total.deviations(request.states, in_total=in_total),
+        lambda plan: subtracted(plan.to_scale(arb(int(in_total)))),
     )
 
 

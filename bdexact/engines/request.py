@@ -29,6 +29,10 @@ class Request(NamedTuple):
 class Plan(NamedTuple):
     cost: float  # a guess, in ball operations
     run: Callable[[], list[arb]]  # encloses the probabilities at the working precision
+    run_to_scale: Callable[[arb], list[arb]] | None = None  # the same, but those below the scale need only its accuracy
+
+    def to_scale(self, scale: arb) -> list[arb]:
+        return self.run() if self.run_to_scale is None else self.run_to_scale(scale)
 
 
 # The second argument is a cost above which the caller has no use for a plan. None means that, or "not my kind".

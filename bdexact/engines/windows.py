@@ -5,6 +5,7 @@ comes back to the state asked about, all within the time. ``journeys`` bounds th
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from flint import arb, ctx
@@ -33,7 +34,10 @@ class _Window(NamedTuple):
 
 def plan(request: Request, ceiling: float) -> Plan | None:
     window = _fitted(request, negligible(), ceiling)
-    return window and Plan(_cost(request, len(window.states)), lambda: _run(request, window))
+    if window is None:
+        return None
+    run = partial(_run, request, window)
+    return Plan(_cost(request, len(window.states)), partial(run, arb(0)), run)
 
 
 def _cost(request: Request, size: int) -> float:
@@ -71,29 +75,29 @@ def _fitted(request: Request, target: arb, ceiling: float = math.inf) -> _Window
         above, below = above * (1 if over <= target else 2), below * (1 if under <= target else 2)
 
 
-def _run(request: Request, window: _Window) -> list[arb]:
+def _run(request: Request, window: _Window, scale: arb) -> list[arb]:
     """The first window is right for values near 1. If they turn out to be tiny, a wider one is needed."""
-    values = _killed(request, window)
-    least = min(value.abs_upper() for value in values)
+    values = _killed(request, window, scale)
+    least = max(min(value.abs_upper() for value in values), scale.abs_upper())
     if window.missed > least * negligible() * 2**_GUARD_BITS and not least.is_zero():
         wider = _fitted(request, least * negligible())
         if wider is None:
             raise too_wide()
-        values, window = _killed(request, wider), wider
+        values, window = _killed(request, wider, scale), wider
     return [value + arb(0).union(window.missed) for value in values]
 
 
-def _killed(request: Request, window: _Window) -> list[arb]:
+def _killed(request: Request, window: _Window, scale: arb) -> list[arb]:
     system, clock, start, time, states = request
     first, bits = window.states.start, max(ctx.prec - SPARE_BITS, 0) + _GUARD_BITS
     initial = {state - first: enclose(weight) for state, weight in start.items()}
     places = [state - first for state in states]
     if clock.step is None:
-        return resolvent.evolve(window.births, window.deaths, initial, places, enclose(time), bits)
+        return resolvent.evolve(window.births, window.deaths, initial, places, enclose(time), bits, scale)
     system.require_step(clock.step, window.states)
     step = enclose(clock.step)
     births, deaths = ([step * rate for rate in rates] for rates in (window.births, window.deaths))
-    return resolvent.after_steps(births, deaths, initial, places, int(time), bits)
+    return resolvent.after_steps(births, deaths, initial, places, int(time), bits, scale)
 
 
 def too_wide() -> LimitError:

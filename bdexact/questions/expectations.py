@@ -14,6 +14,7 @@ from ..arithmetic.field import Field, tidy
 from ..arithmetic.growth import LatticeFunction
 from ..arithmetic.reading import read_formula, read_number
 from ..arithmetic.terms import term_ratio
+from ..core import limits
 from ..core.balls import Number, enclose, negligible
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported, brief
@@ -23,14 +24,18 @@ from ..processes.classes import highest
 from ..processes.equilibrium import exact_arithmetic
 from ..processes.evaluation import Evaluator, infinite
 from ..processes.formula_system import FormulaSystem
+from ..processes.infinity import is_explosive
+from ..processes.inputs import read_state
 from ..processes.parameters import with_values
 from ..processes.spectrum import SpectralSystem
 from .drift import DriftBound
 from .law import Law
 from .limit import Limit
 from .long_run import G, LongRun, W, of_linear_process, variance_of_drifting
+from .totals import weighted_sum
 
 _LARGEST_DEGREE = 12
+_GUARD_BITS = 6
 
 Bound = TypeVar("Bound")
 
@@ -127,7 +132,7 @@ class Expectation:
         law = self.law
         if not isinstance(law, Limit) or self.system.last is not None or self._expansion is not None:
             return None
-        if highest(self.system, max(law.start)) is not None:
+        if highest(self.system, max(law.start)) is not None or self._departures is not None:
             return None
         return self._bounded(LongRun, law)
 
@@ -158,9 +163,15 @@ class Expectation:
         if self._expansion is not None:
             at = Evaluator(self.system, exact=True)
             return self._by_modes(self._expansion, at, lambda eigenvalue: law.clock.exact(eigenvalue, law.time))
-        states = [state for state in law.support("this expectation") if law.is_possible(state)]
-        terms = zip(map(self._value, states), law.exact(states), strict=True)
-        return sympy.Add(*(value * term for value, probability in terms for term in sympy.Add.make_args(probability)))
+        is_series = isinstance(self.system, SpectralSystem) and not (self.fates or self.system.has_linear_closed_form)
+        constant, values = (None if is_series else self._departures) or (
+            0,
+            {state: self._value(state) for state in law.support("this expectation") if law.is_possible(state)},
+        )
+        terms = zip(values.values(), law.exact(list(values)), strict=True)
+        return sympy.Add(
+            constant, *(value * term for value, probability in terms for term in sympy.Add.make_args(probability))
+        )
 
     def ball(self) -> arb:
         law = self.law
@@ -170,23 +181,67 @@ class Expectation:
             return self._by_modes(self._expansion, Evaluator(self.system, exact=False), law.clock.damping(law.time))
         if self._long_run is not None:
             return self._long_run.value(BALLS)
-        window, rest = law.cut(lambda first: self._tail(first), negligible())
-        compiled = self.formula is not None and BALLS.compiled(self.formula, (x,), {})
-        total = rest
-        for state, probability in zip(window, law.balls(window), strict=True):
-            if not probability.is_zero():
-                value = arb.nan()
-                with suppress(ZeroDivisionError):
-                    value = compiled(state) if compiled else value
-                total += probability * (value if value.is_finite() else enclose(self._value(state)))
+        if self._departures is None:
+            return self._summed()
+        constant, values = self._departures
+        require_numbers(sympy.Tuple(*values.values()).free_symbols)
+        total = enclose(constant) + weighted_sum(law, {state: enclose(value) for state, value in values.items()})
+        if constant != 0 and total.rel_accuracy_bits() < 0:  # a rare event is lost beside the constant
+            with suppress(InputError):
+                return self._summed()
         return total
+
+    def _summed(self) -> arb:
+        """The first cut is right for a sum near 1. If it turns out to be tiny, a later one is needed."""
+        law = self.law
+        compiled = self.formula is not None and BALLS.compiled(self.formula, (x,), {})
+
+        def value(state: int) -> arb:
+            with suppress(ZeroDivisionError):
+                if compiled and (ball := compiled(state)).is_finite():
+                    return ball
+            return enclose(self._value(state))
+
+        def within(target: arb) -> tuple[arb, arb]:
+            window, rest = law.cut(lambda first: self._tail(first), target)
+            return weighted_sum(law, {state: value(state) for state in window if law.is_possible(state)}), rest
+
+        total, rest = within(negligible())
+        if 0 < (target := total.abs_lower() * negligible()) * 2**_GUARD_BITS < rest.rad():
+            total, rest = within(target)
+        return total + rest
 
     @cached_property
     def _tail(self) -> Callable[[int], arb]:
-        """It is worked out only if the chain can go beyond the first cut."""
-        if isinstance(self.system, SpectralSystem):
-            return self._bounded(_EquilibriumBound, self.law)
-        return self._bounded(DriftBound, self.law)
+        """It is worked out only if the chain can go beyond the first cut, and needed only if nothing fences it in."""
+        try:
+            return self._bounded(_EquilibriumBound if isinstance(self.system, SpectralSystem) else DriftBound, self.law)
+        except InputError:
+            if self.law.band is None:
+                raise
+            return lambda first: arb.nan()
+
+    @cached_property
+    def _departures(self) -> tuple[sympy.Expr, dict[int, sympy.Expr]] | None:
+        """On the half-line, a constant c and the finitely many values of f − c other than 0, as for an event."""
+        law = self.law
+        if self.system.last is not None or law.band is not None:
+            return None
+        if isinstance(self.function, Mapping):
+            states = (read_state(state, "a state of the function", self.system) for state in self.function)
+            return sympy.S.Zero, {state: self._value(state) for state in states if law.is_possible(state)}
+        if self.formula is None or (isinstance(law, Limit) and not isinstance(self.system, SpectralSystem)):
+            return None
+        with suppress(Unsupported):
+            constant, first = settled(self.formula)
+            if (
+                not constant.has(x)
+                and first <= limits.LISTED_STATES
+                and (constant == 0 or not is_explosive(self.system))
+            ):
+                differences = {state: self._value(state) - constant for state in range(first) if law.is_possible(state)}
+                return constant, {state: difference for state, difference in differences.items() if difference != 0}
+        return None
 
 
 class _EquilibriumBound:

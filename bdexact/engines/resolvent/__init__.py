@@ -2,13 +2,15 @@
 
 A chain is a window 0..M of balls around rates ≥ 0, in which a zero rate is an exact zero. A birth at M or a death
 at 0 kills it. Results are always enclosures. They aim at `bits` of relative accuracy, and where they fall short,
-a call with more `bits` and more working precision comes closer.
+a call with more `bits` and more working precision comes closer. Values below a given `scale` aim only at the
+absolute accuracy of a value of that size, which is all that a sum needs, and takes fewer contours.
 """
 
 from collections.abc import Mapping, Sequence
 
 from flint import arb
 
+from .anchors import ZERO
 from .discrete import step_through
 from .groups import at_unit_time
 from .guesses import are_few, operations
@@ -17,7 +19,13 @@ from .window import Window
 
 
 def evolve(
-    births: Sequence[arb], deaths: Sequence[arb], start: Mapping[int, arb], states: Sequence[int], time: arb, bits: int
+    births: Sequence[arb],
+    deaths: Sequence[arb],
+    start: Mapping[int, arb],
+    states: Sequence[int],
+    time: arb,
+    bits: int,
+    scale: arb = ZERO,
 ) -> list[arb]:
     """Balls around P(x; time) for each of the states, from weights ≥ 0 on the states of `start`.
 
@@ -30,11 +38,17 @@ def evolve(
     if time.is_zero():
         return [start.get(state, arb(0)) for state in states]
     window = _window(births, deaths, start, states)
-    return _in_order(at_unit_time(window.scaled(time, CONTINUOUS), bits), start, states)
+    return _in_order(at_unit_time(window.scaled(time, CONTINUOUS), bits, scale), start, states)
 
 
 def after_steps(
-    births: Sequence[arb], deaths: Sequence[arb], start: Mapping[int, arb], states: Sequence[int], steps: int, bits: int
+    births: Sequence[arb],
+    deaths: Sequence[arb],
+    start: Mapping[int, arb],
+    states: Sequence[int],
+    steps: int,
+    bits: int,
+    scale: arb = ZERO,
 ) -> list[arb]:
     """The same after a number of steps, where the rates are the chances of a move in one step, so that B + D ≤ 1.
 
@@ -49,7 +63,7 @@ def after_steps(
     window = _window(births, deaths, start, states)
     if window.start and window.states and are_few(steps, window, bits):
         return _in_order(step_through(window, steps), start, states)
-    return _in_order(at_unit_time(window.scaled(arb(steps), Timescale(steps)), bits), start, states)
+    return _in_order(at_unit_time(window.scaled(arb(steps), Timescale(steps)), bits, scale), start, states)
 
 
 def cost(size: int, states: int, bits: int) -> float:

@@ -14,11 +14,11 @@ from .window import Window
 Job = tuple[Window | None, arb | None]  # a question, and the saddle point of the one it came from
 
 
-def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
+def at_unit_time(whole: Window, bits: int, scale: arb) -> dict[int, arb]:
     """Balls around P(x; 1). Those that could not be bounded are not finite."""
     totals = {whole.offset + state: arb(0) for state in whole.states}
     negligible = arb(2) ** -(bits + guesses.GUARD_BITS)
-    steps = whole.time.steps
+    steps, log_scale = whole.time.steps, scale.log() if scale > 0 else arb.neg_inf()
     parts = [whole.narrowed(whole.start, whole.states)] if steps is None else discrete.by_parity(whole, steps)
     pending: list[Job] = [(part, None) for part in parts]
     for window, hint in track(_drain(pending), "groups of states"):
@@ -33,10 +33,11 @@ def at_unit_time(whole: Window, bits: int) -> dict[int, arb]:
         excesses = [0.0] if alone else guesses.excesses(saddle)
         floors, others = {}, []
         for state, value, ceiling, excess in zip(window.states, at.values, ceilings(at), excesses, strict=True):
-            if ceiling < negligible * totals[window.offset + state]:  # other starts have given far more
+            height = at.exponent + value.log()
+            if ceiling < negligible * totals[window.offset + state].max(scale):  # other starts may have given far more
                 totals[window.offset + state] += ceiling.union(arb(0))
-            elif excess <= target.spread:
-                floors[state] = at.exponent + value.log() - excess
+            elif excess <= target.spread or height < log_scale + target.spread:
+                floors[state] = max(height - min(excess, target.spread), log_scale, key=arb.mid)
             else:
                 others.append(state)
         if len(others) == len(window.states):
