@@ -1,5 +1,6 @@
 """The sum t_0 + t_1 + ... of a positive series with t_0 = 1 and t_(j+1)/t_j = r(first + j)."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,7 +21,8 @@ from .field import tidy
 # Tuning. None of it bears on what a ball encloses.
 _FIRST_TERMS = 16
 _BITS_PER_ORDER, _TERMS_PER_ORDER = 6, 32  # of the expansion that sums a slowly converging tail
-_LARGEST_EXPANDED_PARAMETER = 40  # sympy takes a step for each unit
+_LARGEST_EXPANDED_PARAMETER = 40
+_LARGEST_EXPANDED_TOTAL = 16  # of the parameters; sympy takes a long step for each unit
 
 
 @dataclass(frozen=True)
@@ -81,21 +83,32 @@ class Tail:
         if parts and all(len(found) == sympy.degree(part, x) for found, part in zip(roots, parts, strict=True)):
             upper, lower = ([-root for root in found] for found in roots)
             z = sympy.LC(parts[0], x) / sympy.LC(parts[1], x)
-            if (total := self._elementary([*upper, sympy.S.One], lower, z)) is not None:
+            if (total := self._elementary(upper, lower, z)) is not None:
                 return total
             if asymptote(ratio).limit != 1 and not sympy.Tuple(*upper, *lower).has(sympy.I):
                 return Hypergeometric([*upper, 1], lower, z)
         raise InputError("the sum over the half-line has no closed form here; give numbers and ask for digits")
 
     def _elementary(self, upper: list[sympy.Expr], lower: list[sympy.Expr], z: sympy.Expr) -> sympy.Expr | None:
-        """What sympy makes of the series, if that is elementary. Where it is a number, it is checked."""
+        """What sympy makes of the series, if that is elementary. Where it is a number, it is checked.
+
+        sympy is slow unless the parameters are small, so the series is begun earlier, and its first terms taken off.
+        """
         if not all(a.is_Rational and abs(a) <= _LARGEST_EXPANDED_PARAMETER for a in (*upper, *lower)):
             return None
-        total = sympy.hyperexpand(sympy.hyper(upper, lower, z))
+        earlier = max(sympy.ceiling(min([*upper, *lower], default=1)) - 1, 0)
+        upper, lower = ([a - earlier for a in parameters] for parameters in (upper, lower))
+        if sum(map(abs, (*upper, *lower))) > _LARGEST_EXPANDED_TOTAL:
+            return None
+        total = sympy.hyperexpand(sympy.hyper([*upper, 1], lower, z))
+        for j in range(earlier):
+            total = sympy.expand_mul(
+                (total - 1) / z * math.prod(b + j for b in lower) / math.prod(a + j for a in upper)
+            )
         calls = total.atoms(sympy.Function)
         if total.has(sympy.I, sympy.nan, sympy.zoo) or not all(isinstance(f, sympy.exp | sympy.log) for f in calls):
             return None
-        with suppress(BDExactError), working_precision(256):
+        with suppress(BDExactError), working_precision(512):
             return total if total.free_symbols or enclose(total).overlaps(self.ball()) else None
         return None
 

@@ -69,3 +69,11 @@ def test_rates_of_unknown_growth_that_explode(birth):
 @pytest.mark.parametrize("birth", [lambda s: 2 * s, x * sp.log(x + 1), lambda s: math.sqrt(10 - s), lambda s: 0])
 def test_and_those_that_do_not(birth):
     assert half_line(birth, 1).continuous().probability(start=1, end=1, time=0) == 1  # a warning would be an error
+
+
+def test_an_elementary_sum_that_begins_far_out():
+    chain = bd.linear_growth(birth=1, death=3).continuous()
+    exact = chain.mean_hitting_time(start=30, end=0)
+    assert exact.has(sp.log)
+    finite = bd.Rates(birth=x, death=3 * x, N=120).continuous()
+    assert agrees(exact.evalf(20), finite.mean_hitting_time(start=30, end=0), 19)
