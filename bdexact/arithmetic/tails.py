@@ -21,6 +21,7 @@ from .field import tidy
 # Tuning. None of it bears on what a ball encloses.
 _FIRST_TERMS = 16
 _BITS_PER_ORDER, _TERMS_PER_ORDER = 6, 32  # of the expansion that sums a slowly converging tail
+_NEARLY_CRITICAL = sympy.Rational(999, 1000)  # a ratio above this needs too many terms
 _LARGEST_EXPANDED_PARAMETER = 40
 _LARGEST_EXPANDED_TOTAL = 16  # of the parameters; sympy takes a long step for each unit
 
@@ -112,10 +113,22 @@ class Tail:
             return total if total.free_symbols or enclose(total).overlaps(self.ball()) else None
         return None
 
+    def _gauss(self) -> arb:
+        """If the ratio is z (a + j)/(c + j), the sum is 2F1(a, 1; c; z), which flint has near z = 1 too."""
+        parts = sympy.fraction(sympy.cancel(self.ratio.xreplace({x: x + self.first})))
+        if not all(part.is_polynomial(x) and sympy.degree(part, x) == 1 for part in parts):
+            return arb.nan()
+        (top, a), (bottom, c) = (sympy.Poly(part, x).all_coeffs() for part in parts)
+        a, c = a / top, c / bottom
+        integers = {"ab": a.is_Integer, "ac": (c - a).is_Integer, "bc": c.is_Integer, "abc": (c - a).is_Integer}
+        return enclose(top / bottom).hypgeom_2f1(enclose(a), 1, enclose(c), **integers)
+
     def ball(self) -> arb:
         if (exact := self._geometric()) is not None:
             return enclose(exact)
         far_out, ratio = asymptote(self.ratio), BALLS.function(self.ratio, (x,), {})
+        if _NEARLY_CRITICAL < far_out.limit < 1 and (total := self._gauss()).rel_accuracy_bits() > ctx.prec // 2:
+            return total
         slow = _SlowTail(self.ratio) if far_out.limit == 1 and self.excess() is not sympy.oo else None
         total, term, state = arb(0), arb(1), self.first
         while True:

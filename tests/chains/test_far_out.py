@@ -77,3 +77,11 @@ def test_an_elementary_sum_that_begins_far_out():
     assert exact.has(sp.log)
     finite = bd.Rates(birth=x, death=3 * x, N=120).continuous()
     assert agrees(exact.evalf(20), finite.mean_hitting_time(start=30, end=0), 19)
+
+
+@pytest.mark.parametrize("gap", [R(1, 2000), R(1, 10**12)])
+def test_nearly_critical_branching(gap):
+    mean = bd.linear_growth(birth=1 - gap, death=1).continuous().mean_hitting_time(start=1, end=0, digits=25)
+    assert agrees(mean, -sp.log(gap) / (1 - gap), 25)
+    negative_binomial = half_line((1 - gap) * (x + R(1, 3)), x)
+    assert agrees(negative_binomial.stationary(0, digits=25), gap ** R(1, 3), 25)
