@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import sympy
+from flint import ctx
 
 from ..arithmetic.domains import BALLS
 from ..arithmetic.reading import read_integer
@@ -28,6 +29,7 @@ class Sampler:
         self.random = np.random.default_rng(seed if given else read_integer(seed, "seed", limit=2**128))
         self.uniform = self._uniforms().__next__
         self.rates = cache(self._rates)
+        self._function = cache(lambda name, precision: system.function(name, BALLS))
 
     def _uniforms(self) -> Iterator[float]:
         while True:
@@ -35,7 +37,7 @@ class Sampler:
 
     def _rates(self, state: int) -> tuple[float, float]:
         def rate(name: str) -> float:
-            return float(refine(lambda: [self.system.function(name, BALLS)(state)], 53)[0])
+            return float(refine(lambda: [self._function(name, ctx.prec)(state)], 53)[0])
 
         birth, death = 0.0 if state == self.system.last else rate("birth"), rate("death") if state else 0.0
         if math.isinf(birth + death):
@@ -60,9 +62,18 @@ class Sampler:
             state += 1 if self.uniform() * (birth + death) < birth else -1
             times.append(now)
             states.append(state)
-            if len(times) % 4096 == 0:  # the pace so far tells early whether the path is too long
-                expected = len(times) * (duration / now if len(times) > 10**5 else 1)
+            if len(times) % 4096 == 0:
+                expected = self._expected_jumps(states, now, duration) if len(times) > 10**5 else 0
                 limits.require_within(expected, limits.SAMPLED_JUMPS, "the expected number of jumps")
+
+    def _expected_jumps(self, states: list[int], now: float, duration: float) -> float:
+        """The pace so far tells early whether a path is too long, unless it is running down to 0 or running away."""
+        count, travel = len(states), states[-1] - states[0]
+        if abs(travel) < count / 10:
+            return count * duration / now
+        if travel > 0 and self.system.last is None:
+            return count + (duration - now) * sum(self.rates(states[-1]))
+        return count
 
     def steps(self, state: int, step: float, count: int) -> np.ndarray:
         limits.require_within(count, limits.SAMPLED_JUMPS, "the number of steps to sample")

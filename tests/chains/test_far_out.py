@@ -85,3 +85,11 @@ def test_nearly_critical_branching(gap):
     assert agrees(mean, -sp.log(gap) / (1 - gap), 25)
     negative_binomial = half_line((1 - gap) * (x + R(1, 3)), x)
     assert agrees(negative_binomial.stationary(0, digits=25), gap ** R(1, 3), 25)
+
+
+@pytest.mark.long
+def test_long_paths():
+    _, states = half_line(0, x).continuous().sample_path(start=110_000, time=1000, seed=1)
+    assert states.tolist() == list(range(110_000, -1, -1))
+    with pytest.warns(bd.BDExactWarning), pytest.raises(bd.InputError, match="number of jumps"):
+        half_line(x**2 + 1, 0).continuous().sample_path(start=0, time=10, seed=1)
