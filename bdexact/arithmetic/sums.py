@@ -82,11 +82,17 @@ class CertifiedSum(sympy.Sum):
         return self
 
     def _mpmathcode(self, printer: Any) -> str:
+        return self._call(printer, "lambdified_sum")
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._call(printer, "vectorised_sum")
+
+    def _call(self, printer: Any, function: str) -> str:
         symbols = sorted(self.free_symbols, key=sympy.default_sort_key)
         _LAMBDIFIED.append((self, symbols))
         arguments = ", ".join([str(len(_LAMBDIFIED) - 1), *map(printer.doprint, symbols)])
-        printer.module_imports[__name__].add("lambdified_sum")
-        return f"lambdified_sum({arguments})"
+        printer.module_imports[__name__].add(function)
+        return f"{function}({arguments})"
 
     def __reduce_ex__(self, protocol: Any) -> Recipe:
         return public(CertifiedSum), self.args
@@ -99,6 +105,13 @@ def lambdified_sum(number: int, *arguments: Any) -> mpmath.mpf:
     total, symbols = _LAMBDIFIED[number]
     values = {symbol: read_number(value, str(symbol)) for symbol, value in zip(symbols, arguments, strict=True)}
     return mpmath.mpf(total.xreplace(values).evalf(mpmath.mp.dps + 3))
+
+
+def vectorised_sum(number: int, *arguments: Any) -> Any:
+    import numpy as np
+
+    with mpmath.workdps(15):
+        return np.vectorize(lambda *point: float(lambdified_sum(number, *point)), otypes=[float])(*arguments)[()]
 
 
 def _as_product(argument: sympy.Expr) -> sympy.Expr:

@@ -3,6 +3,7 @@
 import pickle
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import given
@@ -81,3 +82,10 @@ def test_the_bounds_far_out_hold(a, b, c, d, start):
         value = ball(formula.subs(x, state))
         assert not value < lower
         assert not value > upper
+
+
+def test_a_sum_lambdified_for_numpy():
+    function = sp.lambdify(t, bd.Charlier(a=2).continuous().probability(start=0, end=0, time=t))
+    times = np.array([0.5, 3.0])
+    assert np.allclose(function(times), np.exp(2 * np.expm1(-times)), rtol=1e-14, atol=0)
+    assert function(0.5) == function(times)[0]
