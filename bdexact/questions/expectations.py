@@ -32,7 +32,7 @@ from .drift import DriftBound
 from .law import Law
 from .limit import Limit
 from .long_run import G, LongRun, W, of_linear_process, variance_of_drifting
-from .totals import weighted_sum
+from .totals import is_conserved, weighted_sum
 
 _LARGEST_DEGREE = 12
 _GUARD_BITS = 6
@@ -163,6 +163,8 @@ class Expectation:
         if self._expansion is not None:
             at = Evaluator(self.system, exact=True)
             return self._by_modes(self._expansion, at, lambda eigenvalue: law.clock.exact(eigenvalue, law.time))
+        if not self.system.has_formulas and law.time != 0 and is_conserved(law, self._value):
+            return sympy.Add(*(p * self._value(y) for y, p in law.start.items()))
         is_series = isinstance(self.system, SpectralSystem) and not (self.fates or self.system.has_linear_closed_form)
         constant, values = (None if is_series else self._departures) or (
             0,

@@ -1,18 +1,24 @@
 """Σ f(x) P(x; t) over many states, of which most may be far too unlikely to matter."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 
+import sympy
 from flint import arb, ctx
 
 from ..arithmetic.domains import BALLS
+from ..core import limits
 from ..core.balls import SPARE_BITS, negligible
+from ..core.errors import InputError, Unsupported
 from ..engines import choice, journeys
 from ..engines.request import Request
+from ..processes.classes import highest, lowest
 from .law import Law
 
 # Tuning. None of it bears on what a ball encloses.
 _FEW_STATES = 40
 _FIRST_MARGIN = 64
+_MOST_OPERATIONS = 200_000
 _ROUNDS = 4  # of guesses at the size of the sum, before each term is worked out to its own accuracy
 
 
@@ -33,6 +39,31 @@ def weighted_sum(law: Law, values: Mapping[int, arb]) -> arb:
                 return found
             scale = found.abs_lower() / norm if found.abs_lower() > 0 else (scale * negligible()) ** 2
     return total(law.balls(states))
+
+
+def is_conserved(law: Law, function: Callable[[int], sympy.Expr]) -> bool:
+    """Whether E f(X_t) is shown not to change with time, as for a martingale or by symmetry. Balls never show that.
+
+    Its derivatives at 0 are the means of Lf, L²f, ..., and by Cayley and Hamilton as many decide as there are states.
+    """
+    system = law.system
+    with suppress(InputError, Unsupported):
+        if (top := highest(system, max(law.start))) is None:
+            return False
+        states = range(lowest(system, min(law.start)), top + 1)
+        limits.require_within(len(states), limits.EXACT_PASSAGES + 1, "the number of states")
+        exact = list(map(function, states))
+        domain = system.exact_domain(*law.start.values(), *exact)
+        values, rates = list(map(domain.number, exact)), list(zip(*system.rates(domain, states), strict=True))
+        for _ in range(min(len(states), _MOST_OPERATIONS // len(states))):
+            around = zip(rates, values[:1] + values, values, values[1:] + values[-1:], strict=False)
+            values = [birth * (above - here) + death * (below - here) for (birth, death), below, here, above in around]
+            if sum(domain.number(p) * values[y - states.start] for y, p in law.start.items()) != 0:
+                return False
+            if all(value == 0 for value in values):
+                return True
+        return len(states) ** 2 <= _MOST_OPERATIONS
+    return False
 
 
 def _to_scale(law: Law, states: list[int], scale: arb) -> list[arb]:

@@ -65,3 +65,13 @@ def test_a_fence_makes_up_for_an_unknown_tail():
     assert agrees(walk.expectation(lambda state: state, start=0, time=10, digits=15), walk.mean(start=0, time=10), 15)
     with pytest.raises(bd.InputError, match="cannot be bounded"):
         walk.process.continuous().expectation(lambda state: state, start=0, time=10, digits=15)
+
+
+def test_a_mean_that_never_changes():
+    assert bd.gamblers_ruin(1000).continuous().mean(start=17, time=t) == 17
+    assert bd.gamblers_ruin(70).continuous().expectation(x - 35, start=35, time=10, digits=10) == 0
+    assert bd.Rates(birth=1, death=1, N=70).continuous().expectation((x - 35) ** 3, start=35, time=t) == 0
+    # The first derivatives vanish here too, but not all.
+    walk = bd.Rates(birth=1, death=1, N=8)
+    true = sum(state * p for state, p in enumerate(dense_exponential(walk, 1)[:, 3]))
+    assert agrees(walk.continuous().mean(start=3, time=1).evalf(20), true, 19)
