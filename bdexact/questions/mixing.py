@@ -62,8 +62,11 @@ class MixingSearch:
         # Late times are cheap to evaluate, and there the slope is known.
         previous, latest, slow = _Sample(high.time + relaxation, high.excess - 1, True), high, 0
         while (width := high.time - low.time) > (resolution := self._resolution(high.time)):
-            time = self._secant(previous, latest, resolution) if slow < 3 else None
-            if time is None or not low.time <= time <= high.time:
+            pairs = ((previous, latest), (low, high)) if slow < 3 else ()
+            guesses = (self._secant(*pair, resolution) for pair in pairs)
+            latest_guess = high.time + resolution  # guesses are rounded up
+            time = next((guess for guess in guesses if guess is not None and low.time <= guess <= latest_guess), None)
+            if time is None:
                 time, slow = low.time + width // (2 * resolution) * resolution, 0
             # Staying a little inside closes the bracket from the far side once the guesses have converged.
             margin = resolution if self.bits is None else resolution / 2

@@ -10,6 +10,7 @@ from sympy import oo
 
 import bdexact as bd
 from bdexact import t, x
+from bdexact.questions.mixing import MixingSearch
 
 FUNCTIONS = [x, (x - 40) ** 3, 2**x, R(1, 3) ** x, sp.Piecewise((1, x > 45), (0, True))]
 
@@ -75,3 +76,11 @@ def test_a_mean_that_never_changes():
     walk = bd.Rates(birth=1, death=1, N=8)
     true = sum(state * p for state, p in enumerate(dense_exponential(walk, 1)[:, 3]))
     assert agrees(walk.continuous().mean(start=3, time=1).evalf(20), true, 19)
+
+
+def test_a_mixing_time_takes_few_evaluations(monkeypatch):
+    times, sample = [], MixingSearch.sample
+    monkeypatch.setattr(MixingSearch, "sample", lambda search, time: times.append(time) or sample(search, time))
+    chain = bd.Rates(birth=1, death="0 if x == 5 else 2", N=oo).continuous()
+    time = chain.mixing_time(start=1, digits=4)
+    assert len(times) < 15 and abs(chain.total_variation(start=1, time=time, digits=8) - R(1, 4)) < 1e-4
