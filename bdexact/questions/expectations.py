@@ -217,7 +217,9 @@ class Expectation:
     def _tail(self) -> Callable[[int], arb]:
         """It is worked out only if the chain can go beyond the first cut, and needed only if nothing fences it in."""
         try:
-            return self._bounded(_EquilibriumBound if isinstance(self.system, SpectralSystem) else DriftBound, self.law)
+            if isinstance(self.system, SpectralSystem):
+                return self._bounded(_EquilibriumBound, self.law)
+            return self._bounded(DriftBound, self.law)
         except InputError:
             if self.law.band is None:
                 raise

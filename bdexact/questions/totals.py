@@ -51,6 +51,8 @@ def is_conserved(law: Law, function: Callable[[int], sympy.Expr]) -> bool:
         if (top := highest(system, max(law.start))) is None:
             return False
         states = range(lowest(system, min(law.start)), top + 1)
+        if states != law.band and law.time.is_finite:  # a few steps are quicker taken, and f may be unknown further off
+            return False
         limits.require_within(len(states), limits.EXACT_PASSAGES + 1, "the number of states")
         exact = list(map(function, states))
         domain = system.exact_domain(*law.start.values(), *exact)

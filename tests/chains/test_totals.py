@@ -84,3 +84,8 @@ def test_a_mixing_time_takes_few_evaluations(monkeypatch):
     chain = bd.Rates(birth=1, death="0 if x == 5 else 2", N=oo).continuous()
     time = chain.mixing_time(start=1, digits=4)
     assert len(times) < 15 and abs(chain.total_variation(start=1, time=time, digits=8) - R(1, 4)) < 1e-4
+
+
+def test_a_function_is_not_asked_where_the_walk_cannot_be():
+    known = {4: 1, 5: 2, 6: 7}
+    assert bd.gamblers_ruin(10).discrete().expectation(known.__getitem__, start=5, time=1) == 4
