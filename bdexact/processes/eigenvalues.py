@@ -1,14 +1,13 @@
 """The eigenvalues of any rates ≥ 0. H̃ is block triangular, so they are those of the classes together."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, cmp_to_key
 from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
 
 from ..arithmetic.asymptotes import asymptote, eventual_sign
-from ..arithmetic.constants import is_zero, sign
+from ..arithmetic.constants import is_zero
 from ..arithmetic.digits import require_numbers
 from ..arithmetic.domains import BALLS
 from ..core.balls import SPARE_BITS, enclose, working_precision
@@ -16,7 +15,7 @@ from ..core.errors import InputError, UnknownTail
 from ..core.symbols import x
 from .classes import Run, classes, closed_classes
 from .equilibrium import has_equilibrium
-from .jacobi import Jacobi, Root, exact_roots
+from .jacobi import Jacobi, Root, exact_roots, in_order
 from .system import RATES, System
 
 # Tuning. None of it bears on what a ball encloses.
@@ -41,23 +40,6 @@ def exact_rates(system: System, run: Run) -> tuple[list[sympy.Expr], list[sympy.
     """Expanded, as sympy's polynomial domains expect: they know 2 log 2, but not log 4."""
     births, deaths = ([system.exact(name, state).expand() for state in run.states] for name in RATES)
     return births, deaths
-
-
-def in_order(roots: list[Root]) -> list[Root]:
-    """Increasing, however close they are. Roots with symbols in them only have the zeros first."""
-    if not all(root.value.is_number for root in roots):
-        return sorted(roots, key=lambda root: (root.value != 0, sympy.default_sort_key(root.value)))
-    estimate = cache(lambda value: value.evalf(30))
-
-    def compare(first: Root, second: Root) -> int:
-        values = first.value, second.value
-        if all(value.has(sympy.CRootOf) or value.is_Rational for value in values):  # balls around these are slow
-            low, high = map(estimate, values)
-            if abs(low - high) > abs(low) / 10**20:
-                return -1 if low < high else 1
-        return sign(values[0] - values[1])
-
-    return sorted(roots, key=cmp_to_key(compare))
 
 
 def require_small_field(rates: Sequence[sympy.Expr]) -> None:

@@ -4,11 +4,13 @@ The last birth rate and the first death rate may be positive. The chain is then 
 """
 
 from collections.abc import Sequence
+from functools import cache, cmp_to_key
 from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
 
+from ..arithmetic.constants import sign
 from ..arithmetic.field import simplified
 from ..core import limits
 from ..core.balls import Number
@@ -129,16 +131,30 @@ def minors(births: Sequence[sympy.Expr], deaths: Sequence[sympy.Expr], variable:
 
 
 def roots_of(polynomial: sympy.Poly) -> list[Root]:
-    """In increasing order if they are numbers."""
     roots = []
     for factor, _ in polynomial.factor_list()[1]:
         if factor.degree() > 2 and not polynomial.domain.is_QQ:
             raise InputError("the eigenvalues have no closed form at these rates; give numbers and ask for digits")
         found = factor.real_roots() if polynomial.domain.is_QQ else sympy.roots(factor, multiple=True)
         roots += [Root(value, factor.monic()) for value in found]
-    if polynomial.free_symbols_in_domain:
+    return in_order(roots)
+
+
+def in_order(roots: list[Root]) -> list[Root]:
+    """Increasing, however close they are. Roots with symbols in them only have the zeros first."""
+    if not all(root.value.is_number for root in roots):
         return sorted(roots, key=lambda root: (root.value != 0, sympy.default_sort_key(root.value)))
-    return sorted(roots, key=lambda root: root.value.evalf(30))
+    estimate = cache(lambda value: value.evalf(30))
+
+    def compare(first: Root, second: Root) -> int:
+        values = first.value, second.value
+        if all(value.has(sympy.CRootOf) or value.is_Rational for value in values):  # balls around these are slow
+            low, high = map(estimate, values)
+            if abs(low - high) > abs(low) / 10**20:
+                return -1 if low < high else 1
+        return sign(values[0] - values[1])
+
+    return sorted(roots, key=cmp_to_key(compare))
 
 
 def require_algebraic(size: int) -> None:

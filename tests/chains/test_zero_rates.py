@@ -243,3 +243,9 @@ def test_paths_pickles_and_mixing():
 def test_what_has_no_meaning_says_why(ask, message):
     with pytest.raises(bd.InputError, match=message):
         ask()
+
+
+def test_an_infinite_enclosure_survives_a_pickle():
+    never = bd.gamblers_ruin(3).continuous().mean_hitting_time(start=1, end=3, digits=bd.Enclosure(5))
+    assert pickle.loads(pickle.dumps(never)) > 10**100
+    assert pickle.loads(pickle.dumps(-never)) < -(10**100)
