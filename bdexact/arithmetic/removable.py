@@ -13,7 +13,7 @@ import sympy
 from ..core import limits
 from ..core.errors import PoleError, brief
 from ..core.symbols import INDICES, q
-from ..special import Determinant, Pochhammer, QPochhammer
+from ..special import Determinant, Pochhammer, QBinomial, QPochhammer
 from ..special.base import SpecialFunction
 from ..special.pochhammer import log_base, unfold
 from ..special.series import Series
@@ -80,8 +80,10 @@ class _Approach:
             orders, coefficients = zip(*map(self.leading, expr.args), strict=True)
             return sympy.Add(*orders), sympy.Mul(*coefficients)
         if expr.is_Pow:
-            order, coefficient = self.leading(expr.base)
-            exponent = expr.exp.xreplace(self.everything)
+            base, exponent = expr.base, expr.exp.xreplace(self.everything)
+            if exponent.is_negative and (inverse := self._inverse(unfold(base))) is not None:
+                base, exponent = inverse, -exponent  # so 1/(−2)! is 0
+            order, coefficient = self.leading(base)
             if coefficient == 0 and exponent.is_negative:
                 raise ZeroDivisionError("a denominator vanishes identically")
             self.was_singular |= order != 0 and not exponent.is_positive
@@ -93,17 +95,29 @@ class _Approach:
                     return self.leading(branch)
                 if holds is not sympy.false:
                     break
+        if isinstance(expr, sympy.binomial | QBinomial) and self._negative_index(expr.args[1]) is not None:
+            return sympy.S.Zero, sympy.S.Zero
         if isinstance(expr, Pochhammer | QPochhammer):
             return self._pochhammer(expr)
         if (unfolded := unfold(expr)) is not expr and expr.free_symbols & INDICES <= self.integers.keys():
             return self.leading(unfolded)
         return self._sum(expr)
 
+    def _negative_index(self, index: sympy.Expr) -> sympy.Integer | None:
+        count = index.xreplace(self.everything)
+        return count if count.is_Integer and count < 0 else None
+
+    def _inverse(self, symbol: sympy.Expr) -> sympy.Expr | None:
+        """The reciprocal of a Pochhammer symbol with a negative index, as one with a positive index."""
+        if not isinstance(symbol, Pochhammer | QPochhammer) or (count := self._negative_index(symbol.args[-1])) is None:
+            return None
+        step = symbol.args[0] + count if isinstance(symbol, Pochhammer) else 1 - symbol.factor_at(count)
+        return symbol.func(step, *symbol.args[1:-1], -symbol.args[-1])
+
     def _pochhammer(self, symbol: Pochhammer | QPochhammer) -> LeadingTerm:
+        if (inverse := self._inverse(symbol)) is not None:
+            return self.leading(1 / inverse)
         *operands, count = (arg.xreplace(self.everything) for arg in symbol.args)
-        if count.is_Integer and count < 0:
-            step = symbol.args[0] + count if isinstance(symbol, Pochhammer) else 1 - symbol.factor_at(count)
-            return self.leading(1 / symbol.func(step, *symbol.args[1:-1], -symbol.args[-1]))
         if operands[0].has(sympy.zoo, sympy.nan):
             order, coefficient = self.leading(symbol.args[0])
             if order < 0:  # each factor is dominated by its term in the operand
