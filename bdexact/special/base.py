@@ -15,6 +15,7 @@ from ..core.pickling import Recipe, public
 from . import lambdified
 from .approach import Approach
 from .arguments import is_high_root, map_nested, read_argument
+from .derivatives import OpenDerivative
 
 _GUARD_BITS = 8
 
@@ -168,7 +169,10 @@ class SpecialFunction(DefinedFunction):
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
         explicit = self.doit(deep=False)
-        return self.derivative(symbol) if explicit == self else explicit.diff(symbol)
+        if explicit != self:
+            return explicit.diff(symbol)
+        known = self.derivative(symbol)
+        return OpenDerivative(self, symbol) if known is None else known
 
     def _eval_is_meromorphic(self, symbol: sympy.Symbol, point: sympy.Expr) -> None:
         return None

@@ -1,0 +1,31 @@
+"""A derivative that has no known formula, such as that of an infinite series by a parameter.
+
+sympy's own would do, but at a point it becomes a ``Subs``, whose ``evalf`` calls itself without end.
+"""
+
+from typing import Any
+
+import sympy
+
+from ..core.errors import Unsupported, brief
+
+
+class OpenDerivative(sympy.Derivative):
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
+        found = super()._eval_subs(old, new)
+        return _AtPoint(*found.args) if isinstance(found, sympy.Subs) else found
+
+
+class _AtPoint(sympy.Subs):
+    def evalf(self, prec: int | None = None, **options: Any) -> sympy.Expr:
+        explicit = self.doit()
+        if not explicit.has(sympy.Subs):
+            return explicit.evalf(prec, **options)
+        if self.free_symbols:
+            return self
+        raise Unsupported(
+            f"the derivative of {brief(self.expr.expr)} by {self.variables[0]} has no value that bdexact can enclose; "
+            "a series that does not terminate is differentiated only by its argument"
+        )
+
+    n = evalf
