@@ -12,18 +12,22 @@ from typing import Any
 
 import mpmath
 import sympy
+from flint import arb
+from mpmath.libmp import prec_to_dps
 from sympy.core.function import DefinedFunction
 from sympy.core.numbers import ImaginaryUnit, Infinity
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
-from ..core.errors import InputError, PoleError, PrecisionError, brief
+from ..core.balls import enclose, midpoint, refine
+from ..core.errors import InputError, PoleError, PrecisionError, Unsupported, brief
 from ..core.floats import DOUBLE_BITS, without_floats
 from .arguments import raised, read_argument
 
 _OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Tuple, DefinedFunction, Relational, BooleanFunction)
 _CONSTANTS = (sympy.NumberSymbol, ImaginaryUnit, Infinity, BooleanAtom)
 
+_GUARD_BITS = 8
 _SAFE_EXPONENT = 256  # three more factors of this many bits fit into a double
 
 _resolve = cache(pkgutil.resolve_name)
@@ -66,11 +70,44 @@ def _build(tree: Any) -> sympy.Basic:
     return (raised if kind is sympy.Pow else kind)(*map(without_floats, arguments))
 
 
+def _build_outside(tree: Any) -> sympy.Basic:
+    """The arithmetic between the functions is left undone, since q^(x²) is far longer than its ball."""
+    kind = _resolve(tree[0]) if _is_call(tree) else None
+    if kind is sympy.Pow:
+        exponent = without_floats(_build(tree[2]))
+        return kind(_build_outside(tree[1]), exponent, evaluate=False)
+    if kind in (sympy.Add, sympy.Mul):
+        return kind(*map(_build_outside, tree[1:]), evaluate=False)
+    built = _build(tree)
+    return built.without_floats() if hasattr(built, "enclosure") else without_floats(built)
+
+
+def _approximation(formula: sympy.Expr, bits: int) -> sympy.Expr | None:
+    """Of a product or a sum, as ``SpecialFunction.approximation`` is of one call."""
+
+    def ball() -> list[arb]:
+        enclosure = enclose(formula)
+        if not enclosure.is_finite() and exact().has(sympy.zoo, sympy.nan):
+            raise ZeroDivisionError
+        return [enclosure]
+
+    exact = cache(formula.doit)
+    try:
+        (found,) = refine(ball, bits + _GUARD_BITS, lambda _: sympy.expand(exact()) == 0)
+    except ZeroDivisionError:
+        return sympy.zoo
+    except Unsupported:  # it is complex, or holds a pole or a function that has no balls
+        value = exact().evalf(prec_to_dps(bits + _GUARD_BITS), strict=True)
+        return sympy.zoo if value.has(sympy.zoo, sympy.nan) else value if value.is_number else None
+    return sympy.S.Zero if found.is_zero() else midpoint(found, bits)
+
+
 def _value(tree: Any, bits: int) -> Any:
-    call = _build(tree)
+    is_one_call = hasattr(_resolve(tree[0]), "enclosure")
+    call = _build(tree) if is_one_call else _build_outside(tree)
     if call.free_symbols:
         return call
-    value = call.approximation(bits)
+    value = call.approximation(bits) if is_one_call else _approximation(call, bits)
     if value is None:
         raise InputError(f"{brief(call)} has no value that bdexact can enclose")
     if value is sympy.zoo:
