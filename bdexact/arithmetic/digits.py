@@ -38,6 +38,7 @@ class Enclosure:
 
 
 Digits = int | Enclosure | type[float] | None
+AS_FOR_DOUBLES = Enclosure(16)  # balls that ``doubles`` may round
 
 
 def wants_doubles(digits: Digits) -> bool:
@@ -62,7 +63,7 @@ def certify(
     bits = bits_for(digits)
     balls = refine(compute, bits, is_zero, at_least)
     if wants_doubles(digits):
-        return _doubles(balls)
+        return doubles(balls)
     if isinstance(digits, Enclosure):
         return balls
     count = read_integer(digits, "digits", 1, limits.DIGITS)
@@ -79,10 +80,10 @@ def require_numbers(symbols: set[sympy.Symbol] | frozenset[sympy.Symbol], purpos
         raise InputError(f"give numbers for {', '.join(sorted(map(str, symbols)))} to ask for {purpose}")
 
 
-def _doubles(balls: Sequence[arb]) -> list[float]:
+def doubles(balls: Sequence[arb]) -> list[float]:
     """flint rounds the exact midpoint, whatever its precision is set to."""
     values = list(map(float, balls))
-    if math.inf in values or -math.inf in values:
+    if any(math.isinf(value) and ball.is_finite() for ball, value in zip(balls, values, strict=True)):
         raise PrecisionError("a value is too large for a float; ask for a number of digits, such as digits=17")
     tiny = [ball for ball, value in zip(balls, values, strict=True) if abs(value) < sys.float_info.min]
     if lost := [ball for ball in tiny if not ball.is_zero()]:

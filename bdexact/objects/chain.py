@@ -15,6 +15,7 @@ class Chain(Laws[Held], Spectra[Held], Equilibrium[Held], Hitting[Held], Paths[H
     """``start`` is a state, a mapping from states to probabilities, or a list of probabilities.
 
     Results are exact unless ``digits`` is given. A symbol as ``time`` gives a closed form, and ``sympy.oo`` the limit.
+    Arrays, ranges and lists of times, states and levels broadcast.
     """
 
     def _repr_latex_(self) -> str:

@@ -1,5 +1,8 @@
 """What the groups of a chain's methods share."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic
 
 import sympy
@@ -12,12 +15,19 @@ from ..processes.inputs import Start, read_start
 from ..processes.system import System
 from ..questions.law import Law
 from ..questions.limit import law_at
+from .aliases import (
+    Array,
+    Initial,
+    Scalar,
+    Scalars,
+    Value,
+    Values,
+)
+from .arrays import Argument, Grid
 from .immutable import Immutable
 from .subject import Held, system_of
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from ..questions.sampling import Sampler
 
 
@@ -42,7 +52,7 @@ class ChainBase(Immutable, Generic[Held]):
     def _entries(self, block: list[int], digits: Digits) -> list[Any]:
         raise NotImplementedError
 
-    def _path(self, sampler: "Sampler", state: int, times: list[sympy.Expr]) -> "np.ndarray":
+    def _path(self, sampler: Sampler, state: int, times: list[sympy.Expr]) -> Array:
         raise NotImplementedError
 
     def _moved(self, start: Start, time: sympy.Expr) -> Start:
@@ -55,6 +65,18 @@ class ChainBase(Immutable, Generic[Held]):
     def _require_neighbours(self) -> None:
         pass
 
-    def _law(self, start: Any, time: Any) -> Law:
-        time = self._clock.read(time)
-        return law_at(self._system, self._clock, self._moved(read_start(start, self._system), time), time)
+    def _law(self, start: Initial, time: Scalar) -> Law:
+        return self._laws(start)(self._clock.read(time))
+
+    def _laws(self, start: Initial) -> Callable[[sympy.Expr], Law]:
+        """The law as a function of a time that has been read."""
+        initial = read_start(start, self._system)
+        return lambda time: law_at(self._system, self._clock, self._moved(initial, time), time)
+
+    def _times(self, time: Scalars) -> Argument:
+        return Argument("time", time, self._clock.read)
+
+    def _over_times(self, ask: Callable[[Law, Digits], Value], start: Initial, time: Scalars, digits: Digits) -> Values:
+        """A number that is asked of the law at each time."""
+        grid, law = Grid(self._times(time)), self._laws(start)
+        return grid.each(lambda time, digits: ask(law(time), digits), digits)

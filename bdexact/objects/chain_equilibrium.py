@@ -1,7 +1,8 @@
 """Where a chain settles, and how fast."""
 
+from __future__ import annotations
+
 from contextlib import suppress
-from typing import Any
 
 import sympy
 
@@ -15,20 +16,28 @@ from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate, infinite
 from ..processes.half_line import HalfLineRates
 from ..processes.infinity import escapes
-from ..processes.inputs import read_index, read_states
+from ..processes.inputs import read_states
 from ..questions import distances, mixing
 from ..questions.distances import DISTANCES
+from .aliases import (
+    Initial,
+    Scalar,
+    Scalars,
+    Value,
+    Values,
+)
+from .arrays import Argument, Grid
 from .chain_base import ChainBase
+from .evaluators import values_at
 from .subject import Held
 
 
 class Equilibrium(ChainBase[Held]):
-    def stationary(self, x: Any, *, digits: Digits = None) -> Any:
+    def stationary(self, x: Scalars, *, digits: Digits = None) -> Values:
         """π(x)."""
-        state = read_index(x, "x", self._system)
-        return evaluate(self._system, lambda at: [at.stationary(state)], digits, state)[0]
+        return values_at(self._system, Evaluator.stationary, digits, x=x)
 
-    def limit(self, x: Any, *, digits: Digits = None) -> Any:
+    def limit(self, x: Scalars, *, digits: Digits = None) -> Values:
         """The limit of P(x; time) from any start. It is π(x), but a periodic chain has none."""
         self._require_limit()
         system = self._system
@@ -36,31 +45,31 @@ class Equilibrium(ChainBase[Held]):
             raise InputError("the chain may escape to infinity, so its limit depends on the start; ask with time=oo")
         return self.stationary(x, digits=digits)
 
-    def _distance(self, name: str, start: Any, time: Any, digits: Digits) -> Any:
-        return distances.distance(self._law(start, time), name, digits)
+    def _distance(self, name: str, start: Initial, time: Scalars, digits: Digits) -> Values:
+        return self._over_times(lambda law, digits: distances.distance(law, name, digits), start, time, digits)
 
-    def total_variation(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+    def total_variation(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
         """½ Σ |P(x; time) − π(x)|."""
         return self._distance("total_variation", start, time, digits)
 
-    def chi_squared(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+    def chi_squared(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
         """Σ (P(x; time) − π(x))²/π(x)."""
         return self._distance("chi_squared", start, time, digits)
 
-    def separation(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+    def separation(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
         """sup (1 − P(x; time)/π(x))."""
         return self._distance("separation", start, time, digits)
 
     def _gap(self, at: Evaluator, absolute: bool) -> Number:
         raise NotImplementedError
 
-    def spectral_gap(self, *, absolute: bool = False, digits: Digits = None) -> Any:
+    def spectral_gap(self, *, absolute: bool = False, digits: Digits = None) -> Value:
         """The least E(n) > 0. In discrete time, 1 − max κ(n), or with ``absolute`` 1 − max |κ(n)|, over n ≥ 1."""
         if self._system.last == 0:
             raise InputError("a chain with one state has no spectral gap")
         return evaluate(self._system, lambda at: [self._gap(at, absolute)], digits, *self._inputs)[0]
 
-    def relaxation_time(self, *, digits: Digits = None) -> Any:
+    def relaxation_time(self, *, digits: Digits = None) -> Value:
         """The reciprocal of the absolute spectral gap."""
         self._require_limit()
         if self._system.last == 0:
@@ -70,17 +79,20 @@ class Equilibrium(ChainBase[Held]):
         return evaluate(self._system, lambda at: [1 / self._gap(at, True)], digits, *self._inputs)[0]
 
     def mixing_time(
-        self, *, start: Any = None, epsilon: Any = "1/4", distance: str = "total_variation", digits: Digits = None
-    ) -> Any:
+        self,
+        *,
+        start: Initial | None = None,
+        epsilon: Scalars = "1/4",
+        distance: str = "total_variation",
+        digits: Digits = None,
+    ) -> Values:
         """The first time at which the distance is at most ``epsilon``, from ``start`` or else from the worst state.
 
         It is an exact integer in discrete time, and needs ``digits`` in continuous time.
         """
         self._require_limit()
         system, is_discrete = self._system, self._clock.step is not None
-        name, bound = match_name(distance, DISTANCES, "distance"), read_number(epsilon, "epsilon")
-        if not bound.is_number or sign(bound) <= 0:
-            raise InputError(f"epsilon = {brief(bound)} must be a positive number")
+        name, bounds = match_name(distance, DISTANCES, "distance"), Grid(Argument("epsilon", epsilon, _read_epsilon))
         if digits is None and not is_discrete:
             raise InputError("a mixing time in continuous time has no closed form; ask for digits")
         self._law(0, 0).require_numbers("a mixing time")
@@ -93,4 +105,13 @@ class Equilibrium(ChainBase[Held]):
                 guess = sympy.Rational(relaxation)
         # The ends are usually the worst starts, after which each other state costs one evaluation.
         starts = [start] if start is not None else sorted(read_states(None, system), key=lambda y: 0 < y < system.last)
-        return mixing.mixing_time(self._law, starts, name, bound, guess, digits)
+        return bounds.each(
+            lambda bound, digits: mixing.mixing_time(self._law, starts, name, bound, guess, digits), digits
+        )
+
+
+def _read_epsilon(epsilon: Scalar) -> sympy.Expr:
+    bound = read_number(epsilon, "epsilon")
+    if not bound.is_number or sign(bound) <= 0:
+        raise InputError(f"epsilon = {brief(bound)} must be a positive number")
+    return bound

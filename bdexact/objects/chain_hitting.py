@@ -1,25 +1,38 @@
 """When a chain first arrives somewhere, and how it survives until then."""
 
-from typing import Any
+from __future__ import annotations
+
+from functools import partial
 
 import sympy
 
 from ..arithmetic.digits import Digits
-from ..processes.evaluation import evaluate
-from ..processes.inputs import read_start, read_state
+from ..processes.evaluation import evaluate, evaluate_each
+from ..processes.inputs import read_start
 from ..questions import hitting
 from ..questions.survival import Survival
+from .aliases import (
+    Initial,
+    Scalars,
+    StateSet,
+    Value,
+    Values,
+)
+from .arrays import Grid
 from .chain_base import ChainBase
+from .evaluators import state
 from .subject import Held
 
 
 class Hitting(ChainBase[Held]):
-    """T is the first time at ``end``, which is a state or a set of states. It is 0 from ``end`` itself.
+    """T is the first time at ``end``, which is a state or a set of states, and is not broadcast. It is 0 from there.
 
     A path that comes to a state of ``avoid`` first never arrives.
     """
 
-    def hitting_probability(self, *, start: Any, end: Any, time: Any, avoid: Any = None, digits: Digits = None) -> Any:
+    def hitting_probability(
+        self, *, start: Initial, end: StateSet, time: Scalars, avoid: StateSet | None = None, digits: Digits = None
+    ) -> Values:
         """P(T ≤ time). With ``time=oo`` it is the probability of ever arriving, and ``end`` may be ``oo`` too.
 
         >>> import bdexact as bd
@@ -27,9 +40,10 @@ class Hitting(ChainBase[Held]):
         1/7
         """
         self._require_neighbours()
-        return hitting.probability(self._law(start, time), hitting.read_goal(end, avoid, self._system), digits)
+        goal = hitting.read_goal(end, avoid, self._system)
+        return self._over_times(lambda law, digits: hitting.probability(law, goal, digits), start, time, digits)
 
-    def escape_probability(self, *, start: Any, avoid: Any = None, digits: Digits = None) -> Any:
+    def escape_probability(self, *, start: Initial, avoid: StateSet | None = None, digits: Digits = None) -> Value:
         """The probability that the chain goes off to infinity, never to come back.
 
         >>> import bdexact as bd
@@ -39,8 +53,14 @@ class Hitting(ChainBase[Held]):
         return self.hitting_probability(start=start, end=sympy.oo, time=sympy.oo, avoid=avoid, digits=digits)
 
     def mean_hitting_time(
-        self, *, start: Any, end: Any, avoid: Any = None, conditional: bool = False, digits: Digits = None
-    ) -> Any:
+        self,
+        *,
+        start: Initial,
+        end: StateSet,
+        avoid: StateSet | None = None,
+        conditional: bool = False,
+        digits: Digits = None,
+    ) -> Value:
         """E T, as a time or a number of steps. It is ``oo`` if the chain may never arrive, unless ``conditional``.
 
         >>> import bdexact as bd
@@ -50,34 +70,43 @@ class Hitting(ChainBase[Held]):
         return self._hitting_moment(1, start, end, avoid, conditional, digits)
 
     def hitting_time_variance(
-        self, *, start: Any, end: Any, avoid: Any = None, conditional: bool = False, digits: Digits = None
-    ) -> Any:
+        self,
+        *,
+        start: Initial,
+        end: StateSet,
+        avoid: StateSet | None = None,
+        conditional: bool = False,
+        digits: Digits = None,
+    ) -> Value:
         """The variance of T. It is ``oo`` where the mean is."""
         return self._hitting_moment(2, start, end, avoid, conditional, digits)
 
-    def _hitting_moment(self, order: int, start: Any, end: Any, avoid: Any, conditional: bool, digits: Digits) -> Any:
+    def _hitting_moment(
+        self, order: int, start: Initial, end: StateSet, avoid: StateSet | None, conditional: bool, digits: Digits
+    ) -> Value:
         self._require_neighbours()
         initial, goal = read_start(start, self._system), hitting.read_goal(end, avoid, self._system)
         return hitting.moment(self._system, self._clock, initial, goal, order, conditional, digits)
 
-    def mean_return_time(self, x: Any, *, digits: Digits = None) -> Any:
+    def mean_return_time(self, x: Scalars, *, digits: Digits = None) -> Values:
         """The mean time until the chain, having left x, is back. In discrete time a step that stays put is a return."""
         self._require_neighbours()
-        return hitting.mean_return_time(self._system, self._clock, read_state(x, "x", self._system), digits)
+        grid = Grid(state("x", x, self._system))
+        return grid.each(partial(hitting.mean_return_time, self._system, self._clock), digits)
 
-    def _survival(self, start: Any) -> Survival:
+    def _survival(self, start: Initial | None) -> Survival:
         self._require_neighbours()
         return Survival(self._system, None if start is None else read_start(start, self._system))
 
-    def quasi_stationary(self, x: Any, *, start: Any = None, digits: Digits = None) -> Any:
+    def quasi_stationary(self, x: Scalars, *, start: Initial | None = None, digits: Digits = None) -> Values:
         """The long-run probability of x, given that the chain has not yet been absorbed.
 
         ``start`` matters only if some surviving states cannot be reached from others. By default all count.
         """
-        survival, state = self._survival(start), read_state(x, "x", self._system)
-        return evaluate(self._system, lambda at: [survival.law(at, state)], digits)[0]
+        survival, grid = self._survival(start), Grid(state("x", x, self._system))
+        return grid.answer(partial(evaluate_each, self._system, survival.law, grid.points), digits)
 
-    def decay_rate(self, *, start: Any = None, digits: Digits = None) -> Any:
+    def decay_rate(self, *, start: Initial | None = None, digits: Digits = None) -> Value:
         """The θ with which the probability of survival falls: like exp(−θt), or (1 − θ)^t in discrete time."""
         survival, step = self._survival(start), self._clock.step or 1
         return evaluate(self._system, lambda at: [at.number(step) * survival.decay_rate(at)], digits, *self._inputs)[0]

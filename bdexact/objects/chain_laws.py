@@ -1,72 +1,136 @@
 """A chain's law at a given time, and its moments."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from functools import partial
 from operator import methodcaller
-from typing import Any
+from typing import Any, overload
 
 import sympy
 from flint import arb
 
 from ..arithmetic.digits import Digits, bits_for, certify
+from ..core import limits
 from ..core.balls import working_precision
 from ..core.progress import track
 from ..engines.closed_forms import exact_columns
 from ..engines.spectral import spectral_matrix
-from ..processes.inputs import read_start, read_state, read_states
+from ..processes.inputs import read_start, read_states
 from ..processes.spectrum import SpectralSystem
 from ..questions import expectations, matrices
 from ..questions.expectations import Expectation
 from ..questions.law import Law
+from ..questions.times import probabilities_over_time
+from .aliases import (
+    Array,
+    Initial,
+    Matrix,
+    OfState,
+    Scalar,
+    Scalars,
+    Selection,
+    Value,
+    Values,
+)
+from .arrays import Grid, numbers
 from .chain_base import ChainBase
 from .distribution import Distribution
+from .evaluators import state
 from .subject import Held
 
 
 class Laws(ChainBase[Held]):
-    def probability(self, *, start: Any, end: Any, time: Any, digits: Digits = None) -> Any:
-        """P(end, start; time).
+    def probability(self, *, start: Initial, end: Scalars, time: Scalars, digits: Digits = None) -> Values:
+        """P(end, start; time). Arrays as ``end`` and ``time`` broadcast.
 
         >>> import bdexact as bd
         >>> bd.Charlier(a=2).continuous().probability(start=0, end=2, time=1, digits=20)
         0.22572355692601144204
         """
-        return self._law(start, time).probabilities([read_state(end, "end", self._system)], digits)[0]
+        grid, law = Grid(self._times(time), state("end", end, self._system)), self._laws(start)
+        asked = [(law(time), [end for _, end in points]) for time, points in grid.groups.items()]
+        return grid.answer(partial(probabilities_over_time, asked), digits)
 
-    def distribution(self, *, start: Any, time: Any, states: Any = None, digits: Digits = None) -> Distribution:
-        """P(x; time) at ``states``: by default all, or on a half-line those with all but 10^(−digits) of the mass."""
-        law = self._law(start, time)
-        if states is not None or self._system.last is not None or (digits is None and law.band is None):
+    @overload
+    def distribution(  # type: ignore[overload-overlap]
+        self,
+        *,
+        start: Initial,
+        time: list[Any] | tuple[Any, ...] | range | Array,
+        states: Selection = None,
+        digits: Digits = None,
+    ) -> Array: ...
+
+    @overload
+    def distribution(
+        self, *, start: Initial, time: Scalar, states: Selection = None, digits: Digits = None
+    ) -> Distribution: ...
+
+    def distribution(
+        self, *, start: Initial, time: Scalars, states: Selection = None, digits: Digits = None
+    ) -> Distribution | Array:
+        """P(x; time) at ``states``: by default all, or on a half-line those with all but 10^(−digits) of the mass.
+
+        An array of times gives an array of distributions, all on the same states.
+        """
+        grid, initial = Grid(self._times(time)), read_start(start, self._system)
+        laws = list(map(self._laws(initial), grid.groups))
+        if states is None and self._system.last is None:
+            listed = max((self._likely_states(law, digits) for law in laws), key=len, default=[])
+        else:
             listed = read_states(states, self._system)
-        elif digits is None:
-            listed = list(range(law.support("the distribution")[-1] + 1))
-        else:
-            law.require_numbers()
-            with working_precision(64):
-                listed = law.bulk(int(bits_for(digits) * 0.30103) - 7)
-        initial = read_start(start, self._system)
-        outside = methodcaller("probability_outside", start=initial, states=listed, time=law.time, digits=digits)
-        return Distribution(listed, law.probabilities(listed, digits), partial(outside, self))
+        limits.require_within(len(laws) * len(listed), limits.MATRIX_ENTRIES, "the number of probabilities")
 
-    def probability_outside(self, *, start: Any, states: Any, time: Any, digits: Digits = None) -> Any:
-        """1 − Σ P(x; time) over ``states``, with all its digits however small it is."""
-        return self._law(start, time).left_out(read_states(states, self._system), digits)
+        def distribution(law: Law, probabilities: Sequence[Value]) -> Distribution:
+            outside = methodcaller("probability_outside", start=initial, states=listed, time=law.time, digits=digits)
+            return Distribution(listed, probabilities, partial(outside, self))
 
-    def transition_matrix(self, *, time: Any, states: Any = None, by_rows: bool = False, digits: Digits = None) -> Any:
-        """The matrix of P(x, y; time). Its columns sum to 1, or with ``by_rows`` its rows."""
-        block = matrices.read_block(states, self._system)
-        laws = [self._law(state, time) for state in block]
-        time = laws[0].time
+        flat = numbers(partial(probabilities_over_time, [(law, listed) for law in laws]), digits)
+        rows = (flat[place * len(listed) : (place + 1) * len(listed)] for place in range(len(laws)))
+        return grid.arrange(list(map(distribution, laws, rows)))
+
+    def _likely_states(self, law: Law, digits: Digits) -> list[int]:
+        """On the half-line, the states from 0 to where the mass ends, or becomes negligible."""
+        if digits is None and law.band is None:
+            return read_states(None, self._system)  # which says what to give
         if digits is None:
-            starts = [law.start for law in laws]
-            if time is sympy.oo:
-                columns = [law.exact(block) for law in laws]
-            else:
-                columns = exact_columns(self._system, self._clock, starts, block, time)
-            entries = [entry for row in zip(*columns, strict=True) for entry in row]
-        else:
+            return list(range(law.support("the distribution")[-1] + 1))
+        law.require_numbers()
+        with working_precision(64):
+            return law.bulk(int(bits_for(digits) * 0.30103) - 7)
+
+    def probability_outside(self, *, start: Initial, states: Selection, time: Scalars, digits: Digits = None) -> Values:
+        """1 − Σ P(x; time) over ``states``, with all its digits however small it is."""
+        listed = read_states(states, self._system)
+        return self._over_times(lambda law, digits: law.left_out(listed, digits), start, time, digits)
+
+    def transition_matrix(
+        self, *, time: Scalars, states: Selection = None, by_rows: bool = False, digits: Digits = None
+    ) -> Matrix:
+        """The matrix of P(x, y; time). Its columns sum to 1, or with ``by_rows`` its rows.
+
+        An array of times gives an array with two more axes, the matrices' rows and columns.
+        """
+        block, grid = matrices.read_block(states, self._system), Grid(self._times(time))
+        if grid.shape is None:
+            entries = self._transitions(block, grid.points[0][0], digits)
+            return matrices.as_matrix(entries, len(block), digits, by_rows=by_rows)
+        square = (len(block), len(block))
+        stack = grid.blocks(partial(self._transitions, block), square, digits)
+        return stack.swapaxes(-1, -2) if by_rows else stack
+
+    def _transitions(self, block: list[int], time: sympy.Expr, digits: Digits) -> list[Value]:
+        """Row by row."""
+        laws = [self._law(origin, time) for origin in block]
+        if digits is not None:
             laws[0].require_numbers()
-            entries = certify(partial(self._enclose_matrix, laws, block), digits)
-        return matrices.as_matrix(entries, len(block), digits, by_rows=by_rows)
+            return certify(partial(self._enclose_matrix, laws, block), digits)
+        if time is sympy.oo:
+            columns = [law.exact(block) for law in laws]
+        else:
+            columns = exact_columns(self._system, self._clock, [law.start for law in laws], block, time)
+        return [entry for row in zip(*columns, strict=True) for entry in row]
 
     def _enclose_matrix(self, laws: list[Law], block: list[int]) -> list[arb]:
         system, time = self._system, laws[0].time
@@ -82,11 +146,18 @@ class Laws(ChainBase[Held]):
         columns = [law.balls(block, each=True) for law in track(laws, "columns", len(laws))]
         return [entry for row in zip(*columns, strict=True) for entry in row]
 
-    def expectation(self, function: Any, *, start: Any, time: Any, digits: Digits = None) -> Any:
+    def expectation(
+        self,
+        function: OfState | Mapping[int, Scalar] | sympy.Basic,
+        *,
+        start: Initial,
+        time: Scalars,
+        digits: Digits = None,
+    ) -> Values:
         """E f(X_time), for an expression or a condition in x, a callable, or a list of values."""
-        return Expectation(self._law(start, time), function).answer(digits)
+        return self._over_times(lambda law, digits: Expectation(law, function).answer(digits), start, time, digits)
 
-    def mean(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+    def mean(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
         """E X_time.
 
         >>> import bdexact as bd
@@ -95,6 +166,6 @@ class Laws(ChainBase[Held]):
         """
         return self.expectation(sympy.Symbol("x"), start=start, time=time, digits=digits)
 
-    def variance(self, *, start: Any, time: Any, digits: Digits = None) -> Any:
+    def variance(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
         """The variance of X_time."""
-        return expectations.variance(self._law(start, time), digits)
+        return self._over_times(expectations.variance, start, time, digits)

@@ -1,7 +1,9 @@
 """Drawing a chain's paths."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -11,17 +13,21 @@ from ..core.errors import InputError
 from ..core.progress import track
 from ..processes.inputs import Start, read_start
 from ..questions.law import Law
+from .aliases import (
+    Array,
+    Initial,
+    Scalar,
+    Seed,
+)
 from .chain_base import ChainBase
 from .subject import Held
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from ..questions.sampling import Sampler
 
 
 class Paths(ChainBase[Held]):
-    def _sampler(self, start: Any, times: Iterable[Any], seed: Any) -> tuple["Sampler", Start, list[sympy.Expr]]:
+    def _sampler(self, start: Initial, times: Iterable[Scalar], seed: Seed) -> tuple[Sampler, Start, list[sympy.Expr]]:
         from ..questions.sampling import Sampler  # numpy is loaded only when it is needed
 
         initial, read = read_start(start, self._system), [self._clock.read(time) for time in times]
@@ -30,7 +36,7 @@ class Paths(ChainBase[Held]):
         Law(self._system, self._clock, initial, sympy.Add(*read)).require_numbers("a sample")
         return Sampler(self._system, seed), initial, read
 
-    def sample_paths(self, *, start: Any, times: Iterable[Any], count: Any = 1, seed: Any = None) -> "np.ndarray":
+    def sample_paths(self, *, start: Initial, times: Iterable[Scalar], count: Scalar = 1, seed: Seed = None) -> Array:
         """Independent paths seen at the given times: an integer array with a row for each path."""
         import numpy as np
 

@@ -1,8 +1,10 @@
 """Chains in continuous time."""
 
+from __future__ import annotations
+
 import warnings
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import sympy
 
@@ -10,17 +12,24 @@ from ..arithmetic.digits import Digits
 from ..core.balls import Number
 from ..core.errors import BDExactWarning, InputError
 from ..engines.clocks import Clock
-from ..processes.evaluation import Evaluator, evaluate
-from ..processes.inputs import read_index
+from ..processes.evaluation import Evaluator
 from ..questions import matrices
 from ..questions.gaps import least_positive
+from .aliases import (
+    Array,
+    Initial,
+    Matrix,
+    Scalar,
+    Scalars,
+    Seed,
+    Values,
+)
 from .chain import Chain
+from .evaluators import values_at
 from .immutable import Immutable
 from .subject import Held, Subject, system_of
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from ..questions.sampling import Sampler
 
 
@@ -43,17 +52,17 @@ class ContinuousChain(Chain[Held]):
     def _gap(self, at: Evaluator, absolute: bool) -> Number:
         return least_positive(at)
 
-    def _path(self, sampler: "Sampler", state: int, times: list[sympy.Expr]) -> "np.ndarray":
+    def _path(self, sampler: Sampler, state: int, times: list[sympy.Expr]) -> Array:
         moments = [float(time) for time in times]
         jump_times, states = sampler.jumps(state, max(moments))
         return states[jump_times.searchsorted(moments, side="right") - 1]
 
-    def sample_path(self, *, start: Any, time: Any, seed: Any = None) -> tuple["np.ndarray", "np.ndarray"]:
+    def sample_path(self, *, start: Initial, time: Scalar, seed: Seed = None) -> tuple[Array, Array]:
         """Two arrays: 0 and the times of the jumps up to ``time``, and the state from each of these on."""
         sampler, initial, (duration,) = self._sampler(start, [time], seed)
         return sampler.jumps(sampler.first_state(initial), float(duration))
 
-    def mirrored(self) -> "MirroredGenerator":
+    def mirrored(self) -> MirroredGenerator:
         """L^M_BD = L_BD J, for mirror symmetric rates. It is a matrix, but no stochastic process."""
         return MirroredGenerator(self)
 
@@ -70,18 +79,16 @@ class MirroredGenerator(Immutable):
         require_mirror_symmetry(chain.process)
         self._store(_chain=chain, _recipe=(methodcaller("mirrored"), (chain,)))
 
-    def matrix(self, *, by_rows: bool = False, digits: Digits = None) -> Any:
+    def matrix(self, *, by_rows: bool = False, digits: Digits = None) -> Matrix:
         block = matrices.read_block(None, system_of(self._chain))
         entries = matrices.banded(system_of(self._chain), matrices.generator, block, block[::-1], digits)
         return matrices.as_matrix(entries, len(block), digits, by_rows=by_rows)
 
-    def eigenvalue(self, n: Any, *, digits: Digits = None) -> Any:
-        level = read_index(n, "n", system_of(self._chain))
-        return evaluate(system_of(self._chain), lambda at: [-((-1) ** level) * at("eigenvalue", level)], digits, level)[
-            0
-        ]
+    def eigenvalue(self, n: Scalars, *, digits: Digits = None) -> Values:
+        system = system_of(self._chain)
+        return values_at(system, lambda at, level: -((-1) ** level) * at("eigenvalue", level), digits, n=n)
 
-    def probability(self, **_: Any) -> Any:
+    def probability(self, **_: object) -> NoReturn:
         raise InputError(
             "L^M_BD has positive eigenvalues, so it is no stochastic process; mirror a discrete chain instead"
         )

@@ -1,5 +1,7 @@
 """Chains in discrete time, and their mirrored and symmetrised forms."""
 
+from __future__ import annotations
+
 from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
@@ -18,13 +20,19 @@ from ..questions import matrices
 from ..questions.gaps import extreme, least_positive, outer_levels
 from ..questions.limit import is_periodic
 from ..questions.steps import read_step
+from .aliases import (
+    Array,
+    Initial,
+    Scalar,
+    Scalars,
+    Seed,
+    Values,
+)
 from .chain import Chain
 from .continuous import require_mirror_symmetry
 from .subject import Held, system_of
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from ..questions.sampling import Sampler
 
 
@@ -38,7 +46,7 @@ class DiscreteChain(Chain[Held]):
 
     _kind = "discrete time"
 
-    def __init__(self, process: Held, step: Any = None) -> None:
+    def __init__(self, process: Held, step: Scalar | None = None) -> None:
         length = read_step(step, system_of(process), process.title)
         self._store(process=process, _clock=Clock(length), _recipe=(methodcaller("discrete", length), (process,)))
 
@@ -50,7 +58,7 @@ class DiscreteChain(Chain[Held]):
     def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
         return 1 - at.number(self.step) * energy
 
-    def kappa(self, n: Any, *, second_set: bool = False, digits: Digits = None) -> Any:
+    def kappa(self, n: Scalars, *, second_set: bool = False, digits: Digits = None) -> Values:
         """κ(n), the paper's name for ``eigenvalue(n)``."""
         return self.eigenvalue(n, second_set=second_set, digits=digits)
 
@@ -89,23 +97,23 @@ class DiscreteChain(Chain[Held]):
                 "but no limit; take a smaller step"
             )
 
-    def _whole_path(self, sampler: "Sampler", state: int, count: int) -> "np.ndarray":
+    def _whole_path(self, sampler: Sampler, state: int, count: int) -> Array:
         return sampler.steps(state, float(self.step), count)
 
-    def _path(self, sampler: "Sampler", state: int, times: list[sympy.Expr]) -> "np.ndarray":
+    def _path(self, sampler: Sampler, state: int, times: list[sympy.Expr]) -> Array:
         counts = [int(time) for time in times]
         return self._whole_path(sampler, state, max(counts))[counts]
 
-    def sample_path(self, *, start: Any, time: Any, seed: Any = None) -> "np.ndarray":
+    def sample_path(self, *, start: Initial, time: Scalar, seed: Seed = None) -> Array:
         """The states after 0, 1, ..., ``time`` steps."""
         sampler, initial, (count,) = self._sampler(start, [time], seed)
         return self._whole_path(sampler, sampler.first_state(initial), int(count))
 
-    def mirrored(self) -> "DiscreteChain[Held]":
+    def mirrored(self) -> DiscreteChain[Held]:
         """L^M = L J, for mirror symmetric rates. Its eigenvalues are (−1)^n κ(n)."""
         return _FlippingChain(self, sympy.S.One)
 
-    def symmetrised(self) -> "DiscreteChain[Held]":
+    def symmetrised(self) -> DiscreteChain[Held]:
         """L^S = (L + L^M)/2, for mirror symmetric rates. Its odd eigenvalues vanish."""
         return _FlippingChain(self, sympy.S.Half)
 
@@ -151,7 +159,7 @@ class _FlippingChain(DiscreteChain[Held]):
                 moved[image] = moved.get(image, 0) + p * share
         return {state: p for state, p in sorted(moved.items()) if p != 0}
 
-    def _whole_path(self, sampler: "Sampler", state: int, count: int) -> "np.ndarray":
+    def _whole_path(self, sampler: Sampler, state: int, count: int) -> Array:
         path = super()._whole_path(sampler, state, count)
         reversed_now = (sampler.random.random(count) < float(self._flip)).cumsum() % 2 == 1
         path[1:][reversed_now] = self._system.last - path[1:][reversed_now]

@@ -1,38 +1,82 @@
 """What ``distribution`` returns."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import mpmath
+import sympy
+from flint import arb
+
+from ..arithmetic.digits import AS_FOR_DOUBLES, Enclosure, certify_constant, doubles, require_numbers
 from ..arithmetic.reading import read_integer
 from ..core import limits
 from ..core.caching import cached_property
-from ..core.errors import InputError, brief
+from ..core.errors import BDExactError, InputError, brief
 from ..core.pickling import Recipe, public
 from ..output.sheets import notebook_distribution
+from .aliases import Array, Value
+
+if TYPE_CHECKING:
+    import pandas
+    from numpy.typing import DTypeLike
 
 
 class _MissingState(InputError, IndexError):
     pass
 
 
-class Distribution(Sequence[Any]):
+class Distribution(Sequence[Value]):
     """Probabilities, indexed by state. Iteration follows ``states``."""
 
-    def __init__(self, states: Sequence[int], probabilities: Sequence[Any], left_out: Callable[[], Any]) -> None:
+    def __init__(self, states: Sequence[int], probabilities: Sequence[Value], left_out: Callable[[], Value]) -> None:
         self.states = tuple(states)
         self._by_state = dict(zip(states, probabilities, strict=True))
         self._left_out = left_out
 
     @cached_property
-    def left_out(self) -> Any:
+    def left_out(self) -> Value:
         """The probability of all other states, exact or to the same digits. It is worked out when first asked for."""
         return self._left_out()
 
     def __reduce__(self) -> Recipe:
         return public(Distribution), (self.states, list(self), self._left_out)
 
-    def items(self) -> Iterator[tuple[int, Any]]:
+    def items(self) -> Iterator[tuple[int, Value]]:
         return iter(self._by_state.items())
+
+    def to_dict(self) -> dict[int, Value]:
+        """From each state to its probability."""
+        return dict(self._by_state)
+
+    def to_numpy(self, dtype: DTypeLike = float) -> Array:
+        """The probabilities in the order of ``states``: as doubles, or with ``dtype=object`` as they are.
+
+        >>> import bdexact as bd
+        >>> bd.ehrenfest(2).discrete().distribution(start=0, time=2).to_numpy()
+        array([0.5, 0. , 0.5])
+        """
+        import numpy  # only now, since it takes long to import
+
+        if numpy.dtype(dtype) == object:
+            return numpy.fromiter(self, object, len(self))
+        if numpy.dtype(dtype) != float:
+            raise InputError(f"dtype = {numpy.dtype(dtype)} must be float or object")
+        return numpy.array(doubles([_ball(p, AS_FOR_DOUBLES) for p in self]), dtype=float)
+
+    def to_mpmath(self) -> mpmath.matrix:
+        """A column in the order of ``states``. Digits are kept whole, and exact values get mpmath's precision."""
+        wanted = Enclosure(mpmath.mp.dps + 2)
+        return mpmath.matrix([_mpf(p, wanted) for p in self])
+
+    def to_pandas(self, dtype: DTypeLike = float) -> pandas.Series:
+        """A Series that is indexed by state, which ``pandas.Series(law)`` is not. ``dtype`` is as for ``to_numpy``."""
+        try:
+            import pandas
+        except ImportError:
+            raise BDExactError("to_pandas needs pandas; install it, or use to_dict or to_numpy") from None
+        return pandas.Series(self.to_numpy(dtype), index=pandas.Index(self.states, name="state"), name="probability")
 
     def __getitem__(self, state: Any) -> Any:
         if isinstance(state, slice):
@@ -48,10 +92,10 @@ class Distribution(Sequence[Any]):
             raise _MissingState(f"state {brief(state)} is not among the states computed; ask for it with states=")
         return self._by_state[state]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Value]:
         return iter(self._by_state.values())
 
-    def __reversed__(self) -> Iterator[Any]:
+    def __reversed__(self) -> Iterator[Value]:
         return reversed(self._by_state.values())
 
     def __len__(self) -> int:
@@ -71,3 +115,16 @@ class Distribution(Sequence[Any]):
 
     def _repr_latex_(self) -> str:
         return notebook_distribution(list(self.items()))
+
+
+def _ball(value: Value, accuracy: Enclosure) -> arb:
+    if isinstance(value, float | arb | sympy.Float):
+        return arb(value)
+    require_numbers(sympy.S(value).free_symbols, "floating-point numbers")
+    return certify_constant(sympy.S(value), accuracy)
+
+
+def _mpf(value: Value, accuracy: Enclosure) -> mpmath.mpf:
+    """``mpmath.mpf(value)`` would round to mpmath's precision, which is 15 digits unless it has been set."""
+    exact = mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(*map(int, _ball(value, accuracy).mid().man_exp())))
+    return exact if isinstance(value, float | arb | sympy.Float) else +exact

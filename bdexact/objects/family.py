@@ -15,14 +15,14 @@ from typing import Any, ClassVar, Self
 import sympy
 
 from ..arithmetic.digits import Digits
-from ..arithmetic.reading import read_formula
+from ..arithmetic.reading import read_formula, read_number
 from ..core.errors import BDExactError, InputError, brief
 from ..core.names import match_name
 from ..core.pickling import Recipe, by_keywords
 from ..core.symbols import n
 from ..processes import deformations
 from ..processes.definition import INDICES_OF, SCALED, Definition, Formulas, read_definition
-from ..processes.evaluation import Evaluator
+from ..processes.evaluation import Evaluator, evaluate_each
 from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_index
 from ..processes.parameters import Named, completed, in_parameters, read_parameters, read_value, require_size
@@ -30,6 +30,18 @@ from ..processes.recurrence import recurrence_of
 from ..processes.validation import validate
 from ..proofs.verify import require_solution, verdicts
 from ..questions import polynomials
+from . import signatures
+from .aliases import (
+    Array,
+    Formula,
+    Scalar,
+    Scalars,
+    Value,
+    Values,
+    Vector,
+)
+from .arrays import Argument, Grid, as_vector
+from .evaluators import index, state
 from .process import Process
 from .recurrence import Recurrence
 from .report import Claim, Report
@@ -63,14 +75,17 @@ class Family(Process):
     _system: FormulaSystem
     _class_name: str  # of the family that this one is derived from
 
+    __signature__ = signatures.Signature(lambda cls: _ranges_of(cls))
+
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
+        cls.__doc__ = signatures.Docstring(cls.__doc__, _ranges_of)  # type: ignore[assignment]
         if "title" not in vars(cls):
             cls.title = cls.__name__
         if "name" not in vars(cls):
             cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "-", cls.__name__).lower()
 
-    def __init__(self, *, scale: Any = 1, **parameters: Any) -> None:
+    def __init__(self, *, scale: Scalar = 1, **parameters: Scalar) -> None:
         names = _parameter_names(type(self))
         given = read_parameters(parameters, names, self.title) | {"scale": read_value(scale, "scale")}
         self._take(completed(given, [*names, "scale"]))
@@ -88,9 +103,9 @@ class Family(Process):
         validate(system, self.title)
         self._store(_system=system, name=self.name, title=self.title, _class_name=type(self).__name__)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, stored: dict[str, Any]) -> None:
         """Release 0.1.0 pickled the formulas. The calls in the name are made again, so they become today's."""
-        self._store(**state)
+        self._store(**stored)
         _, *calls = re.split(r"\.(?=[a-z])", self.name)
         origins = [cls for cls in Family.__subclasses__() if cls.__name__ == self._class_name and cls._established]
         if len(origins) != 1 or "with_formulas" in self.name:
@@ -121,42 +136,65 @@ class Family(Process):
         """The factor on B, D and E."""
         return self._system.scale
 
-    def eta(self, x: Any, *, digits: Digits = None) -> Any:
+    def eta(self, x: Scalars, *, digits: Digits = None) -> Values:
         """η(x), the sinusoidal coordinate, at any real x."""
-        if polynomials.is_off_lattice(x, self._system):
-            return polynomials.off_lattice(self._system, "eta", x, digits)
-        return self._evaluate("eta", digits, x=x)
+        return self._anywhere("eta", x, digits)
 
-    def polynomial(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+    def polynomial(self, n: Scalars, x: Scalars, *, digits: Digits = None) -> Values:
         """P̌_n(x), the eigenvector of H̃ with P̌_n(0) = 1, at any real x.
 
         >>> import bdexact as bd
         >>> bd.Charlier(a="1/2").polynomial(5, "1/2")
         -224
         """
-        if polynomials.is_off_lattice(x, self._system):
-            return polynomials.off_lattice(self._system, "polynomial", x, digits, n=n)
-        return super().polynomial(n, x, digits=digits)
+        return self._anywhere("polynomial", x, digits, index("n", n, self._system))
 
-    def polynomial_in_eta(self, n: Any, eta: Any = "eta", *, monic: bool = False) -> sympy.Expr:
+    def _anywhere(self, name: str, x: Scalars, digits: Digits, *level: Argument) -> Values:
+        """A formula that has a value off the lattice too. The points on the lattice are evaluated together."""
+        system = self._system
+
+        def read(entry: Scalar) -> int | sympy.Expr:
+            is_off = polynomials.is_off_lattice(entry, system)
+            return read_number(entry, "x") if is_off else read_index(entry, "x", system)
+
+        def ask(digits: Digits) -> list[Value]:
+            states = [point for point in grid.points if isinstance(point[-1], int) or not point[-1].is_number]
+            values = evaluate_each(system, lambda at, *point: at(name, *point), states, digits)
+            found = dict(zip(states, values, strict=True))
+            for point in (point for point in grid.points if point not in found):
+                degree = {"n": point[0]} if level else {}
+                found[point] = polynomials.off_lattice(system, name, point[-1], digits, **degree)
+            return [found[point] for point in grid.points]
+
+        grid = Grid(*level, Argument("x", x, read))
+        return grid.answer(ask, digits)
+
+    def polynomial_in_eta(
+        self, n: Scalars, eta: str | sympy.Expr = "eta", *, monic: bool = False
+    ) -> sympy.Expr | Array:
         """P_n(η), with P_n(η(x)) = P̌_n(x), in powers of the given symbol; if ``monic``, with leading coefficient 1.
 
         >>> import bdexact as bd
         >>> bd.Charlier().polynomial_in_eta(2, monic=True)
         a**2 + eta**2 + eta*(-2*a - 1)
         """
-        return polynomials.polynomial_in_eta(self._system, self.title, n, eta, monic)
+        grid = Grid(state("n", n, self._system))
+        return grid.arrange(
+            [polynomials.polynomial_in_eta(self._system, self.title, n, eta, monic) for n in grid.groups]
+        )
 
-    def zeros(self, n: Any, *, digits: Digits = None) -> list[Any]:
+    def zeros(self, n: Scalars, *, digits: Digits = None) -> Vector:
         """The n zeros of P_n(η), in increasing order unless they hold symbols.
 
         >>> import bdexact as bd
         >>> bd.Charlier(a=2).zeros(2), bd.Charlier(a=1).zeros(2, digits=10)
         ([1, 4], [0.3819660113, 2.618033989])
         """
-        return polynomials.zeros(self._system, self.title, n, digits)
+        grid = Grid(state("n", n, self._system))
+        found = (polynomials.zeros(self._system, self.title, n, digits) for n in grid.groups)
+        return grid.arrange([as_vector(zeros, digits) for zeros in found])
 
-    def recurrence(self, n: Any = n) -> Recurrence:
+    def recurrence(self, n: Scalars = n) -> Recurrence:
         """(A_n, C_n), factored, in −η P̌_n = A_n (P̌_(n+1) − P̌_n) + C_n (P̌_(n−1) − P̌_n).
 
         >>> import bdexact as bd
@@ -166,8 +204,9 @@ class Family(Process):
         system = self._system
         if (derived := recurrence_of(system.formulas)) is None:
             raise InputError(f"{self.title} has no such recurrence: its eigenvectors are not one series in powers of η")
-        point = {INDICES_OF["eigenvalue"][0]: read_index(n, "n", system)}
-        return Recurrence(*(system.evaluate(coefficient, point) for coefficient in derived))._at(*point.values())
+        grid, (symbol,) = Grid(index("n", n, system)), INDICES_OF["eigenvalue"]
+        pair = (grid.arrange([system.evaluate(part, {symbol: level}) for level in grid.groups]) for part in derived)
+        return Recurrence(*pair)._at(*grid.points[0]) if grid.shape is None else Recurrence(*pair)
 
     @property
     def companion(self) -> Family | None:
@@ -179,15 +218,15 @@ class Family(Process):
             return self._derived(other, self.title.removesuffix(_MINUS), self.name.rpartition(".")[0], step)
         return self._derived(other, self.title + _MINUS, self.name + ".companion", step)
 
-    def companion_eigenvalue(self, n: Any, *, digits: Digits = None) -> Any:
+    def companion_eigenvalue(self, n: Scalars, *, digits: Digits = None) -> Values:
         """E′(n), the eigenvalue of this family's H̃ on the second set of eigenvectors."""
         return self._combine(Evaluator.second_eigenvalue, digits, n=n)
 
-    def companion_eigenvector(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+    def companion_eigenvector(self, n: Scalars, x: Scalars, *, digits: Digits = None) -> Values:
         """φ̂_n^(−)(x), the second set of orthonormal eigenvectors of H. It carries the sign (−1)^x."""
         return self._combine(Evaluator.second_eigenvector, digits, n=n, x=x)
 
-    def with_formulas(self, **formulas: Any) -> Family:
+    def with_formulas(self, **formulas: Formula) -> Family:
         """A copy with some formulas replaced, to check one's own version. The rates and E include ``scale``.
 
         >>> import bdexact as bd
@@ -265,6 +304,15 @@ def _formulas_of(cls: Any) -> tuple[Formulas, Formulas | None]:
 
 def _parameter_names(cls: Any) -> list[str]:
     return list(map(str, _formulas_of(cls)[0].parameters))
+
+
+def _ranges_of(cls: Any) -> signatures.Ranges | None:
+    """None for a class with a constructor of its own, or with a fault, which calling it reports."""
+    if cls.__init__ is Family.__init__:
+        with suppress(Exception):  # define() is the user's code, and help() must not fail
+            formulas, _ = _formulas_of(cls)
+            return signatures.described(formulas.parameters, formulas.ranges)
+    return None
 
 
 def at_values(cls: type[Family], /, *, scale: Any = 1, **parameters: Any) -> Family:

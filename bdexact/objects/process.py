@@ -1,31 +1,43 @@
 """What every process offers: its rates, spectrum and stationary distribution, exactly or to given digits."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Self
+
+import sympy
 
 from ..arithmetic.digits import Digits
 from ..core.balls import Number
 from ..output.sheets import notebook_sheet
 from ..processes.classes import absorbing_states
-from ..processes.evaluation import Evaluator, evaluate
-from ..processes.inputs import read_index
+from ..processes.evaluation import Evaluator, infinite
 from ..processes.system import System
 from ..questions.basis import eigenvectors
 from ..questions.matrices import named_matrix, named_representation
 from ..questions.steps import max_step
+from .aliases import (
+    Matrix,
+    Scalar,
+    Scalars,
+    Selection,
+    Value,
+    Values,
+)
 from .continuous import ContinuousChain
 from .discrete import DiscreteChain
+from .evaluators import values_at
 from .subject import Subject
 
 
 class Process(Subject):
-    """A birth and death process. Each evaluator is exact unless it is given ``digits``."""
+    """A birth and death process. Each evaluator is exact unless it is given ``digits``, and broadcasts arrays."""
 
     def __init__(self, system: System, title: str) -> None:
         self._store(_system=system, title=title)
 
     @property
-    def N(self) -> Any:
+    def N(self) -> int | sympy.Expr | None:
         """The last state, or None on the half-line."""
         return self._system.last
 
@@ -34,46 +46,45 @@ class Process(Subject):
         """The states that are never left."""
         return absorbing_states(self._system)
 
-    def _combine(self, formula: Callable[..., Number], digits: Digits, **indices: Any) -> Any:
-        point = [read_index(value, what, self._system) for what, value in indices.items()]
-        return evaluate(self._system, lambda at: [formula(at, *point)], digits, *point)[0]
+    def _combine(self, formula: Callable[..., Number], digits: Digits, **indices: Scalars) -> Values:
+        return values_at(self._system, formula, digits, **indices)
 
-    def _evaluate(self, name: str, digits: Digits, **indices: Any) -> Any:
+    def _evaluate(self, name: str, digits: Digits, **indices: Scalars) -> Values:
         return self._combine(lambda at, *point: at(name, *point), digits, **indices)
 
-    def birth(self, x: Any, *, digits: Digits = None) -> Any:
+    def birth(self, x: Scalars, *, digits: Digits = None) -> Values:
         """B(x), the rate of x → x + 1."""
         return self._evaluate("birth", digits, x=x)
 
-    def death(self, x: Any, *, digits: Digits = None) -> Any:
+    def death(self, x: Scalars, *, digits: Digits = None) -> Values:
         """D(x), the rate of x → x − 1."""
         return self._evaluate("death", digits, x=x)
 
-    def eigenvalue(self, n: Any, *, digits: Digits = None) -> Any:
+    def eigenvalue(self, n: Scalars, *, digits: Digits = None) -> Values:
         """E(n), the n-th eigenvalue of H̃."""
         return self._evaluate("eigenvalue", digits, n=n)
 
-    def weight(self, x: Any, *, digits: Digits = None) -> Any:
+    def weight(self, x: Scalars, *, digits: Digits = None) -> Values:
         """φ0(x)² = Π_(y<x) B(y)/D(y+1)."""
         return self._evaluate("weight", digits, x=x)
 
-    def dn_squared(self, n: Any, *, digits: Digits = None) -> Any:
+    def dn_squared(self, n: Scalars, *, digits: Digits = None) -> Values:
         """d_n² = 1/Σ_x φ0(x)² P̌_n(x)², the factor d_0² included."""
         return self._evaluate("dn_squared", digits, n=n)
 
-    def polynomial(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+    def polynomial(self, n: Scalars, x: Scalars, *, digits: Digits = None) -> Values:
         """P̌_n(x), the eigenvector of H̃ with P̌_n(0) = 1."""
         return self._evaluate("polynomial", digits, n=n, x=x)
 
-    def stationary(self, x: Any, *, digits: Digits = None) -> Any:
+    def stationary(self, x: Scalars, *, digits: Digits = None) -> Values:
         """π(x) = d_0² φ0(x)²."""
         return self._combine(Evaluator.stationary, digits, x=x)
 
-    def eigenvector(self, n: Any, x: Any, *, digits: Digits = None) -> Any:
+    def eigenvector(self, n: Scalars, x: Scalars, *, digits: Digits = None) -> Values:
         """φ̂_n(x) = d_n φ0(x) P̌_n(x), the orthonormal eigenvector of the symmetric matrix H."""
         return self._combine(Evaluator.eigenvector, digits, n=n, x=x)
 
-    def eigenvectors(self, *, levels: Any = None, states: Any = None, digits: Digits = None) -> Any:
+    def eigenvectors(self, *, levels: Selection = None, states: Selection = None, digits: Digits = None) -> Matrix:
         """The matrix of φ̂_n(x), with a row for each level. A half-line needs ``levels`` and ``states``.
 
         >>> import bdexact as bd
@@ -91,22 +102,23 @@ class Process(Subject):
         self._require_solution()
         return ContinuousChain(self)
 
-    def discrete(self, step: Any = None) -> DiscreteChain[Self]:
+    def discrete(self, step: Scalar | None = None) -> DiscreteChain[Self]:
         """The chain in discrete time, L = 1 + step · L_BD. The step t_S is the largest allowed unless it is given."""
         self._require_solution()
         return DiscreteChain(self, step)
 
-    def max_step(self, *, digits: Digits = None) -> Any:
+    def max_step(self, *, digits: Digits = None) -> Value:
         """The largest allowed t_S, which is 1/sup(B + D)."""
-        return max_step(self._system, self.title, digits)
+        step = max_step(self._system, self.title, digits)
+        return infinite(digits) if step is sympy.oo else step
 
-    def matrix(self, name: str, *, states: Any = None, digits: Digits = None) -> Any:
+    def matrix(self, name: str, *, states: Selection = None, digits: Digits = None) -> Matrix:
         """One of the paper's matrices: "H_tilde", "H", "A", "Phi" or "L_BD". A half-line needs ``states``."""
         return named_matrix(self._system, name, states, digits)
 
     def spectral_representation(
-        self, name: str, *, states: Any = None, levels: Any = None, digits: Digits = None
-    ) -> list[tuple[Any, Any]]:
+        self, name: str, *, states: Selection = None, levels: Selection = None, digits: Digits = None
+    ) -> list[tuple[Value, Matrix]]:
         """Pairs (eigenvalue, projector) whose products sum to the matrix "H_tilde", "H" or "L_BD".
 
         A half-line needs ``states`` and ``levels``. With two sets, each level gives a pair from each.

@@ -1,5 +1,7 @@
 """A birth and death process with arbitrary rates."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import sympy
@@ -12,6 +14,10 @@ from ..processes.given import is_sequence, last_state, read_rule, tabulate
 from ..processes.half_line import HalfLineRates
 from ..processes.inputs import is_infinity
 from ..processes.listed import ListedRates, ListedSystem
+from .aliases import (
+    OfState,
+    Scalar,
+)
 from .process import Process
 
 _SHOWN_RATES = 30
@@ -35,8 +41,8 @@ class Rates(Process):
 
     _system: ListedRates | HalfLineRates
 
-    def __init__(self, *, birth: Any, death: Any, N: Any = None) -> None:
-        birth, death = (list(rates) if is_sequence(rates) else rates for rates in (birth, death))
+    def __init__(self, *, birth: OfState, death: OfState, N: Scalar | None = None) -> None:
+        birth, death = map(_listed_once, (birth, death))
         system = _half_line(birth, death) if is_infinity(N) else _listed(birth, death, N)
         super().__init__(system, "Rates")
         if isinstance(system, HalfLineRates):
@@ -46,7 +52,7 @@ class Rates(Process):
         if type(self) is not Rates:  # a constructor of the user's own may take other arguments
             self._store(_recipe=None)
 
-    def reflected(self) -> "Rates":
+    def reflected(self) -> Rates:
         """The same process with the states in reverse order: the paper's dual system J L J."""
         if isinstance(self._system, HalfLineRates):
             raise InputError("these rates live on the half-line, which has no reflection")
@@ -58,6 +64,10 @@ class Rates(Process):
             return f"Rates(birth={brief(system.birth, 70)}, death={brief(system.death, 70)}, N=oo)"
         births, deaths = (brief(list(rates[:_SHOWN_RATES]), 70) for rates in (system.births, system.deaths))
         return f"Rates(birth={births}, death={deaths})"
+
+
+def _listed_once(rates: Any) -> Any:
+    return list(rates) if is_sequence(rates) else rates
 
 
 def _half_line(birth: Any, death: Any) -> HalfLineRates:

@@ -23,5 +23,5 @@ class Recurrence(recurrence.Recurrence):
         """As the plain pair, whose name pickles have held since the first release."""
         return recurrence.Recurrence, tuple(self)
 
-    def _repr_latex_(self) -> str:
-        return notebook_recurrence(self.A, self.C, self._level)
+    def _repr_latex_(self) -> str | None:
+        return notebook_recurrence(self.A, self.C, self._level) if isinstance(self.A, sympy.Expr) else None

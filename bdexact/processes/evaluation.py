@@ -11,12 +11,16 @@ from flint import arb
 from ..arithmetic.constants import is_zero
 from ..arithmetic.digits import Digits, Enclosure, bits_for, certify, require_numbers
 from ..arithmetic.domains import BALLS, Domain
+from ..core import long_roots
 from ..core.balls import Number, enclose
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported
+from ..special.whole import as_whole
 from .equilibrium import exact_arithmetic, resting_class, stationary
 from .spectrum import SpectralSystem
 from .system import System
+
+long_roots.mend()
 
 
 class Evaluator:
@@ -101,6 +105,28 @@ def evaluate(system: System, build: Callable[[Evaluator], Sequence[Number]], dig
         return exact()
     require_numbers(system.symbols | sympy.Tuple(*inputs).free_symbols)
     return certify(lambda: list(map(BALLS.lift, build(Evaluator(system, exact=False)))), digits, zero_test(exact))
+
+
+def evaluate_each(
+    system: System, formula: Callable[..., Number], points: Sequence[tuple[Any, ...]], digits: Digits, *inputs: Any
+) -> list[Any]:
+    """``formula(at, *point)`` at each point. An entry that looks like zero is tested alone, not with all the others."""
+    exact = Evaluator(system, exact=True)
+    if digits is None:
+        values = (sympy.S(formula(exact, *point)) for point in points)
+        return [as_whole(value) if _is_symbolic(point) else value for point, value in zip(points, values, strict=True)]
+    expressions = (index for point in points for index in point if not isinstance(index, int))
+    require_numbers(system.symbols | sympy.Tuple(*inputs, *expressions).free_symbols)
+
+    def balls() -> list[arb]:
+        at = Evaluator(system, exact=False)
+        return [BALLS.lift(formula(at, *point)) for point in points]
+
+    return certify(balls, digits, lambda place: zero_test(lambda: [sympy.S(formula(exact, *points[place]))])(0))
+
+
+def _is_symbolic(point: tuple[Any, ...]) -> bool:
+    return not all(isinstance(index, int) for index in point)
 
 
 def solve(system: System, build: Callable[[Domain], Number], digits: Digits, *inputs: Any) -> Any:

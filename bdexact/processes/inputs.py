@@ -13,11 +13,14 @@ from ..arithmetic.constants import is_zero, sign
 from ..arithmetic.reading import read_integer, read_number
 from ..core import limits
 from ..core.errors import InputError, LimitError, brief
+from ..core.floats import DOUBLE_BITS
 from ..core.symbols import N
 from .parameters import declared_symbols
 from .system import System
 
 Start = dict[int, sympy.Expr]  # the states of positive probability
+
+_ROUNDINGS = 32  # that each float of an initial distribution may have undergone; they add up like a random walk
 
 
 def is_infinity(value: Any) -> bool:
@@ -67,21 +70,36 @@ def read_states(states: Any, system: System, what: str = "states", limit: int = 
     return read
 
 
+def _unit_roundoff(value: Any) -> float:
+    """0 for a number that is exact, and that of a double for any float but a single."""
+    if getattr(value, "dtype", None) == "float32":
+        return 2.0**-24
+    is_float = isinstance(value, float) or hasattr(value, "_mpf_") or getattr(value, "dtype", None) == "longdouble"
+    return 2.0**-DOUBLE_BITS if is_float else 0.0
+
+
 def read_start(start: Any, system: System) -> Start:
-    """A state, a mapping from states to probabilities, or the probabilities of the states 0, 1, 2, ..."""
+    """A state, a mapping from states to probabilities, or the probabilities of the states 0, 1, 2, ...
+
+    Floats that sum to 1 within rounding are divided by their sum.
+    """
     is_listed = isinstance(start, Iterable) and isinstance(start, Sized) and getattr(start, "shape", None) != ()
     if isinstance(start, str | bytes | set | frozenset) or not (is_listed or isinstance(start, sympy.MatrixBase)):
         return {read_state(start, "start", system): sympy.S.One}
     limits.require_within(len(start), limits.LISTED_STATES + 1, "the number of initial states")
     pairs = start.items() if isinstance(start, Mapping) or hasattr(start, "items") else enumerate(start)
     weights: Start = {}
+    rounding = 0.0
     for key, value in pairs:
         state = read_state(key, "start", system)
         weight = read_number(value, f"the initial probability of {state}")
         if weight.is_number and sign(weight) < 0:
             raise InputError(f"the initial probability of {state} is {brief(weight)}; it must not be negative")
         weights[state] = weights.get(state, 0) + weight
+        rounding = max(rounding, _unit_roundoff(value))
     total = sympy.Add(*weights.values())
-    if not is_zero(total - 1):
+    if rounding and total.is_Rational and abs(total - 1) <= _ROUNDINGS * rounding * math.sqrt(len(weights)):
+        weights = {state: weight / total for state, weight in weights.items()}
+    elif not is_zero(total - 1):
         raise InputError(f"the initial probabilities sum to {brief(total)}, not 1; write thirds and the like as '1/3'")
     return {state: weight for state, weight in sorted(weights.items()) if not is_zero(weight)}

@@ -1,0 +1,145 @@
+"""Broadcasting: how every evaluator and question takes arrays, ranges and lists where it takes a number."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ..arithmetic.digits import AS_FOR_DOUBLES, Digits, bits_for, doubles, wants_doubles
+from ..core import limits
+from ..core.errors import InputError, LimitError
+from ..processes.given import is_sequence
+from .aliases import Array, Value, Vector
+
+Point = tuple[Any, ...]  # an entry of each argument, as read
+
+_DEEPEST_NESTING = 32  # numpy broadcasts no more dimensions
+
+
+class Argument(NamedTuple):
+    name: str
+    given: Any
+    read: Callable[[Any], Any]  # one entry
+
+
+class Grid:
+    """The distinct points at which some arguments broadcast, and the way back from their values to an array."""
+
+    def __init__(self, *arguments: Argument) -> None:
+        self.shape: tuple[int, ...] | None = None  # if no argument is an array
+        if not any(is_sequence(argument.given) for argument in arguments):
+            self._cells = [tuple(argument.read(argument.given) for argument in arguments)]
+        else:
+            import numpy  # only now, since it takes long to import
+
+            arrays = list(map(_read, arguments))
+            self.shape = _common_shape(arguments, arrays)
+            self._cells = list(zip(*(numpy.broadcast_to(array, self.shape).flat for array in arrays), strict=True))
+        # Points with the same level, or the same time, share most of their work, so they stand together.
+        self.groups: dict[Any, list[Point]] = {}
+        for point in dict.fromkeys(self._cells):
+            self.groups.setdefault(point[0], []).append(point)
+        self.points = [point for group in self.groups.values() for point in group]
+
+    def arrange(self, values: Sequence[Any], dtype: type = object) -> Any:
+        """From a value for each of the points."""
+        if self.shape is None:
+            return values[0]
+        by_point = dict(zip(self.points, values, strict=True))
+        return _array([by_point[point] for point in self._cells], self.shape, dtype)
+
+    def answer(self, ask: Callable[[Digits], Sequence[Any]], digits: Digits) -> Any:
+        """``ask(digits)`` gives a number for each of the points."""
+        return self.arrange(numbers(ask, digits), _dtype(digits))
+
+    def each(self, ask: Callable[..., Any], digits: Digits) -> Any:
+        """The same, where ``ask(*point, digits)`` gives one number."""
+        return self.answer(lambda digits: [ask(*point, digits) for point in self.points], digits)
+
+    def blocks(self, ask: Callable[..., Sequence[Any]], shape: tuple[int, ...], digits: Digits) -> Array:
+        """The same, where it gives the entries of a block of this shape, whose axes come last."""
+        _require_size(len(self._cells) * math.prod(shape), "the result")
+        entries = numbers(lambda digits: [v for point in self.points for v in ask(*point, digits)], digits)
+        return _array(entries, (len(self.points), *shape), _dtype(digits))[self.arrange(range(len(self.points)), int)]
+
+
+def numbers(ask: Callable[[Digits], Sequence[Any]], digits: Digits) -> Sequence[Any]:
+    """``ask(digits)``. Doubles are rounded together, so that there is one warning for all."""
+    if digits is not None:
+        bits_for(digits)
+    return doubles(ask(AS_FOR_DOUBLES)) if wants_doubles(digits) else ask(digits)
+
+
+def _dtype(digits: Digits) -> type:
+    return float if wants_doubles(digits) else object
+
+
+def as_vector(values: list[Value], digits: Digits) -> Vector:
+    return _array(values, (len(values),), float) if wants_doubles(digits) else values
+
+
+def _array(entries: Sequence[Any], shape: tuple[int, ...], dtype: type = object) -> Array:
+    import numpy
+
+    return numpy.fromiter(entries, dtype, len(entries)).reshape(shape)
+
+
+def _read(argument: Argument) -> Array:
+    import numpy
+
+    name, given, read = argument
+    shape, entries = _flattened(given, name)
+    for place, entry in enumerate(entries):
+        try:
+            entries[place] = read(entry)
+        except InputError as error:
+            if not shape:
+                raise
+            position = f"{name}[{', '.join(map(str, numpy.unravel_index(place, shape)))}]"
+            first_word, _, rest = str(error).partition(" ")
+            raise type(error)(f"{position} {rest}" if first_word == name else f"{position}: {error}") from None
+    return _array(entries, shape)
+
+
+def _flattened(given: Any, name: str, depth: int = 0) -> tuple[tuple[int, ...], list[Any]]:
+    """The shape and the entries. numpy would make text of [1, "1/2"], and a double of a float32."""
+    import numpy
+
+    if not is_sequence(given):
+        return (), [given]
+    if hasattr(given, "__array__"):
+        array = numpy.asanyarray(given)
+        _require_size(array.size, name)
+        return array.shape, list(array.flat)
+    if depth == _DEEPEST_NESTING:
+        raise InputError(f"{name} is nested more than {_DEEPEST_NESTING} deep")
+    try:
+        _require_size(length := len(given), name)
+    except (OverflowError, ValueError):
+        raise LimitError(f"{name} has more than {limits.MATRIX_ENTRIES:,} entries, which is the limit") from None
+    shapes, entries = set(), []
+    for part in given:
+        shape, more = _flattened(part, name, depth + 1)
+        _require_size(length * len(more), name)
+        shapes.add(shape)
+        entries += more
+    if len(shapes) > 1:
+        raise InputError(f"{name} is no array, as its parts differ in length")
+    return (length, *next(iter(shapes), ())), entries
+
+
+def _common_shape(arguments: Sequence[Argument], arrays: Sequence[Array]) -> tuple[int, ...]:
+    import numpy
+
+    try:
+        shape = numpy.broadcast_shapes(*(array.shape for array in arrays))
+    except ValueError:
+        shapes = (f"{one.name} of shape {array.shape}" for one, array in zip(arguments, arrays, strict=True))
+        raise InputError(
+            f"{' and '.join(shapes)} do not broadcast; for every pair, make one a column, as in [[0], [1], [2]]"
+        ) from None
+    _require_size(math.prod(shape), "the result")
+    return shape
+
+
+def _require_size(size: int, name: str) -> None:
+    limits.require_within(size, limits.MATRIX_ENTRIES, f"the number of entries of {name}")
