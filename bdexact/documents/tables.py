@@ -1,6 +1,7 @@
 """Tables of formulas, of values and of probabilities."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import sympy
@@ -10,20 +11,23 @@ from ..catalogue import family as family_by_name
 from ..catalogue import with_companions
 from ..core.errors import InputError, brief
 from ..objects.chain import Chain, clock_of
+from ..objects.distribution import Distribution
 from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.subject import system_of
 from ..output.entries import COLUMNS, LABELS, Entries, Label, entry_names, read_columns
-from ..output.frames import read_format, read_frame
+from ..output.frames import Frame, read_format, read_frame
 from ..output.notation import LATEX, TEXT
 from ..output.numbers import FORMATS, render
 from ..output.tables import render_formulas
 from ..processes.definition import INDICES_OF
+from ..processes.equilibrium import resting_class
 from ..processes.evaluation import evaluate
 from ..processes.inputs import read_states
 
 _COLUMNS = {name: LABELS[name].latex for name in ("birth", "death", "eta", "weight", "eigenvalue", "dn_squared")}
 _COLUMNS["stationary"] = r"\pi(x)"
+_USUAL_COLUMNS = ("birth", "death", "stationary")
 
 
 def table(
@@ -84,10 +88,10 @@ def _is_family_class(item: Any) -> bool:
 
 def value_table(
     process: Process,
-    columns: Any = ("birth", "death", "stationary"),
+    columns: Any = _USUAL_COLUMNS,
     *,
     states: Any = None,
-    digits: int | None = None,
+    digits: int | type[float] | None = None,
     format: str = "latex",
     standalone: bool = False,
     caption: str | None = None,
@@ -98,8 +102,8 @@ def value_table(
 ) -> str:
     """Values by state or by level, exact or to ``digits``, as "latex", "markdown", "csv" or "text".
 
-    ``columns`` are from birth, death, eta, weight, stationary, eigenvalue and dn_squared. The other options are
-    those of ``table``.
+    ``columns`` are from birth, death, eta, weight, stationary, eigenvalue and dn_squared. By default, stationary is
+    left out unless there is exactly one such distribution. The other options are those of ``table``.
 
     >>> import bdexact as bd
     >>> print(value_table(bd.Krawtchouk(N=1, p="1/3"), format="csv"), end="")
@@ -112,17 +116,28 @@ def value_table(
     style = _read_style(format, standalone, digits)
     frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
     names = read_columns(columns, [name for name in _COLUMNS if name != "eta" or isinstance(process, Family)])
+    if columns is _USUAL_COLUMNS and not _has_one_equilibrium(process):
+        names.remove("stationary")
     listed = read_states(states, system_of(process))
     values = evaluate(
         system_of(process),
         lambda at: [at.stationary(i) if name == "stationary" else at(name, i) for i in listed for name in names],
         digits,
     )
+    values = list(map(_printable, values))
     index = ", ".join(sorted({str(INDICES_OF.get(name, "x")[0]) for name in names}, reverse=True))
     rows = [
         [sympy.Integer(i), *values[place * len(names) : (place + 1) * len(names)]] for place, i in enumerate(listed)
     ]
     return render([Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, frame)
+
+
+def _has_one_equilibrium(process: Process) -> bool:
+    try:
+        resting_class(system_of(process))
+    except InputError:
+        return False
+    return True
 
 
 def probability_table(
@@ -131,7 +146,7 @@ def probability_table(
     start: Any,
     times: Any,
     states: Any = None,
-    digits: int | None = None,
+    digits: int | type[float] | None = None,
     format: str = "latex",
     standalone: bool = False,
     caption: str | None = None,
@@ -143,12 +158,21 @@ def probability_table(
     """P(x; time), with a row for each state and a column for each time. The options are those of ``table``."""
     style, read = _read_style(format, standalone, digits), read_times(chain, times)
     frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
-    columns = [chain.distribution(start=start, time=read[-1], states=states, digits=digits)]
-    listed = columns[0].states
-    columns[:0] = [chain.distribution(start=start, time=time, states=listed, digits=digits) for time in read[:-1]]
-    header = [Label(rf"\mathcal{{P}}(x;{LATEX.write(time)})", f"P(x; {TEXT.write(time)})") for time in read]
-    rows = [[sympy.Integer(state), *(column[state] for column in columns)] for state in listed]
+    laws = chain.distribution(start=start, time=read, states=states, digits=digits)
+    return render_distributions(read, list(laws), frame)
+
+
+def render_distributions(times: Sequence[sympy.Expr], laws: Sequence[Distribution], frame: Frame) -> str:
+    header = [Label(rf"\mathcal{{P}}(x;{LATEX.write(time)})", f"P(x; {TEXT.write(time)})") for time in times]
+    rows = [[sympy.Integer(state), *(_printable(law[state]) for law in laws)] for state in laws[0].states]
     return render([Label("x", "x"), *header], rows, frame)
+
+
+def _printable(value: Any) -> sympy.Expr:
+    """A double is shown with the fewest digits that give it back."""
+    if not isinstance(value, float):
+        return value
+    return sympy.Float(repr(value), len(Decimal(repr(value)).as_tuple().digits)) if value else sympy.S.Zero
 
 
 def read_times(chain: Any, times: Any) -> list[sympy.Expr]:

@@ -1,0 +1,83 @@
+"""Distributions and tables in the kinds of number that other libraries hold."""
+
+import sys
+
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+
+import bdexact as bd
+
+CHAIN = bd.Charlier(a=2).continuous()
+
+
+def poisson(state):
+    """From the empty queue, at time 1."""
+    mean = 2 * (1 - mpmath.exp(-1))
+    return mpmath.exp(-mean) * mean**state / mpmath.factorial(state)
+
+
+def law(digits):
+    return CHAIN.distribution(start=0, time=1, states=[5, 3, 4], digits=digits)
+
+
+@pytest.mark.parametrize("digits", [None, 30, float, bd.Enclosure(20)])
+def test_every_kind_of_number_converts(digits):
+    found, expected = law(digits), [float(poisson(state)) for state in (5, 3, 4)]
+    assert found.to_numpy().dtype == np.float64
+    assert found.to_numpy() == pytest.approx(expected, rel=1e-14)
+    assert list(map(float, found.to_mpmath())) == pytest.approx(expected, rel=1e-14)
+    assert list(found.to_dict()) == [5, 3, 4]
+    assert all(a is b is c for a, b, c in zip(found.to_numpy(object), found.to_dict().values(), found, strict=True))
+
+
+def test_mpmath_keeps_the_digits():
+    column, exact = law(40).to_mpmath(), law(None)
+    with mpmath.workdps(50):
+        assert abs(column[1] / poisson(3) - 1) < 1e-39
+        assert abs(exact.to_mpmath()[1] / poisson(3) - 1) < 1e-48
+
+
+def test_what_doubles_cannot_hold():
+    with pytest.warns(bd.BDExactWarning, match="underflow"):
+        CHAIN.distribution(start=0, time=1, states=[400], digits=5).to_numpy()
+    symbolic = bd.ehrenfest(1).continuous().distribution(start=0, time=bd.t)
+    with pytest.raises(bd.InputError, match="give numbers for t"):
+        symbolic.to_numpy()
+    assert sp.expand(symbolic.to_numpy(object).sum()) == 1
+    with pytest.raises(bd.InputError, match="float or object"):
+        law(5).to_numpy(int)
+
+
+def test_a_series_is_indexed_by_state():
+    pandas = pytest.importorskip("pandas")
+    series = law(20).to_pandas()
+    assert list(series.index) == [5, 3, 4]
+    assert series.loc[3] == pytest.approx(float(poisson(3)))
+    assert list(pandas.Series(law(20)).index) == [0, 1, 2]  # the manual warns of this
+    assert CHAIN.stationary(pandas.Series([2, 0], index=[7, 8])).tolist() == [2 * sp.exp(-2), sp.exp(-2)]
+
+
+def test_pandas_is_optional(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(bd.BDExactError, match="needs pandas"):
+        law(5).to_pandas()
+
+
+def test_tables_of_doubles():
+    coins = bd.Krawtchouk(N=1, p="1/3")
+    assert bd.value_table(coins, digits=float, format="csv").splitlines()[1] == f"0,{1 / 3},0,{2 / 3}"
+    text = bd.probability_table(CHAIN, start=0, times=[1], states=[0, 40], digits=float, format="csv")
+    assert [float(line.split(",")[1]) for line in text.splitlines()[1:]] == list(
+        CHAIN.probability(start=0, end=[0, 40], time=1, digits=float)
+    )
+    for style in ("latex", "markdown", "text"):
+        assert str(2 / 3) in bd.value_table(coins, digits=float, format=style)
+
+
+def test_a_table_leaves_out_a_stationary_column_that_was_not_asked_for():
+    for process in (bd.gamblers_ruin(3), bd.queue(arrival=2, service=1)):
+        assert bd.value_table(process, states=range(2), format="csv").startswith("x,birth,death\n")
+        with pytest.raises(bd.InputError, match="stationary distribution"):
+            bd.value_table(process, ("birth", "death", "stationary"), states=range(2))
