@@ -14,7 +14,10 @@ from ..core.errors import BDExactError, InputError
 from ..core.names import match_name
 from . import console
 
-_SUBJECT = "a family, a named model or 'rates', followed by its parameters as name=value"
+_SUBJECT = (
+    "a family, a named model such as queue, sis or gamblers-ruin, or 'rates', followed by its parameters as "
+    "name=value; rates take N=inf for the half-line"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -65,14 +68,14 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         latex.add_argument("--label", metavar="KEY", help="such as tab:rates")
         latex.add_argument("--width", metavar="EMS", type=float, help="of the text; about 23 for one of two columns")
 
-    def evolution(parser: _Parser, several: str) -> None:
+    def evolution(parser: _Parser) -> None:
         parser.add_argument("--start", metavar="Y", help="a state, or a distribution such as 0:1/2,4:1/2")
-        parser.add_argument("--time", metavar=f"T{several}", help="continuous time")
-        parser.add_argument("--steps", metavar=f"L{several}", help="discrete time: the number of steps")
+        parser.add_argument("--time", metavar="T,...", help="continuous time; --time inf is the limit")
+        parser.add_argument("--steps", metavar="L,...", help="discrete time: the number of steps, or inf")
         parser.add_argument("--step", metavar="TS", help="discrete time: t_S (default: the largest allowed)")
         parser.add_argument("--states", metavar="A..B", help="the states to show, as A..B or a list")
 
-    command("list", "list the families and named models", "", None)
+    command("list", "list the families and named models, such as queue, sis and gamblers-ruin", "", None)
     show = command("show", "print one family's formulas", "q-racah")
     formats(show, "text", "latex", "markdown")
     framing(show)
@@ -107,17 +110,17 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
 
     prob = command(
         "prob",
-        "a transition probability or a distribution",
+        "a transition probability or a distribution, at one time or several",
         "hahn N=100 a=3/2 b=7/3 --start 0 --end 100 --time 1/100 --digits 30",
     )
-    evolution(prob, "")
+    evolution(prob)
     prob.add_argument("--end", metavar="X", help="one state; default: the whole distribution")
     prob.add_argument("--digits", metavar="K", help="certified significant digits; default: an exact result")
     formats(prob, "text", "csv", "json", "latex", "markdown")
     framing(prob)
 
     plot = command("plot", "draw a plot", "hahn N=30 a=2 b=3 --start 0 --time 0.05,0.2,1 -o hahn.png")
-    evolution(plot, ",...")
+    evolution(plot)
     plot.add_argument(
         "--kind", default="evolution", help="evolution (default), rates, spectrum, eigenvectors or distance"
     )
@@ -131,7 +134,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     )
     identify.add_argument("--birth", metavar="B", help="an expression in x")
     identify.add_argument("--death", metavar="D")
-    identify.add_argument("--N", "-N", metavar="N", help="the last state; default: the half-line")
+    identify.add_argument("--N", "-N", metavar="N", help="the last state; default: inf, the half-line")
     return top, commands.choices
 
 

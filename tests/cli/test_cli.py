@@ -115,7 +115,7 @@ def test_a_caveat_goes_to_stderr(run):
         (f"prob {HAHN} --start 0", "--time"),
         (f"prob {HAHN} --time 1", "--start"),
         (f"prob {HAHN} --start 0 --time -1/2", "negative"),
-        (f"prob {HAHN} --start 0 --time 0,5", "decimal comma"),
+        (f"prob {HAHN} --start 0 --time 0,05", "decimal comma"),
         (f"prob {HAHN} --start 0 --end 101 --time 1", "off the lattice"),
         (f"prob {HAHN} --start 0 --steps 1 --step 1", "too large"),
         (f"prob {HAHN} --start 0:1/2 --time 1", "sum to 1/2"),
