@@ -101,7 +101,7 @@ class Equilibrium(ChainBase[Held]):
         resting_class(system)
         guess = sympy.S.One
         with suppress(BDExactError):
-            if (relaxation := self.relaxation_time(digits=3)).is_finite:
+            if (relaxation := self.relaxation_time(digits=3)) is not sympy.oo:
                 guess = sympy.Rational(relaxation)
         # The ends are usually the worst starts, after which each other state costs one evaluation.
         starts = [start] if start is not None else sorted(read_states(None, system), key=lambda y: 0 < y < system.last)
