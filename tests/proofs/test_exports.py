@@ -73,7 +73,8 @@ def test_the_script_needs_only_sympy(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("family", "change"),
     [
-        (bd.Hahn(), "2*({})"),
+        (bd.Krawtchouk(), "2*({})"),
+        pytest.param(bd.Hahn(), "2*({})", marks=pytest.mark.long),
         (bd.Charlier(), "({}) + sympy.Rational(1, 10**50)"),
         pytest.param(bd.QMeixner(), "2*({})", marks=pytest.mark.long),
         pytest.param(bd.QRacah(), "({}) + sympy.Rational(1, 10**50)", marks=pytest.mark.long),
@@ -101,7 +102,7 @@ def test_the_script_checks_ranges_and_given_values():
         bd.Hahn(a=b, b=a),
         bd.Krawtchouk(p=1 / (1 + sp.Symbol("p", integer=True, positive=True))),
         bd.bernoulli_laplace(4),
-        bd.QCharlier(a=2, q="1/3"),
+        pytest.param(bd.QCharlier(a=2, q="1/3"), marks=pytest.mark.long),
         bd.Krawtchouk().delete_levels([1, 2]),
         bd.Krawtchouk(N=3).with_formulas(weight=bd.Krawtchouk().weight(x) * sp.cos(2 * sp.pi * x)),
         *(pytest.param(family, marks=pytest.mark.long) for family in SYMBOLIC),
@@ -158,6 +159,12 @@ def test_the_json_is_enough_to_redo_a_proof():
     for step in (step for claim in record["claims"].values() for step in claim["steps"] if step["relation"] == "=="):
         assert step["left"] != step["right"]
         assert sp.cancel((read(step["left"]) - read(step["right"])).doit().subs(a, b)) == 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("family", [bd.Hahn(), bd.QCharlier()], ids=repr)
+def test_each_claim_has_a_script_of_its_own(family):
+    assert not any(Script(claim.to_python()).failures() for claim in family.verify().values())
 
 
 @pytest.mark.parametrize("family", SYMBOLIC, ids=repr)

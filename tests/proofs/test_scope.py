@@ -170,7 +170,7 @@ def in_r(definition):
     return dataclasses.replace(definition, ranges={r: (0, 1), **definition.ranges})
 
 
-@pytest.mark.parametrize("base", [r, r**2], ids=str)
+@pytest.mark.parametrize("base", [pytest.param(r, marks=pytest.mark.long), r**2], ids=str)
 def test_a_base_of_another_name(base):
     for define in (
         lambda N, p, r: in_r(bd.QKrawtchouk.define(N, p, base)),
