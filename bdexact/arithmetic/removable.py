@@ -159,10 +159,30 @@ class _Approach:
                 return sympy.S.Zero, direct
         return self._expansion(at_integers)
 
+    def _with_moving_exponents(self, expr: sympy.Expr) -> sympy.Expr:
+        """q^α moves to q^α (1 + cε log q), which is rational in ε.
+
+        That is a curve in α with slope c, so it is exact where α stands in exponents only, and else to first order.
+        """
+
+        def moved(power: sympy.Pow) -> sympy.Expr:
+            result, logarithm = power, sympy.log(power.base.xreplace(self.values))
+            for symbol in power.free_symbols & self.slopes.keys():
+                multiple, step = power.exp.diff(symbol), self.slopes[symbol] * _EPSILON
+                if multiple.is_Integer and not power.base.has(symbol):
+                    result *= (1 + step * logarithm) ** multiple
+                else:
+                    result *= 1 + step * (power.diff(symbol) / power).xreplace(self.values)
+            return result
+
+        powers = (power for power in expr.atoms(sympy.Pow) if power.exp.has(*self.slopes))
+        return expr.xreplace({power: moved(power) for power in powers if power.base.xreplace(self.values) != 0})
+
     def _expansion(self, expr: sympy.Expr) -> LeadingTerm:
         """The leading term of an expression that is rational in ε."""
         rational = {symbol: value for symbol, value in self.values.items() if value.is_Rational}
-        if len(rational) == len(self.values):
+        expr = self._with_moving_exponents(expr)
+        if len(rational) == len(self.values) and not expr.has(_EPSILON):
             field = Field(rational)
             try:
                 if (element := field(expr)) != 0:

@@ -10,6 +10,7 @@ from sympy import Rational as R
 import bdexact as bd
 from bdexact import Pochhammer, QPochhammer, n, x
 from bdexact.arithmetic.growth import LatticeFunction
+from bdexact.arithmetic.removable import value_at
 from bdexact.core.errors import Unsupported
 from bdexact.proofs import checker, claims, verify
 from bdexact.proofs.cross_examination import examinations
@@ -164,6 +165,18 @@ def test_parameters_in_exponents():
         )
     )
     assert statuses(family()) == statuses(family(N=3, alpha="1/2", beta="1/2", q="1/4")) == {"proved"}
+    for base in (R(1, 4), R(1, 3)):
+        ours = family(N=3, alpha="1/2", beta="1/2", q=base)
+        plain = bd.QHahn(N=3, a=sp.sqrt(base), b=sp.sqrt(base), q=base)
+        assert all(sp.simplify(ours.dn_squared(level) - plain.dn_squared(level)) == 0 for level in range(4))
+        assert len({f.continuous().probability(start=0, end=2, time=1, digits=20) for f in (ours, plain)}) == 1
+    assert family(N=3, alpha="1/2", beta="1/2", q="1/4").dn_squared(0) == R(31, 405)
+
+
+def test_limits_in_exponents():
+    at = {s: R(0), q: R(1, 3)}
+    assert value_at((1 - q ** (s / 2)) / (1 - q**s), at) == R(1, 2)
+    assert sp.simplify(value_at((1 - q**s) / s, at) - sp.log(3)) == 0
 
 
 def in_r(definition):
