@@ -35,7 +35,7 @@ if hasattr(os, "register_at_fork"):  # the thread that held the lock does not ex
 
 def _reduce_ball(ball: arb) -> tuple[type, tuple]:
     if not ball.is_finite():
-        return arb, (str(ball.mid()).strip("[]") if ball.is_exact() else "nan",)
+        return arb, ("inf" if ball > 0 else "-inf" if ball < 0 else "nan",)
     return arb, tuple(tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
 
 

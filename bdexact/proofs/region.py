@@ -17,6 +17,7 @@ from ..arithmetic.removable import Values
 from ..core.errors import Unsupported
 from ..core.symbols import INDICES, N, q
 from ..processes.definition import Range
+from ..processes.ranges import between
 from .grammar import free_generators
 
 # Spans are written in these. The first three are non-negative integers, and the last is any integer.
@@ -26,13 +27,6 @@ _INTEGERS = INDICES | {I, J, M, ANY}
 
 
 @lru_cache(maxsize=256)
-def between(lower: sympy.Expr, upper: sympy.Expr, u: sympy.Expr) -> sympy.Expr:
-    """The point of the interval (lower, upper) that the positive number u stands for."""
-    if lower.is_infinite:
-        return u - 1 / u if upper.is_infinite else upper - u
-    return lower + u if upper.is_infinite else lower + (upper - lower) * u / (1 + u)
-
-
 class _Positive(sympy.Symbol):
     """A new variable."""
 

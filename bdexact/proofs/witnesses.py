@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr
 
 from ..arithmetic.constants import sign
-from .region import between
+from ..processes.ranges import between
 
 _MOST_TRIALS = 600
 _FAR = 40  # how much nearer to an end of its interval a second choice lies
