@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy
 from sympy.core.assumptions import check_assumptions
@@ -35,6 +36,7 @@ def _drawn(system: FormulaRates, draw: random.Random) -> dict[sympy.Symbol, symp
     return point
 
 
+@lru_cache(maxsize=256)
 def between(lower: sympy.Expr, upper: sympy.Expr, u: sympy.Expr) -> sympy.Expr:
     """The point of the interval (lower, upper) that the positive number u stands for."""
     if lower.is_infinite:

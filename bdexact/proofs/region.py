@@ -26,7 +26,6 @@ Span = Mapping[sympy.Symbol, sympy.Expr]
 _INTEGERS = INDICES | {I, J, M, ANY}
 
 
-@lru_cache(maxsize=256)
 class _Positive(sympy.Symbol):
     """A new variable."""
 
