@@ -15,7 +15,7 @@ from scipy.special import gammaln
 
 from ..questions.observations import Transition
 
-_UNDERFLOW = 1e-280
+_ABOVE_UNDERFLOW = 1e28  # the least probability that is trusted, over the least normal number
 _MOST_STEPS = 10**6  # each costs a rounding error, also where a matrix is squared
 _ROUNDING = 1e-12  # by which step·(B + D) may exceed 1
 
@@ -60,8 +60,23 @@ class WindowRoute:
         """NaN stands for one that underflows, or is better left to a certified engine."""
         if self.is_discrete and rates.sum(axis=0).max() > 1 + _ROUNDING:
             return np.full(len(self.transitions), -np.inf)
-        found, batches = np.zeros(len(self.transitions)), dict[float, list[_Group]]()
-        for gap, groups in self.by_gap.items():
+        logarithms = np.full(len(self.transitions), np.nan)
+        for kind in (
+            np.float64,
+            np.longdouble,
+        ):  # on most machines the second reaches 10^−4900, as a poor guess may need
+            is_due = np.isnan(logarithms)
+            if is_due.any():
+                found = self._probabilities(rates.astype(kind), is_due)
+                is_trusted = is_due & (found > np.finfo(kind).tiny * _ABOVE_UNDERFLOW)
+                logarithms[is_trusted] = np.log(found[is_trusted])
+        return logarithms
+
+    def _probabilities(self, rates: np.ndarray, is_due: np.ndarray) -> np.ndarray:
+        found, batches = np.zeros(len(self.transitions), rates.dtype), dict[float, list[_Group]]()
+        for gap, candidates in self.by_gap.items():
+            if not (groups := [group for group in candidates if is_due[group.places].any()]):
+                continue
             steps = [gap if self.is_discrete else gap * self._within(rates, g.window).sum(axis=0).max() for g in groups]
             stepping, squaring, certified = self._seconds(groups, steps)
             if max(steps) > _MOST_STEPS or certified < min(stepping, squaring):
@@ -74,7 +89,7 @@ class WindowRoute:
                     batches.setdefault(size, []).append(group)
         for batch in batches.values():
             self._step(rates, batch, found)
-        return np.log(np.where(found > _UNDERFLOW, found, np.nan))
+        return found
 
     def _within(self, rates: np.ndarray, window: range) -> np.ndarray:
         return rates[:, self.states.searchsorted(window.start) : self.states.searchsorted(window.stop)]
@@ -95,9 +110,9 @@ class WindowRoute:
         if self.is_discrete:
             weights = np.append(np.zeros(round(groups[0].gap)), 1)
         else:
-            mean = max(table.sum(axis=0).max(), 1)
+            mean = table.sum(axis=0).max(initial=1)
             table, weights = table / mean, _poisson(mean, groups)
-        starts = np.zeros(stops[-1])
+        starts = np.zeros(stops[-1], rates.dtype)
         starts[shifts + [group.start for group in groups]] = 1
         ends = np.concatenate([group.ends + shift for group, shift in zip(groups, shifts, strict=True)])
         found[[place for group in groups for place in group.places]] = _mixed(
@@ -106,16 +121,16 @@ class WindowRoute:
 
     def _square(self, rates: np.ndarray, groups: list[_Group], found: np.ndarray) -> None:
         span, gap = _span(groups), groups[0].gap
-        table, stops = np.zeros((2, len(span))), np.array([len(span)])
+        table, stops = np.zeros((2, len(span)), rates.dtype), np.array([len(span)])
         table[:, np.isin(span, self.states)] = self._within(rates, span)  # a state in no window keeps what reaches it
         if self.is_discrete:
             matrix, power = _walk(table, stops).toarray(), round(gap)
         else:
-            mean = max(gap * table.sum(axis=0).max(), 1)
+            mean = (gap * table).sum(axis=0).max(initial=1)
             power = 2 ** math.floor(math.log2(mean))
             walk, weights = _walk(table * gap / mean, stops), _poisson(mean / power, groups)
-            matrix = _mixed(walk, weights, np.eye(len(span)), slice(None))
-        matrix = np.linalg.matrix_power(matrix, power)
+            matrix = _mixed(walk, weights, np.eye(len(span), dtype=rates.dtype), slice(None))
+        matrix = _power(matrix, power)
         for group in groups:
             found[group.places] = matrix[group.ends - span.start, group.start - span.start]
 
@@ -137,13 +152,23 @@ def _mixed(walk: dia_array, weights: np.ndarray, start: np.ndarray, rows: np.nda
     return total
 
 
+def _power(matrix: np.ndarray, exponent: int) -> np.ndarray:
+    """``matrix_power`` would use threads, and on a busy machine they make products of this size forty times slower."""
+    result = matrix
+    for bit in f"{exponent:b}"[1:]:
+        result = np.einsum("ij,jk", result, result)
+        if bit == "1":
+            result = np.einsum("ij,jk", result, matrix)
+    return result
+
+
 def _span(groups: list[_Group]) -> range:
     return range(min(group.window.start for group in groups), max(group.window.stop for group in groups))
 
 
-def _poisson(mean: float, groups: list[_Group]) -> np.ndarray:
+def _poisson(mean: np.floating, groups: list[_Group]) -> np.ndarray:
     """The weights of as many jumps as matter, beyond those that are spent on getting to the farthest end."""
     distance = max(abs(group.ends - group.start).max() for group in groups)
     counts = np.arange(distance + round(mean + _POISSON_DEVIATIONS * math.sqrt(mean)) + _SPARE_JUMPS)
-    weights = np.exp(counts * math.log(mean) - mean - gammaln(counts + 1))
+    weights = np.exp(counts * np.log(mean) - mean - gammaln(counts + 1))
     return weights / weights.sum()

@@ -51,7 +51,8 @@ def test_the_linear_route_with_rates_of_zero(values, states):
         (bd.Hahn(N=30), [2, 3], [0, 50, 100, 100.01], [0, 30, 4, 9]),  # a matrix is squared
         (bd.Hahn(N=30), [2e6, 3], [0, 1], [30, 29]),  # too stiff for doubles
         (bd.DualHahn(N=6), [0.5, 0.5], [0, 1, 2], [0, 1, 0]),  # the formula for B(0) is 0/0
-        (bd.queue(arrival=a, service=b), [1, 2], [0, 0.1, 1], [0, 300, 299]),  # one probability underflows
+        (bd.queue(arrival=a, service=b), [1, 2], [0, 0.1, 1], [0, 300, 299]),  # underflows in doubles
+        (bd.queue(arrival=a, service=b), [1e-20, 2], [0, 1, 2], [0, 300, 299]),  # and in long doubles
         (bd.moran(12, u=a, v=b).discrete(1), [0.1, 0.2], [0, 1, 9, 5000], [3, 4, 0, 12]),
         (bd.Rates(birth=1, death=b, N=sp.oo).discrete(a), [0.25, 2], [0, 3, 30], [0, 2, 5]),
     ],
