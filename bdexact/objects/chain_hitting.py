@@ -7,7 +7,7 @@ from functools import partial
 import sympy
 
 from ..arithmetic.digits import Digits
-from ..processes.evaluation import evaluate, evaluate_each
+from ..processes.evaluation import evaluate
 from ..processes.inputs import read_start
 from ..questions import hitting
 from ..questions.survival import Survival
@@ -92,7 +92,7 @@ class Hitting(ChainBase[Held]):
         """The mean time until the chain, having left x, is back. In discrete time a step that stays put is a return."""
         self._require_neighbours()
         grid = Grid(state("x", x, self._system))
-        return grid.each(partial(hitting.mean_return_time, self._system, self._clock), digits)
+        return grid.answer(partial(hitting.mean_return_times, self._system, self._clock, list(grid.groups)), digits)
 
     def _survival(self, start: Initial | None) -> Survival:
         self._require_neighbours()
@@ -104,7 +104,7 @@ class Hitting(ChainBase[Held]):
         ``start`` matters only if some surviving states cannot be reached from others. By default all count.
         """
         survival, grid = self._survival(start), Grid(state("x", x, self._system))
-        return grid.answer(partial(evaluate_each, self._system, survival.law, grid.points), digits)
+        return grid.answer(partial(evaluate, self._system, partial(survival.law, states=list(grid.groups))), digits)
 
     def decay_rate(self, *, start: Initial | None = None, digits: Digits = None) -> Value:
         """The θ with which the probability of survival falls: like exp(−θt), or (1 − θ)^t in discrete time."""

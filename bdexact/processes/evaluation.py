@@ -129,17 +129,21 @@ def _is_symbolic(point: tuple[Any, ...]) -> bool:
     return not all(isinstance(index, int) for index in point)
 
 
-def solve(system: System, build: Callable[[Domain], Number], digits: Digits, *inputs: Any) -> Any:
-    """The same for one value that is written in the arithmetic of a domain, as long recursions must be."""
+def solve_all(system: System, build: Callable[[Domain], Sequence[Number]], digits: Digits, *inputs: Any) -> list[Any]:
+    """As ``evaluate``, for values that are written in the arithmetic of a domain, as long recursions must be."""
 
     def exact() -> list[sympy.Expr]:
         domain = exact_arithmetic(system, *inputs)
-        return [domain.expression(domain.lift(build(domain)))]
+        return [domain.expression(domain.lift(value)) for value in build(domain)]
 
     if digits is None:
-        return exact()[0]
+        return exact()
     require_numbers(system.symbols | sympy.Tuple(*inputs).free_symbols)
-    return certify(lambda: [BALLS.lift(build(BALLS))], digits, zero_test(exact))[0]
+    return certify(lambda: list(map(BALLS.lift, build(BALLS))), digits, zero_test(exact))
+
+
+def solve(system: System, build: Callable[[Domain], Number], digits: Digits, *inputs: Any) -> Any:
+    return solve_all(system, lambda domain: [build(domain)], digits, *inputs)[0]
 
 
 def infinite(digits: Digits, sign: int = 1) -> Any:

@@ -5,19 +5,19 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-import sympy
-from flint import arb, arb_mat, arb_poly, ctx, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq_poly
 
-from ..arithmetic.digits import Digits, Enclosure, bits_for, certify, require_numbers, wants_doubles
+from ..arithmetic.digits import Digits, bits_for, certify, require_numbers
 from ..arithmetic.domains import BALLS, RATIONALS
 from ..core import limits
 from ..core.balls import refine, working_precision
-from ..core.errors import InputError, LimitError
+from ..core.errors import InputError
 from ..processes.evaluation import Evaluator, zero_test
 from ..processes.inputs import read_states
 from ..processes.jacobi import solution
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
+from .matrices import as_matrix
 
 _PILOT_STATES = 4  # the precision that so many columns need is where the whole matrix starts
 _WORTH_A_PILOT = 32  # columns
@@ -30,22 +30,10 @@ def eigenvectors(system: System, levels: Any, states: Any, digits: Digits) -> An
     rows, columns = read_states(levels, system, "levels"), read_states(states, system)
     limits.require_within(len(rows) * len(columns), limits.MATRIX_ENTRIES, "the number of entries")
     if digits is None:
-        return sympy.Matrix(len(rows), len(columns), _exact(system, rows, columns))
+        at = Evaluator(system, exact=True)
+        return as_matrix([at.eigenvector(level, state) for level in rows for state in columns], len(columns), None)
     require_numbers(system.symbols)
-    entries = _certified(system, rows, columns, digits)
-    if wants_doubles(digits):
-        import numpy  # only now, since it takes long to import
-
-        return numpy.array(entries).reshape(len(rows), len(columns))
-    return (arb_mat if isinstance(digits, Enclosure) else sympy.Matrix)(len(rows), len(columns), entries)
-
-
-def _exact(system: SpectralSystem, levels: Sequence[int], states: Sequence[int]) -> list[sympy.Expr]:
-    at = Evaluator(system, exact=True)
-    try:
-        return [at.eigenvector(level, state) for level in levels for state in states]
-    except OverflowError:  # sympy 1.14 turns a long radicand into a float while it looks for square factors
-        raise LimitError("an exact entry is the root of a number that is too long for sympy; ask for digits") from None
+    return as_matrix(_certified(system, rows, columns, digits), len(columns), digits)
 
 
 def _certified(system: SpectralSystem, levels: Sequence[int], states: Sequence[int], digits: Digits) -> list[Any]:

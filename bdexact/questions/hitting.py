@@ -1,5 +1,6 @@
 """The time T at which a chain is first at one of some states."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -12,9 +13,9 @@ from ..core.balls import Number, enclose, negligible
 from ..core.errors import InputError, brief
 from ..engines.clocks import Clock
 from ..processes import infinity
-from ..processes.classes import class_of, highest, is_closed, leads_to
+from ..processes.classes import Run, class_of, highest, is_closed, leads_to
 from ..processes.equilibrium import has_equilibrium, resting_class, stationary
-from ..processes.evaluation import infinite, solve
+from ..processes.evaluation import infinite, solve, solve_all
 from ..processes.given import is_sequence
 from ..processes.inputs import Start, is_infinity, read_state
 from ..processes.stopped import StoppedRates
@@ -132,17 +133,30 @@ def moment(
     return solve(system, build, digits, *start.values(), clock.step or sympy.S.One)
 
 
-def mean_return_time(system: System, clock: Clock, state: int, digits: Digits) -> Any:
-    """Kac's formula: 1/π steps, or 1/(π (B + D)) in continuous time."""
-    run = None if infinity.is_solved(system) else class_of(system, state)
-    if clock.step is None and (system.last == 0 or run == (state, state)) and (run is None or is_closed(system, run)):
-        raise InputError(f"state {brief(state)} is never left, so there is no return to it")
+def mean_return_times(system: System, clock: Clock, states: Sequence[int], digits: Digits) -> list[Any]:
+    """Kac's formula: 1/π steps, or 1/(π (B + D)) in continuous time. The states of one class share their π."""
+    by_class: dict[Run | None, list[int]] = {}
+    is_solved, run = infinity.is_solved(system), None
+    for state in sorted(states):
+        if not is_solved and (run is None or state not in run):
+            run = class_of(system, state)
+        is_alone = system.last == 0 or run == (state, state)
+        if clock.step is None and is_alone and (run is None or is_closed(system, run)):
+            raise InputError(f"state {brief(state)} is never left, so there is no return to it")
+        by_class.setdefault(run, []).append(state)
+    times: dict[int, Any] = {}
+    for run, members in by_class.items():
+        times.update(zip(members, _return_times(system, clock, run, members, digits), strict=True))
+    return [times[state] for state in states]
+
+
+def _return_times(system: System, clock: Clock, run: Run | None, states: list[int], digits: Digits) -> list[Any]:
     if run is not None and not (is_closed(system, run) and has_equilibrium(system, run)):
-        return infinite(digits)
+        return [infinite(digits)] * len(states)
 
-    def build(domain: Domain) -> Number:
-        (birth,), (death,) = system.rates(domain, [state])
-        (share,) = stationary(system, domain, run or resting_class(system), [state])
-        return 1 / (share * (birth + death) if clock.step is None else share)
+    def build(domain: Domain) -> list[Number]:
+        shares = stationary(system, domain, run or resting_class(system), states)
+        rows = zip(shares, *system.rates(domain, states), strict=True)
+        return [1 / (share * (birth + death) if clock.step is None else share) for share, birth, death in rows]
 
-    return solve(system, build, digits)
+    return solve_all(system, build, digits)

@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 from flint import arb_mat
 
-from ..arithmetic.digits import Digits, Enclosure
+from ..arithmetic.digits import Digits, Enclosure, wants_doubles
 from ..core import limits
 from ..core.balls import Number
 from ..core.errors import InputError
@@ -53,10 +53,15 @@ def read_block(states: Any, system: System) -> list[int]:
     return read_states(states, system, limit=limits.MATRIX_ORDER - 1)
 
 
-def as_matrix(entries: Sequence[Any], order: int, digits: Digits, *, by_rows: bool = False) -> Any:
-    """From entries listed row by row."""
-    kind = arb_mat if isinstance(digits, Enclosure) else sympy.Matrix
-    matrix = kind(order, order, list(entries))
+def as_matrix(entries: Sequence[Any], width: int, digits: Digits, *, by_rows: bool = False) -> Any:
+    """From entries listed row by row, in the kind of matrix that holds such numbers."""
+    shape = len(entries) // width, width
+    if wants_doubles(digits):
+        import numpy  # only now, since it takes long to import
+
+        matrix: Any = numpy.array(entries, dtype=float).reshape(shape)
+    else:
+        matrix = (arb_mat if isinstance(digits, Enclosure) else sympy.Matrix)(*shape, list(entries))
     return matrix.transpose() if by_rows else matrix
 
 

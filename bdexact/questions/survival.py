@@ -83,23 +83,24 @@ class Survival:
             "where the chain starts; give a start that leads to one of them only"
         )
 
-    def law(self, at: Evaluator, state: int) -> Number:
+    def law(self, at: Evaluator, states: Sequence[int]) -> list[Number]:
         if self.linear:
             ratio = self.linear.birth / self.linear.death
-            return at.number((1 - ratio) * ratio ** (state - 1) if state else 0)
+            return [at.number((1 - ratio) * ratio ** (state - 1) if state else 0) for state in states]
         source = self._source()
         reached = [run for run in self.classes if leads_to(self.system, source.first, run.first)]
         support = Run(reached[0].first, reached[-1].last)
-        if state not in support:
-            return at.number(0)
-        if support.last is None:
-            return self._law_on_half_line(at, source, support, state)
-        if at.exact:
-            return self._exact_law(source, support, state)
-        weights = _eigenvector(*self.system.rates(BALLS, support.states), self._rate(source), _places(source, support))
-        return weights[state - support.first] / sum(weights)
+        inside = [state for state in states if state in support]
+        method = self._law_on_half_line if support.last is None else self._exact_law if at.exact else self._enclosed_law
+        found = dict(zip(inside, method(at, source, support, inside), strict=True)) if inside else {}
+        return [found.get(state, at.number(0)) for state in states]
 
-    def _exact_law(self, source: Run, support: Run, state: int) -> sympy.Expr:
+    def _enclosed_law(self, at: Evaluator, source: Run, support: Run, states: list[int]) -> list[Number]:
+        weights = _eigenvector(*self.system.rates(BALLS, support.states), self._rate(source), _places(source, support))
+        total = sum(weights)
+        return [weights[state - support.first] / total for state in states]
+
+    def _exact_law(self, at: Evaluator, source: Run, support: Run, states: list[int]) -> list[Number]:
         births, deaths = exact_rates(self.system, support)
         self._exact_rate(source)
         require_small_field([*births, *deaths])
@@ -115,20 +116,22 @@ class Survival:
             )
             for place in range(len(births))
         ]
-        return root.of(weights[state - support.first], sum(weights, variable * 0))
+        total = sum(weights, variable * 0)
+        return [root.of(weights[state - support.first], total) for state in states]
 
-    def _law_on_half_line(self, at: Evaluator, source: Run, support: Run, state: int) -> Number:
+    def _law_on_half_line(self, at: Evaluator, source: Run, support: Run, states: list[int]) -> list[Number]:
         """The flow out at the bottom is θ, which gives ν there; the balance at each state gives the next."""
         if source != support:
             raise InputError("on the half-line, the law given survival is available only if its states all communicate")
         rate = self._exact_rate(source) if at.exact else self._rate(source)
         value = rate / at("death", source.first)
-        flow = rate
-        for here in range(source.first, state):
+        flow, values = rate, [value]
+        for here in range(source.first, max(states)):
             flow -= rate * value
             value = (flow + at("birth", here) * value) / at("death", here + 1)
             value, flow = (sympy.expand(value), sympy.expand(flow)) if at.exact else (value, flow)
-        return value
+            values.append(value)
+        return [values[state - source.first] for state in states]
 
 
 def _places(run: Run, within: Run) -> range:

@@ -48,6 +48,8 @@ def assert_entrywise(ask, entries, digits):
             bd.ehrenfest(3).continuous().mirrored().eigenvalue,
         ),
         *(SIS.continuous().quasi_stationary, bd.gamblers_ruin(3).discrete().mean_return_time),
+        bd.Rates(birth=[1, 0, 1], death=[2, 0, 3]).discrete().mean_return_time,
+        bd.Rates(birth="min(x, 1)", death=4, N="inf").continuous().quasi_stationary,
         bd.linear_growth(birth=1, death=2).continuous().quasi_stationary,
     ],
 )

@@ -1,6 +1,7 @@
 """Distributions and tables in the kinds of number that other libraries hold."""
 
 import sys
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -81,3 +82,24 @@ def test_a_table_leaves_out_a_stationary_column_that_was_not_asked_for():
         assert bd.value_table(process, states=range(2), format="csv").startswith("x,birth,death\n")
         with pytest.raises(bd.InputError, match="stationary distribution"):
             bd.value_table(process, ("birth", "death", "stationary"), states=range(2))
+
+
+def test_matrices_and_lists_of_doubles():
+    hahn = bd.Hahn(N=3, a=2, b=3)
+    flow, walk = hahn.continuous(), bd.ehrenfest(3).discrete("1/6")
+    for ask in (
+        partial(hahn.matrix, "H"),
+        partial(hahn.eigenvectors, levels=[1, 3]),
+        partial(flow.matrix, by_rows=True),
+        partial(flow.transition_matrix, time=1),
+        partial(walk.transition_matrix, time="inf", states=[0, 1]),
+        partial(flow.coefficients, start=1),
+        partial(hahn.zeros, 2),
+        walk.mirrored().matrix,
+        bd.ehrenfest(3).continuous().mirrored().matrix,
+        lambda digits: flow.spectral_representation(digits=digits)[2][1],
+        lambda digits: hahn.spectral_representation("H", digits=digits)[1][1],
+    ):
+        found = ask(digits=float)
+        assert found.dtype == np.float64
+        assert found == pytest.approx(np.array(ask(digits=None), dtype=float), rel=1e-14)
