@@ -78,7 +78,7 @@ def _fields(
 def _table(times: list[sympy.Expr], end: int | None, laws: list[Distribution], frame: Frame, clock: str) -> str:
     if len(times) > 1 and end is None:
         return render_distributions(times, laws, frame)
-    if len(times) > 1:
+    if len(times) > 1 and end is not None:
         index = Label("t", "time") if clock == "t" else Label(r"\ell", clock)
         header = [index, Label(rf"\mathcal{{P}}({end};{index.latex})", "probability")]
         infinity = sympy.UnevaluatedExpr(sympy.oo) if frame.style == "latex" else sympy.oo  # a formula, not a numeral

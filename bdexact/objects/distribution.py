@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import mpmath
 import sympy
@@ -19,6 +19,7 @@ from ..output.sheets import notebook_distribution
 from .aliases import Array, Value
 
 if TYPE_CHECKING:
+    import numpy
     import pandas
     from numpy.typing import DTypeLike
 
@@ -78,7 +79,13 @@ class Distribution(Sequence[Value]):
             raise BDExactError("to_pandas needs pandas; install it, or use to_dict or to_numpy") from None
         return pandas.Series(self.to_numpy(dtype), index=pandas.Index(self.states, name="state"), name="probability")
 
-    def __getitem__(self, state: Any) -> Any:
+    @overload
+    def __getitem__(self, state: int | numpy.integer | sympy.Integer | str) -> Value: ...
+
+    @overload
+    def __getitem__(self, state: slice | list[int] | tuple[int, ...] | range | Array) -> list[Value]: ...
+
+    def __getitem__(self, state: Any) -> Value | list[Value]:
         if isinstance(state, slice):
             return [self._by_state[s] for s in range(max(self.states) + 1)[state] if s in self._by_state]
         if isinstance(state, list | tuple | range) or getattr(state, "shape", ()) != ():

@@ -41,10 +41,10 @@ def source(call: sympy.Expr, printer: Any, function: str) -> str:
 def _tree(node: sympy.Basic, printer: Any) -> str:
     if node.is_Rational:  # Python reads hexadecimal integers of any length
         return hex(node.p) if node.q == 1 else f"('sympy:Rational', {hex(node.p)}, {hex(node.q)})"
-    home = str(type(node).__module__)
+    home = str(node.func.__module__)
     if not isinstance(node, _OPERATIONS + _CONSTANTS) or home.partition(".")[0] not in ("sympy", "bdexact"):
         return printer._print(node)
-    return f"('{home}:{type(node).__name__}', {''.join(_tree(argument, printer) + ', ' for argument in node.args)})"
+    return f"('{home}:{node.func.__name__}', {''.join(_tree(argument, printer) + ', ' for argument in node.args)})"
 
 
 def _is_call(tree: Any) -> bool:

@@ -36,6 +36,8 @@ def test_lambdify_with_parameters_and_between_states():
     a = sp.Symbol("a")
     poisson = sp.lambdify((x, a), bd.Charlier().stationary(x))
     assert poisson(np.array([0.5, 2]), 0.3) == pytest.approx(np.exp(-0.3) * np.array([(1.2 / np.pi) ** 0.5, 0.045]))
+    eta = bd.LittleQLaguerre(a="1/2", q="1/2").eta(x)
+    assert sp.lambdify(x, bd.Pochhammer(eta, x))(np.arange(3)).tolist() == [1, 1 / 2, 21 / 16]
     coins = sp.lambdify(x, bd.Krawtchouk(N=2, p="1/3").stationary(x))
     assert coins(np.arange(-1, 4)) == pytest.approx([0, 4 / 9, 4 / 9, 1 / 9, 0])
     assert coins(0.5) == pytest.approx(4 / 9 * 2**-0.5 * 16 / (3 * np.pi))
