@@ -12,6 +12,7 @@ from .constants import sign
 from .domains import BALLS
 from .growth import blocks
 from .removable import Values, value_at
+from .terms import is_integer_form
 
 _BITS = 128
 
@@ -29,6 +30,19 @@ def _needs_integer(formula: sympy.Expr, index: sympy.Symbol) -> bool:
     return formula.has(sympy.Piecewise) or any(count.has(index) for count in counts)
 
 
+def _signed_part(formula: sympy.Expr, values: Values, index: sympy.Symbol) -> sympy.Expr:
+    """The formula without its positive factors such as q^x. On a long block, a ball around one of them contains 0."""
+
+    def is_positive_power(factor: sympy.Expr) -> bool:
+        if not (factor.is_Pow and factor.exp.has(index) and is_integer_form(factor.exp)) or factor.base.has(index):
+            return False
+        return bool(factor.base.xreplace(values).is_positive)
+
+    factors = sympy.Mul.make_args(formula)
+    signed = [factor for factor in factors if not is_positive_power(factor)]
+    return formula if len(signed) == len(factors) else sympy.Mul(*signed)
+
+
 def first_failure(
     formula: sympy.Expr, values: Values, first: int, last: int, *, strict: bool = True, index: sympy.Symbol = x
 ) -> int | None:
@@ -40,7 +54,11 @@ def first_failure(
         return None
     with working_precision(_BITS):
         at_state = BALLS.function(formula, (index,), values)
-        on_ball = None if _needs_integer(formula, index) else BALLS.compiled(formula, (index,), values)
+        on_ball = (
+            None
+            if _needs_integer(formula, index)
+            else BALLS.compiled(_signed_part(formula, values, index), (index,), values)
+        )
 
         def is_positive(low: int, high: int) -> bool:
             try:
