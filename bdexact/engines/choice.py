@@ -5,22 +5,26 @@ way once it has spent half of what the cheapest of them would.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 import sympy
 from flint import arb, ctx
 
+from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, refine, working_precision
 from ..processes.spectrum import SpectralSystem
 from . import linear, stepping, uniformisation, windows
+from .curves import Curve
 from .request import Engine, Plan, Request
-from .spectral import SpectralSum
+from .spectral import MANY_STATES, SpectralSum
 
 ENGINES: tuple[Engine, ...] = (linear.plan, stepping.plan, uniformisation.plan, windows.plan)
 
 # Tuning. None of it bears on what a ball encloses.
 UNPLANNED_OPERATIONS = 10_000  # a spectral sum this cheap is not worth comparing with the others
 _OPERATIONS_PER_EIGENVALUE = 400  # for each state, where eigenvalues come from Sturm counts
+_LOOK_AHEAD = 3  # a plan may cost this many times what is spent: on average, twice what is spent by the next look
+_TAIL_GUARD_BITS = 8
 _BITS_AT_DOUBLE_PRICE, _PRICE_EXPONENT = 1500, 1.6  # the price of a product of balls, fitted to flint's timings
 
 
@@ -36,6 +40,35 @@ def probabilities(request: Request, *, each: bool) -> list[arb]:
 
     # Modes that come from Sturm counts cost more than the resolvent. They pay only where nothing must cancel.
     return _race(request, spectral, lambda plan: plan.run()) if request.system.has_formulas else _best(request).run()
+
+
+def over_time(requests: Sequence[Request], states: Sequence[int], bits: int) -> Iterator[list[arb]]:
+    """Balls with ``bits`` correct bits, for requests that differ only in their times, and ask for some of the states.
+
+    The latest time comes first, since it needs the fewest modes and the least precision. The answers end where another
+    engine is cheaper.
+    """
+    system, clock, start, _, _ = requests[0]
+    if not (isinstance(system, SpectralSystem) and system.has_formulas and len(states) < MANY_STATES):
+        return
+    place_of, precision, curve = {state: place for place, state in enumerate(states)}, bits + SPARE_BITS, None
+    for request in requests:
+        places = [place_of[state] for state in request.states]
+        with working_precision(bits + SPARE_BITS):
+            budget = _Budget(request)
+        while True:
+            try:
+                with working_precision(precision):
+                    curve = curve or Curve(system, clock, start, states)
+                    balls = curve(request.time, places, bits + _TAIL_GUARD_BITS, budget.spend)
+            except _GiveWay:
+                return
+            if all(ball.is_finite() and ball.rel_accuracy_bits() >= bits for ball in balls):
+                break
+            precision, curve = 2 * precision, None
+            if precision > limits.PRECISION_BITS:
+                return
+        yield balls
 
 
 def to_scale(request: Request, scale: arb) -> list[arb]:
@@ -104,7 +137,7 @@ class _Budget:
         if self.spent > self.next_look:
             self.next_look = 2 * self.spent
             with working_precision(self.bits):
-                plan = cheapest(self.request, 3 * self.spent)  # on average, twice what is spent by the next look
+                plan = cheapest(self.request, _LOOK_AHEAD * self.spent)
             if plan is not None:
                 raise _GiveWay(plan)
 

@@ -4,12 +4,14 @@ P(x; t) = φ0(x)² Σ mass · damping(E) · u · v(x), where u = Σ_y P(y; 0) v(
 modes left out add at most their largest damping times √(what is left of Σ mass u²) √(what is left of Σ mass v(x)²).
 """
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import reduce
 from typing import NamedTuple
 
 import sympy
-from flint import arb, arb_mat, ctx
+from flint import arb, ctx
 
 from ..arithmetic.constants import is_zero
 from ..arithmetic.domains import BALLS
@@ -18,11 +20,14 @@ from ..core.balls import Number, enclose, negligible
 from ..core.errors import InputError, Unsupported
 from ..core.progress import track
 from ..processes.inputs import Start
-from ..processes.spectrum import SpectralSystem
-from .clocks import Clock, Damping
+from ..processes.spectrum import Mode, SpectralSystem
+from .clocks import Clock
+from .orders import Ascending, order_of
+from .whole_matrix import from_first_column
 
-_CHECK_EVERY = 4  # even, so that the next mode belongs to the first set
-_MANY_STATES = 24  # from here on, one polynomial in η is cheaper than a sum for each state
+CHECK_EVERY = 4  # even, so that the next mode belongs to the first set
+MANY_STATES = 24  # from here on, one polynomial in η is cheaper than a sum for each state
+_MANY_ON_HALF_LINE = 192
 _SLOW_LEVELS = 8  # at either end of the spectrum
 _OPERATIONS_PER_MODE, _OPERATIONS_PER_VALUE, _BITS_PER_OPERATION_OF_EXP = 50, 9, 100
 
@@ -35,27 +40,35 @@ class _Term(NamedTuple):
     is_spent: bool  # whether rounding has swallowed what is left of Σ mass u²
 
 
+def overlaps(order: Ascending, start: Start, states: Sequence[int]) -> Iterator[tuple[Mode, arb, arb]]:
+    """Each mode at the states, with its u, and with what is left of Σ mass u² before it."""
+    system, initial = order.system, list(map(enclose, start.values()))
+    left: Number = sum(p * p / w for p, w in zip(initial, system.weights(BALLS, list(start)), strict=True))
+    modes = track(order.modes([*start, *states]), "modes", system.last and system.last + 1)
+    for place, (eigenvalue, mass, values) in enumerate(modes):
+        limits.require_within(place, limits.MODES, "the number of modes needed")
+        overlap: Number = sum(map(operator.mul, initial, values))
+        yield Mode(eigenvalue, mass, values[len(start) :]), overlap, left
+        left -= mass * overlap * overlap
+
+
+def operations_per_mode(states: int) -> int:
+    return _OPERATIONS_PER_MODE + ctx.prec // _BITS_PER_OPERATION_OF_EXP + _OPERATIONS_PER_VALUE * states
+
+
 class SpectralSum:
     def __init__(
         self, system: SpectralSystem, clock: Clock, start: Start, time: sympy.Expr, spend: Callable[[int], None]
     ) -> None:
         """``spend`` is told of the ball operations done, and may raise to end the sum."""
         self.system, self.clock, self.start, self.time, self.spend = system, clock, start, time, spend
+        self.order = order_of(system, clock)
 
     def deviations(self, states: Sequence[int], *, in_total: bool) -> list[arb]:
         return _Deviations(self.system, self.clock, self.start, self.time, self.spend)(states, in_total=in_total)
 
     def _skips(self, level: int, overlap: arb) -> bool:
         return False
-
-    def _bound(self) -> Damping:
-        def top() -> arb:
-            system = self.system
-            if system.last is None:
-                return enclose(system.top_of_spectrum())
-            return system.function("eigenvalue", BALLS)(system.last)
-
-        return self.clock.damping_bound(self.time, top)
 
     def __call__(self, states: Sequence[int], *, in_total: bool = False) -> list[arb]:
         """Each value to relative accuracy or, ``in_total``, only the sum of their moduli."""
@@ -72,36 +85,35 @@ class SpectralSum:
                 return _is_settled(largest.min(stationary), tail)
             return all(_is_settled(total, tail / weights[i].sqrt()) for total, i in zip(sums, ends, strict=True))
 
-        coefficients, tail = self._coefficients([states[i] for i in ends], is_enough)
+        coefficients, sizes, tail = self._coefficients([states[i] for i in ends], is_enough)
+        if in_total:
+            # The bound by Parseval is loose for an unlikely start, so the last modes are often negligible. Each adds
+            # at most its size times φ0(x), since mass · φ0(x)² v(x)² ≤ 1.
+            largest = reduce(arb.max, sizes)
+            while len(sizes) > 1 and is_enough([], largest, wider := tail + arb(0, sizes.pop().upper())):
+                tail = wider
+                coefficients.pop()
         self.spend(len(states) * len(coefficients) // 2)
-        sums = self.system.synthesise(coefficients, states)
+        sums = self.order.synthesise(coefficients, states)
         return [weight * total + tail * weight.sqrt() for weight, total in zip(weights, sums, strict=True)]
 
     def _suits_one_polynomial(self, states: int) -> bool:
         """That route has no remainder for each state, so on a half-line the damping alone must end the sum."""
         system = self.system
-        if states < _MANY_STATES or not system.has_formulas:
+        if states < MANY_STATES or not system.has_formulas:
             return False
-        return system.last is not None or (states >= 8 * _MANY_STATES and system.top_of_spectrum() is sympy.oo)
+        return system.last is not None or (states >= _MANY_ON_HALF_LINE and system.top_of_spectrum() is sympy.oo)
 
     def _terms(self, states: Sequence[int]) -> Iterator[_Term]:
-        system, count = self.system, len(self.start)
-        initial = list(map(enclose, self.start.values()))
-        left: Number = sum(p * p / w for p, w in zip(initial, system.weights(BALLS, list(self.start)), strict=True))
-        damping, bound = self.clock.damping(self.time), self._bound() if system.is_ordered else None
-        modes = track(system.modes(BALLS, [*self.start, *states]), "modes", system.last and system.last + 1)
-        for index, (eigenvalue, mass, values) in enumerate(modes):
+        damping = self.clock.damping(self.time)
+        bound = self.order.bound(self.time) if self.system.is_ordered else None
+        for place, ((eigenvalue, mass, values), overlap, left) in enumerate(overlaps(self.order, self.start, states)):
             tail = None
-            if index and index % _CHECK_EVERY == 0:
-                fixed = _OPERATIONS_PER_MODE + ctx.prec // _BITS_PER_OPERATION_OF_EXP
-                self.spend(_CHECK_EVERY * (fixed + _OPERATIONS_PER_VALUE * len(values)))
-                limits.require_within(index, limits.MODES, "the number of modes needed")
+            if place and place % CHECK_EVERY == 0:
+                self.spend(CHECK_EVERY * operations_per_mode(len(self.start) + len(states)))
                 tail = arb(0, (bound(eigenvalue) * left.abs_upper().sqrt()).upper()) if bound else None
-            overlap: Number = sum(p * value for p, value in zip(initial, values, strict=False))
-            projection = mass * overlap
-            coefficient = arb(0) if self._skips(index, overlap) else projection * damping(eigenvalue)
-            yield _Term(coefficient, mass, values[count:], tail, not left > 0)
-            left -= projection * overlap
+            is_absent = self._skips(self.order.level(place), overlap)
+            yield _Term(arb(0) if is_absent else mass * overlap * damping(eigenvalue), mass, values, tail, not left > 0)
 
     def _pointwise(self, states: Sequence[int], weights: Sequence[arb]) -> list[arb]:
         """Each state is closed as soon as further modes could only widen its ball."""
@@ -121,17 +133,18 @@ class SpectralSum:
 
     def _coefficients(
         self, probes: Sequence[int], is_enough: Callable[[list[arb], arb, arb], bool]
-    ) -> tuple[list[arb], arb]:
-        """Coefficients until ``is_enough(sums at the probes, size of the largest mode, tail)``, and that tail."""
-        coefficients: list[arb] = []
+    ) -> tuple[list[arb], list[arb], arb]:
+        """Coefficients and sizes of modes until ``is_enough(sums at the probes, largest size, tail)``; that tail."""
+        coefficients, sizes = list[arb](), list[arb]()
         sums, largest = [arb(0)] * len(probes), arb(0)
         for coefficient, mass, values, tail, _ in self._terms(probes):
             if tail is not None and is_enough(sums, largest, tail):
-                return coefficients, tail
+                return coefficients, sizes, tail
             coefficients.append(coefficient)
             sums = [total + coefficient * value for total, value in zip(sums, values, strict=True)]
-            largest = largest.max(abs(coefficient) / mass.sqrt())
-        return coefficients, arb(0)
+            sizes.append(abs(coefficient) / mass.sqrt())
+            largest = largest.max(sizes[-1])
+        return coefficients, sizes, arb(0)
 
 
 class _Deviations(SpectralSum):
@@ -154,12 +167,6 @@ def _is_settled(total: arb, tail: arb) -> bool:
 
 
 def spectral_matrix(system: SpectralSystem, clock: Clock, states: Sequence[int], time: sympy.Expr) -> list[arb]:
-    """The block of the transition matrix on the given states of a finite lattice, row by row, as one product."""
-    modes = list(track(system.modes(BALLS, states), "modes"))
-    damping, weights = clock.damping(time), system.weights(BALLS, states)
-    factors = [mode.mass * damping(mode.eigenvalue) for mode in modes]
-    left = [
-        [weight * f * mode.values[i] for f, mode in zip(factors, modes, strict=True)]
-        for i, weight in enumerate(weights)
-    ]
-    return (arb_mat(left) * arb_mat([mode.values for mode in modes])).entries()
+    """The block of the transition matrix on the given states of a finite lattice, row by row."""
+    total = SpectralSum(system, clock, {0: sympy.S.One}, time, lambda operations: None)
+    return from_first_column(system, states, lambda: total(range(system.last + 1)))

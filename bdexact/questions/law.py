@@ -44,11 +44,11 @@ class Law:
         self.require_numbers()
         return certify(lambda: [ball()], digits, zero_test(lambda: [exact()]))[0]
 
-    def _request(self, states: Sequence[int]) -> Request:
+    def request(self, states: Sequence[int]) -> Request:
         return Request(self.system, self.clock, self.start, self.time, states)
 
     def enclose_deviation(self, states: Sequence[int], *, in_total: bool = False) -> list[arb]:
-        return choice.deviations(self._request(states), self.stationary(states), in_total=in_total)
+        return choice.deviations(self.request(states), self.stationary(states), in_total=in_total)
 
     def exact(self, states: Sequence[int]) -> list[sympy.Expr]:
         possible = [state for state in states if self.is_possible(state)]
@@ -58,7 +58,7 @@ class Law:
 
     def balls(self, states: Sequence[int], *, each: bool = False) -> list[arb]:
         possible = [state for state in states if self.is_possible(state)]
-        found = choice.probabilities(self._request(possible), each=each) if possible else []
+        found = choice.probabilities(self.request(possible), each=each) if possible else []
         by_state = dict(zip(possible, found, strict=True))
         return [by_state.get(state, arb(0)) for state in states]
 
@@ -71,11 +71,17 @@ class Law:
     def is_possible(self, state: int) -> bool:
         """False exactly when the probability is zero, given numbers."""
         system, step = self.system, self.clock.step
-        if self.time == 0:
+        if self.time is sympy.S.Zero:
             return state in self.start
+        if step is None and self._has_positive_rates:
+            return True
         if step is None or not self.time.is_Integer:
             return any(leads_to(system, origin, state) for origin in self.start)
         return any(connects(system, step, origin, state, int(self.time)) for origin in self.start)
+
+    @cached_property
+    def _has_positive_rates(self) -> bool:
+        return isinstance(self.system, SpectralSystem)
 
     @cached_property
     def band(self) -> range | None:

@@ -1,0 +1,65 @@
+"""The spectral sum at many times. The modes are worked out once, and each time only damps them."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+from flint import arb
+
+from ..arithmetic.domains import BALLS
+from ..processes.inputs import Start
+from ..processes.spectrum import SpectralSystem
+from .clocks import Clock
+from .orders import order_of
+from .spectral import CHECK_EVERY, operations_per_mode, overlaps
+
+_OPERATIONS_PER_DAMPING, _OPERATIONS_PER_AMPLITUDE = 8, 2
+
+
+class _Term(NamedTuple):
+    eigenvalue: arb
+    amplitudes: list[arb]  # φ0(x)² · mass · u · v(x), at each state
+    rests: list[arb] | None  # now and then, a bound on the sum of the moduli of this and all later amplitudes
+
+
+class Curve:
+    """P(x; t) at fixed states as a function of t, for one working precision. ``spectral`` derives the bound."""
+
+    def __init__(self, system: SpectralSystem, clock: Clock, start: Start, states: Sequence[int]) -> None:
+        self.system, self.clock, self.order = system, clock, order_of(system, clock)
+        self.known, self.coming = list[_Term](), self._terms(start, states)
+        self.mode_cost = operations_per_mode(len(start) + len(states))
+
+    def _terms(self, start: Start, states: Sequence[int]) -> Iterator[_Term]:
+        weights = self.system.weights(BALLS, states)
+        shares = [arb(1)] * len(states)  # what is left of φ0(x)² Σ mass v(x)²
+        for place, ((eigenvalue, mass, values), overlap, left) in enumerate(overlaps(self.order, start, states)):
+            rests = None
+            if place and place % CHECK_EVERY == 0 and self.system.is_ordered:
+                rests = [(left * w * share).abs_upper().sqrt() for w, share in zip(weights, shares, strict=True)]
+            scaled = [weight * mass * value for weight, value in zip(weights, values, strict=True)]
+            yield _Term(eigenvalue, [overlap * part for part in scaled], rests)
+            shares = [share - part * value for share, part, value in zip(shares, scaled, values, strict=True)]
+
+    def _new_terms(self, spend: Callable[[int], None]) -> Iterator[_Term]:
+        for term in self.coming:
+            self.known.append(term)
+            spend(self.mode_cost)
+            yield term
+
+    def __call__(self, time: sympy.Expr, places: Sequence[int], bits: int, spend: Callable[[int], None]) -> list[arb]:
+        """At the states in these places of the list, aiming at ``bits`` of relative accuracy."""
+        damping, tolerance = self.clock.damping(time), arb(2) ** -bits
+        bound = self.order.bound(time) if self.system.is_ordered else damping
+        sums = [arb(0)] * len(places)
+        for eigenvalue, amplitudes, rests in itertools.chain(self.known, self._new_terms(spend)):
+            if rests is not None:
+                spend(CHECK_EVERY * (_OPERATIONS_PER_DAMPING + _OPERATIONS_PER_AMPLITUDE * len(places)))
+                largest = bound(eigenvalue)
+                tails = [largest * rests[place] for place in places]
+                if not any(tail > s.rad() + abs(s.mid()) * tolerance for tail, s in zip(tails, sums, strict=True)):
+                    return [total + arb(0, 1) * tail for total, tail in zip(sums, tails, strict=True)]
+            factor = damping(eigenvalue)
+            sums = [total + factor * amplitudes[place] for total, place in zip(sums, places, strict=True)]
+        return sums
