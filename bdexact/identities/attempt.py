@@ -11,9 +11,10 @@ from .cases import Case, read_cases
 from .convergence import Convergence, further_out
 from .outline import Outliner, Passage
 from .reading import Reader
+from .relations import Finder
 from .rules import Goal, Proof, check, first_goal
 from .scope import Scope
-from .search import Search
+from .search import HeadStart, Search
 from .statement import Identity
 from .tails import find_limit
 from .terms import Expression
@@ -28,8 +29,8 @@ class _Proved(NamedTuple):
 
 
 class Attempt:
-    def __init__(self, identity: Identity) -> None:
-        self.identity = identity
+    def __init__(self, identity: Identity, head_start: HeadStart | None = None) -> None:
+        self.identity, self._head_start = identity, head_start
         self.scopes: list[Scope] = []  # where a counterexample, if there is one, is likeliest
         self.convergence: list[Boolean] = []
         self.theorems: list[str] = []
@@ -48,12 +49,13 @@ class Attempt:
     def prove(self) -> None:
         """It returns only if the checker has accepted every case."""
         left, right, integers, conditions, _ = self.identity
-        self._reader, cases = read_cases([left, right], integers, conditions)
+        used, finder = self._head_start or (None, None)
+        self._reader, cases = read_cases([left, right], integers, conditions, used)
         self.scopes = [case.scope for case in cases]
         self.is_right_finite = all(len(case.expressions) != 1 for case in cases)
         if all(len(case.expressions) < 2 for case in cases):
             raise Unsupported("as written, the identity has no point at which all its terms are finite")
-        search = Search(self._reader.algebra)
+        search = Search(finder if finder and self._reader is used else Finder(self._reader.algebra))
         try:
             self._cases = [(case, self._prove(search, case) if len(case.expressions) == 2 else None) for case in cases]
         finally:

@@ -12,11 +12,13 @@ from ..core import limits
 from ..core.errors import Unsupported
 from . import budget
 from .algebra import Algebra
-from .constants import Constants, NeedsRoot, Roots, base_of
+from .constants import Constants, NeedsRoom, NeedsRoot, Roots, base_of
 from .reading import Reader, height
 from .regions import Region
 from .scope import NeedsCases, NeedsResidues, NotFinite, Scope
 from .terms import Expression
+
+_ROOM_FOR_THEOREMS = 8
 
 
 class Case(NamedTuple):
@@ -29,11 +31,17 @@ class Reading(NamedTuple):
     cases: list[Case]
 
 
-def read_cases(exprs: Sequence[Expr], integers: Sequence[sympy.Symbol], conditions: Sequence[Boolean]) -> Reading:
+def read_cases(
+    exprs: Sequence[Expr], integers: Sequence[sympy.Symbol], conditions: Sequence[Boolean], used: Reader | None = None
+) -> Reading:
     """Between them the cases hold every point at which the integers are ≥ 0 and the conditions are true.
 
     The variables are the integers, the end of partial sums, an index for each height of sum, and the running index.
+    A reader that was ``used`` on the same sums, with the same integers, has much of the work in its caches.
     """
+    if used is not None:
+        with suppress(NeedsRoot, NeedsRoom):
+            return Reading(used, _cases(used, exprs, integers, conditions))
     whole = sympy.Tuple(*exprs, *conditions)
     taken = {symbol.name for symbol in whole.free_symbols} | {symbol.name for symbol in integers}
     depth = max(height(whole), 1)
@@ -42,11 +50,20 @@ def read_cases(exprs: Sequence[Expr], integers: Sequence[sympy.Symbol], conditio
     bound = {limit[0] for call in whole.atoms(sympy.Sum, sympy.Product) for limit in call.limits}
     base = base_of(whole, frozenset({*integers, *bound}))
     roots: Roots = {}
+    room = 1  # for generators beside the symbols
     while True:
         try:
-            constants = Constants(whole, variables, base, roots)
+            constants = Constants(whole, variables, base, roots, room)
             reader = Reader(Algebra(constants.ring, len(integers) + 1), constants, len(integers))
-            return Reading(reader, _cases(reader, exprs, integers, conditions))
+            cases = _cases(reader, exprs, integers, conditions)
+            parts = (part for case in cases for part in case.expressions)
+            is_finite = not any(reader.infinity in reader.algebra.variables_in(part) for part in parts)
+            if is_finite or reader.ring.context.nvars() - len(reader.ring.field.generators) >= _ROOM_FOR_THEOREMS:
+                return Reading(reader, cases)
+            room += _ROOM_FOR_THEOREMS
+        except NeedsRoom:
+            room = 2 * room + 2
+            limits.require_within(room, limits.IDENTITY_DEGREE, "the number of irrational constants")
         except NeedsRoot as need:
             roots = need.roots
 

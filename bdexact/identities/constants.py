@@ -12,13 +12,11 @@ from sympy import Expr
 
 from ..arithmetic.field import as_power
 from ..arithmetic.rational import RationalFunction
-from ..core.errors import Unsupported, brief
+from ..core.errors import LimitError, Unsupported, brief
 from ..special import BasicHypergeometric, QBinomial, QPochhammer
 from .ring import Ring
 
 Roots = Mapping[tuple[Expr, Expr], int]  # (base, exponent) ↦ d, where the indeterminate is base^(exponent/d)
-
-_SPARE_GENERATORS = 6
 
 
 class NeedsRoot(Exception):
@@ -26,6 +24,10 @@ class NeedsRoot(Exception):
 
     def __init__(self, roots: Roots) -> None:
         self.roots = roots
+
+
+class NeedsRoom(LimitError):
+    """Reading must start again, with more generators. All arithmetic slows down with their number."""
 
 
 def base_of(expr: Expr, integers: frozenset[sympy.Symbol]) -> Expr | None:
@@ -55,13 +57,13 @@ def _root(base: Expr) -> Expr:
 
 
 class Constants:
-    def __init__(self, expr: Expr, variables: Sequence[sympy.Symbol], base: Expr | None, roots: Roots) -> None:
+    def __init__(
+        self, expr: Expr, variables: Sequence[sympy.Symbol], base: Expr | None, roots: Roots, room: int
+    ) -> None:
         self.roots = dict(roots)
         if base is not None and not base.is_Rational:
             self.roots = {(base, sympy.S.One): 1} | self.roots
-        calls = expr.atoms(sympy.Function, sympy.NumberSymbol, sympy.Sum)
-        powers = [power for power in expr.atoms(sympy.Pow) if not power.exp.is_Integer]
-        spare = len(expr.free_symbols) + len(calls) + len(powers) + _SPARE_GENERATORS
+        spare = len(expr.free_symbols) + room
         is_plain = base is None or base.is_Rational
         self.ring = Ring(variables, base if is_plain else self._radical(base, sympy.S.One), spare)
         self._solved: dict[Expr, Expr] = {}
@@ -89,7 +91,10 @@ class Constants:
                 return
 
     def indeterminate(self, expr: Expr) -> RationalFunction:
-        return self.ring.field.generator(expr)
+        field = self.ring.field
+        if expr not in field.generators and len(field.generators) == self.ring.context.nvars():
+            raise NeedsRoom("the identity has too many independent parts")
+        return field.generator(expr)
 
     def __call__(self, expr: Expr) -> RationalFunction:
         if expr not in self._known:

@@ -14,6 +14,7 @@ from . import budget
 from .attempt import Attempt
 from .cases import read_cases
 from .outline import Passage
+from .search import HeadStart
 from .statement import Identity, with_equations_put_in
 from .witness import Integers, Witness, far_points, points_of
 
@@ -38,12 +39,12 @@ class Decision(NamedTuple):
     end: Symbol | None = None  # the upper limit of their partial sums
 
 
-def decide(readings: Sequence[Identity], seconds: float) -> Decision:
+def decide(readings: Sequence[Identity], seconds: float, head_start: HeadStart | None = None) -> Decision:
     """A second reading has more integers and so claims less. It stands in only if the first is not proved."""
-    decision = _decide(readings[0], seconds)
+    decision = _decide(readings[0], seconds, head_start)
     if decision.status == "proved" or len(readings) == 1:
         return decision
-    weaker = _decide(readings[1], seconds)
+    weaker = _decide(readings[1], seconds, None)
     return decision if decision.status == "checked" and weaker.status == "undecided" else weaker
 
 
@@ -52,9 +53,9 @@ class _Refuted(Exception):
         self.counterexample = counterexample
 
 
-def _decide(given: Identity, seconds: float) -> Decision:
+def _decide(given: Identity, seconds: float, head_start: HeadStart | None) -> Decision:
     try:
-        return _unless_refuted(given, seconds)
+        return _unless_refuted(given, seconds, head_start)
     except _Refuted as refutation:
         found = refutation.counterexample
         point = {Symbol(name): value for name, value in found.point.items()}
@@ -81,9 +82,9 @@ def _variants(witness: Witness, points: list[Integers], enough: int) -> Iterable
             return
 
 
-def _unless_refuted(given: Identity, seconds: float) -> Decision:
+def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | None) -> Decision:
     identity, solutions = with_equations_put_in(given)
-    witness, attempt, integers = Witness(identity, solutions), Attempt(identity), identity.integers
+    witness, attempt, integers = Witness(identity, solutions), Attempt(identity, head_start), identity.integers
     with budget.allowing(seconds):
         scopes = [case.scope for case in read_cases([], integers, identity.conditions).cases]
     if not scopes:

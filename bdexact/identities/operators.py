@@ -16,7 +16,7 @@ from .cases import read_cases
 from .linear import without_denominators
 from .reading import Reader
 from .regions import Region
-from .relations import kind
+from .relations import Finder, kind
 from .rules import Goal, Induction, Lemma, Residues, Split, Telescope, check, first_goal, make_goal
 from .search import Search
 from .statement import Identity
@@ -27,6 +27,7 @@ class Relation(NamedTuple):
     """Σ_j coefficients[j]·total(n + j) = rest, on a region that holds all large n if the conditions allow."""
 
     reader: Reader
+    finder: Finder
     total: Goal
     position: int  # of n among the variables
     coefficients: list[RationalFunction]
@@ -85,7 +86,7 @@ def _extent(region: Region, position: int) -> tuple[bool, bool, int]:
 def _follow(reader: Reader, total: Goal, position: int, is_guess: bool) -> Relation:
     """Take the steps that a proof of total = 0 would take, in the main case only, until no sum is left."""
     algebra, ring = reader.algebra, reader.ring
-    search, goal, operator = Search(algebra, [position]), total, [ring.one]
+    search, goal, operator = Search(Finder(algebra), [position]), total, [ring.one]
     # A total that is a term has a recurrence of order 1. Where a proof is wanted, so has each term that is left.
     while goal.expression.sums or (goal.expression and (not is_guess or (goal is total and len(goal.expression) == 1))):
         rule = next(search.rules(goal), None) if goal.expression.sums else _first_order(search, goal, position)
@@ -94,7 +95,7 @@ def _follow(reader: Reader, total: Goal, position: int, is_guess: bool) -> Relat
         elif isinstance(rule, Telescope | Lemma):
             equation, goal = rule.subgoals(algebra, goal)
             if not is_guess:
-                check(algebra, equation, Search(algebra).plan(equation))
+                check(algebra, equation, Search(search.finder).plan(equation))
         elif isinstance(rule, Split):
             goal = max(rule.subgoals(algebra, goal), key=lambda part: _extent(part.scope.region, position))
         elif isinstance(rule, Induction) and rule.direction == 1:
@@ -107,7 +108,7 @@ def _follow(reader: Reader, total: Goal, position: int, is_guess: bool) -> Relat
             raise Unsupported("the conditions leave too few values for a recurrence")
     coefficients = list(map(ring.element, without_denominators(operator))) if is_guess else operator
     rest = goal.expression * (coefficients[-1] / operator[-1])
-    return Relation(reader, total, position, coefficients, rest, goal.scope.region)
+    return Relation(reader, search.finder, total, position, coefficients, rest, goal.scope.region)
 
 
 def _first_order(search: Search, goal: Goal, position: int) -> Induction | None:

@@ -24,6 +24,7 @@ from .terms import NO_ATOMS, Expression, Sign
 Summand = Callable[[Scope, Form], Expression]
 
 _FEW = 3
+_NOT_FINITE = {sympy.nan, sympy.zoo, sympy.oo, -sympy.oo}
 _KNOWN = (
     *(sympy.Sum, sympy.Product, Series, sympy.hyper, Pochhammer, QPochhammer, QBinomial, sympy.binomial),
     *(sympy.RisingFactorial, sympy.FallingFactorial, sympy.factorial, sympy.gamma, sympy.beta, sympy.Piecewise),
@@ -47,7 +48,7 @@ class Reader:
     def read(self, expr: Expr, scope: Scope) -> Expression:
         if expr in scope.values:
             return Expression.of(self.ring.linear(scope.values[expr]))
-        if expr is sympy.nan or expr.is_infinite:
+        if expr in _NOT_FINITE:
             raise NotFinite(f"{brief(expr)} is not finite")
         if expr.is_Add:
             return Expression.total([self.read(term, scope) for term in expr.args])
@@ -96,7 +97,7 @@ class Reader:
         return result if failure is None else Expression()
 
     def _power(self, base: Expr, exponent: Expr, scope: Scope) -> Expression:
-        if exponent.is_Integer and exponent >= 0:
+        if exponent.is_Integer and exponent.p >= 0:
             return self.algebra.raised(self.read(base, scope), int(exponent))
         if exponent.is_Integer:
             is_gamma_like = isinstance(base, _GAMMA_LIKE) and base.args[-1] is not sympy.oo

@@ -12,6 +12,7 @@ from ..core.errors import Unsupported
 from . import budget
 from .decide import Decision, decide
 from .operators import Relation, relation_of
+from .search import HeadStart
 from .statement import Identity, with_equations_put_in
 from .writing import Writer
 
@@ -30,8 +31,8 @@ def find_recurrence(given: Identity, variable: Symbol, seconds: float) -> Found:
 
 
 def _find(identity: Identity, variable: Symbol, seconds: float) -> Found:
-    reason = ""
-    for coefficients, rest, extra in _candidates(relation_of(identity, variable, is_guess=True)):
+    relation, reason = relation_of(identity, variable, is_guess=True), ""
+    for coefficients, rest, extra in _candidates(relation):
         shifts = [{variable: variable + j} for j in range(len(coefficients))]
         left = sympy.Add(*(c * identity.left.xreplace(shift) for c, shift in zip(coefficients, shifts, strict=True)))
         moved = [c.xreplace(shift) for c in identity.conditions for shift in shifts[1:] if not _only_grows(c, variable)]
@@ -39,7 +40,7 @@ def _find(identity: Identity, variable: Symbol, seconds: float) -> Found:
             condition for condition in dict.fromkeys((*moved, *extra)) if condition not in identity.conditions
         ]
         claim = identity._replace(left=left, right=rest, conditions=(*identity.conditions, *conditions))
-        decision = decide([claim], seconds)
+        decision = decide([claim], seconds, HeadStart(relation.reader, relation.finder))
         if decision.status == "proved" and decision.is_right_finite:
             return Found(coefficients, rest, conditions, decision)
         reason = decision.reason

@@ -129,7 +129,11 @@ class Ring:
         value = self.element(polynomial)
         if value not in self._factors:
             require_small(len(polynomial))
-            self._factors[value] = self.field.factors(value)
+            try:
+                number, factors = polynomial.factor()
+                self._factors[value] = fmpq(number), [(factor, int(order)) for factor, order in factors]
+            except OverflowError:  # the field has a slower way round this fault of python-flint 0.9
+                self._factors[value] = self.field.factors(value)
         return self._factors[value]
 
     def factors(self, value: RationalFunction) -> tuple[fmpq, Factors]:
@@ -191,8 +195,9 @@ def as_integer(value: RationalFunction) -> int | None:
 
 def times(first: RationalFunction, second: RationalFunction) -> RationalFunction:
     """A product that cancels before it multiplies out, since ratios of terms have many factors in common."""
-    if first == 1 or second == 1:
-        return second if first == 1 else first
+    for one, other in ((first, second), (second, first)):
+        if one.numerator.is_one() and one.denominator.is_one():
+            return other
     above = RationalFunction(first.numerator, second.denominator)
     below = RationalFunction(second.numerator, first.denominator)
     sizes = (len(above.numerator) * len(below.numerator), len(above.denominator) * len(below.denominator))
@@ -202,6 +207,8 @@ def times(first: RationalFunction, second: RationalFunction) -> RationalFunction
 
 def plus(first: RationalFunction, second: RationalFunction) -> RationalFunction:
     """A sum that is limited by the products that it needs. Two long numerators are never multiplied."""
+    if first.denominator == second.denominator:
+        return _Long(first.numerator + second.numerator, first.denominator)
     common = first.denominator.gcd(second.denominator)
     pairs = ((first.numerator, second.denominator / common), (second.numerator, first.denominator / common))
     require_affordable(max(len(a) * len(b) for a, b in (*pairs, (first.denominator, pairs[0][1]))))

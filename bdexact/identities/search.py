@@ -6,13 +6,13 @@ goal that an induction leaves. So a recurrence need only fit one kind of sum, an
 
 from collections.abc import Container, Hashable, Iterator
 from itertools import islice, permutations
+from typing import NamedTuple
 
 from ..core import limits
 from ..core.errors import LimitError, Unsupported
 from . import budget
-from .algebra import Algebra
 from .poles import is_regular, natural_ends, obstacles, pruned, supports
-from .reading import first_change
+from .reading import Reader, first_change
 from .regions import Form, Region
 from .relations import Finder, Relations, common_range, kind, multiple_of
 from .rules import Cancel, Goal, Induction, Lemma, Plan, Residues, Rule, Split, Telescope, summands
@@ -28,11 +28,18 @@ class Remains(Unsupported):
     """A goal has come down to terms that do not cancel, so it is probably false, and another route would not help."""
 
 
+class HeadStart(NamedTuple):
+    """What an earlier search has left in its caches."""
+
+    reader: Reader
+    finder: Finder
+
+
 class Search:
-    def __init__(self, algebra: Algebra, variables: Container[int] | None = None) -> None:
+    def __init__(self, finder: Finder, variables: Container[int] | None = None) -> None:
         """Inductions are on any variable, or on the given ones only."""
-        self.algebra, self.finder = algebra, Finder(algebra)
-        self.variables = range(algebra.ring.width) if variables is None else variables
+        self.algebra, self.finder = finder.algebra, finder
+        self.variables = range(finder.algebra.ring.width) if variables is None else variables
         self.dead_ends: list[Goal] = []  # where a counterexample is likeliest
         self._goals = 0
 

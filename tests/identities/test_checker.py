@@ -14,6 +14,7 @@ import bdexact as bd
 from bdexact.core.errors import Unsupported
 from bdexact.identities.cases import read_cases
 from bdexact.identities.regions import Form, Region
+from bdexact.identities.relations import Finder
 from bdexact.identities.rules import Cancel, Induction, Lemma, Plan, Split, Telescope, check, first_goal
 from bdexact.identities.search import Search
 from bdexact.identities.terms import Expression
@@ -117,7 +118,7 @@ def test_a_goal_does_not_cancel_by_being_told_to():
 
 def test_each_part_of_a_true_plan_is_checked():
     algebra, goal = goal_of(Sum(binomial(n, k) ** 2, (k, 0, n)) - binomial(2 * n, n))
-    plan = Search(algebra).plan(goal)
+    plan = Search(Finder(algebra)).plan(goal)
     check(algebra, goal, plan)
     (step, start), (first, second) = plan.plans, plan.rule.coefficients
     telescope = step.rule
