@@ -10,11 +10,12 @@ from ..proofs.theorems import NAMES
 from .cases import Case, read_cases
 from .convergence import Convergence, further_out
 from .outline import Outliner, Passage
+from .preparation import with_denominators_cleared
 from .reading import Reader
 from .relations import Finder
 from .rules import Goal, Proof, check, first_goal
 from .scope import Scope
-from .search import HeadStart, Search
+from .search import HeadStart, Remains, Search
 from .statement import Identity
 from .tails import find_limit
 from .terms import Expression
@@ -30,11 +31,12 @@ class _Proved(NamedTuple):
 
 class Attempt:
     def __init__(self, identity: Identity, head_start: HeadStart | None = None) -> None:
-        self.identity, self._head_start = identity, head_start
+        self.identity, self._head_start = with_denominators_cleared(identity), head_start
+        self.is_as_given = self.identity == identity
         self.scopes: list[Scope] = []  # where a counterexample, if there is one, is likeliest
         self.convergence: list[Boolean] = []
         self.theorems: list[str] = []
-        self.is_right_finite = False
+        self.is_right_finite = self.has_doubt = False
         self._cases: list[tuple[Case, _Proved | None]] = []
         self._reader: Reader
 
@@ -52,12 +54,18 @@ class Attempt:
         used, finder = self._head_start or (None, None)
         self._reader, cases = read_cases([left, right], integers, conditions, used)
         self.scopes = [case.scope for case in cases]
-        self.is_right_finite = all(len(case.expressions) != 1 for case in cases)
+        self.is_right_finite = self.is_as_given and all(len(case.expressions) != 1 for case in cases)
         if all(len(case.expressions) < 2 for case in cases):
             raise Unsupported("as written, the identity has no point at which all its terms are finite")
         search = Search(finder if finder and self._reader is used else Finder(self._reader.algebra))
         try:
             self._cases = [(case, self._prove(search, case) if len(case.expressions) == 2 else None) for case in cases]
+        except Remains:
+            # Terms with constants such as Γ(a) may yet cancel, by a relation that the prover does not know.
+            ring = self._reader.ring
+            places = {place for _, value in search.dead_ends[-1].expression for place in ring.positions(value)}
+            self.has_doubt = all(ring.field.generators[p].is_Symbol for p in places if p >= ring.first_parameter)
+            raise
         finally:
             self.scopes += [goal.scope for goal in search.dead_ends[:_DEAD_ENDS]]
 

@@ -1,5 +1,6 @@
 """From an identity to a verdict: look for a counterexample, then for a proof, and then cross-examine the proof."""
 
+import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -14,8 +15,9 @@ from . import budget
 from .attempt import Attempt
 from .cases import read_cases
 from .outline import Passage
+from .preparation import with_equations_put_in
 from .search import HeadStart
-from .statement import Identity, with_equations_put_in
+from .statement import Identity
 from .witness import Integers, Witness, far_points, points_of
 
 _FIRST_POINTS = 5  # tried before any proof is looked for
@@ -38,11 +40,16 @@ class Decision(NamedTuple):
     base: Expr | None = None  # the q of the passages
     end: Symbol | None = None  # the upper limit of their partial sums
 
+    @property
+    def is_unconditional(self) -> bool:
+        """Whether the right side is proved to be the value of the left wherever that is finite."""
+        return self.status == "proved" and self.is_right_finite and not self.convergence
+
 
 def decide(readings: Sequence[Identity], seconds: float, head_start: HeadStart | None = None) -> Decision:
     """A second reading has more integers and so claims less. It stands in only if the first is not proved."""
-    decision = _decide(readings[0], seconds, head_start)
-    if decision.status == "proved" or len(readings) == 1:
+    begun, decision = time.thread_time(), _decide(readings[0], seconds, head_start)
+    if decision.status == "proved" or len(readings) == 1 or time.thread_time() - begun > seconds:
         return decision
     weaker = _decide(readings[1], seconds, None)
     return decision if decision.status == "checked" and weaker.status == "undecided" else weaker
@@ -100,12 +107,14 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
         near = points_of([*scopes, *attempt.scopes], integers, _FIRST_POINTS if identity.is_infinite else _LATER_POINTS)
         for points in (near, far_points(first)):
             _examine(witness, [(points, witness.fruitful)], seconds)
-        return _unproved(given, witness, str(error))
+        return _unproved(given, witness, str(error), is_doubted=attempt.has_doubt)
     # A fault of the checker must not reach the user as a proof.
     witness = Witness(identity._replace(conditions=(*identity.conditions, *attempt.convergence)), solutions)
     _examine(witness, _variants(witness, points_of(attempt.scopes, integers, _FIRST_POINTS), 1), seconds)
     if attempt.convergence and not witness.has_met_conditions:
         return _unproved(given, witness, "the series do not seem to converge under the conditions")
+    if not (attempt.is_as_given or witness.compared):
+        return _unproved(given, witness, "a denominator may be zero throughout")
     return Decision(
         given,
         "proved",
@@ -120,11 +129,11 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
     )
 
 
-def _unproved(identity: Identity, witness: Witness, cause: str) -> Decision:
-    """Agreement at points makes an identity ``checked`` only if it is infinite, and so has no finite proof to miss."""
+def _unproved(identity: Identity, witness: Witness, cause: str, *, is_doubted: bool = True) -> Decision:
+    """Agreement at points makes an identity ``checked`` only if it is infinite, and the prover has no doubt."""
     tried = witness.compared[:_FIRST_POINTS]
     points = f"{len(witness.compared)} point{'s' * (len(witness.compared) != 1)}"
-    if identity.is_infinite and witness.enclosed:
+    if identity.is_infinite and witness.enclosed and not is_doubted:
         width = witness.widest.str(1, radius=False)
         example = ", ".join(f"{symbol} = {value}" for symbol, value in witness.compared[0].items())
         reason = f"to a relative {width}" + (f" at {points}, such as {example}" if example else "")

@@ -18,7 +18,8 @@ from .cases import read_cases
 from .decide import decide
 from .linear import PRIME, Probe, last_column_relation, null_vector, without_denominators
 from .operators import Relation, relation_of
-from .statement import Identity, with_equations_put_in
+from .preparation import with_equations_put_in
+from .statement import Identity
 from .terms import Atoms, Expression
 from .writing import Writer
 from .zeros import zero_planes
@@ -32,8 +33,7 @@ def closed_form(given: Identity, seconds: float) -> Expr | None:
     identity, _ = with_equations_put_in(given)
     with suppress(budget.OutOfTime), budget.allowing(seconds):
         for candidate in _candidates(identity):
-            decision = decide([identity._replace(right=candidate)], seconds)
-            if decision.status == "proved" and decision.is_right_finite:
+            if decide([identity._replace(right=candidate)], seconds).is_unconditional:
                 return candidate
     return None
 

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from ..arithmetic.rational import RationalFunction
 from ..core import limits
 from ..core.errors import Unsupported, brief
-from ..special import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer
+from ..special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer, kernels
 from ..special.series import Series
 from .algebra import Algebra
 from .constants import Constants
@@ -28,6 +28,7 @@ _NOT_FINITE = {sympy.nan, sympy.zoo, sympy.oo, -sympy.oo}
 _KNOWN = (
     *(sympy.Sum, sympy.Product, Series, sympy.hyper, Pochhammer, QPochhammer, QBinomial, sympy.binomial),
     *(sympy.RisingFactorial, sympy.FallingFactorial, sympy.factorial, sympy.gamma, sympy.beta, sympy.Piecewise),
+    Determinant,
 )
 _GAMMA_LIKE = (Pochhammer, QPochhammer, sympy.RisingFactorial, sympy.FallingFactorial, sympy.factorial, sympy.gamma)
 
@@ -317,6 +318,8 @@ def first_change(form: Form, index: int) -> Form:
 
 def _in_plainer_terms(expr: Expr) -> Expr | None:
     first, last = expr.args[0], expr.args[-1]
+    if isinstance(expr, Determinant):
+        return sympy.S(kernels.determinant(first))
     if isinstance(expr, sympy.beta):
         return sympy.gamma(first) * sympy.gamma(last) / sympy.gamma(first + last)
     if isinstance(expr, sympy.KroneckerDelta):
@@ -331,7 +334,8 @@ def _in_plainer_terms(expr: Expr) -> Expr | None:
     if isinstance(expr, sympy.Mod):
         return first - last * sympy.floor(first / last)
     if isinstance(expr, sympy.catalan):
-        return sympy.binomial(2 * first, first) / (first + 1)
+        usual = sympy.binomial(2 * first, first) / (first + 1)
+        return sympy.Piecewise((-sympy.S.Half, sympy.Eq(first, -1)), (usual, True))
     if isinstance(expr, sympy.harmonic):
         j = sympy.Dummy("j")
         return sympy.Sum(j ** -(last if len(expr.args) == 2 else 1), (j, 1, first))

@@ -12,8 +12,9 @@ from ..core.errors import Unsupported
 from . import budget
 from .decide import Decision, decide
 from .operators import Relation, relation_of
+from .preparation import with_equations_put_in
 from .search import HeadStart
-from .statement import Identity, with_equations_put_in
+from .statement import Identity
 from .writing import Writer
 
 
@@ -41,7 +42,7 @@ def _find(identity: Identity, variable: Symbol, seconds: float) -> Found:
         ]
         claim = identity._replace(left=left, right=rest, conditions=(*identity.conditions, *conditions))
         decision = decide([claim], seconds, HeadStart(relation.reader, relation.finder))
-        if decision.status == "proved" and decision.is_right_finite:
+        if decision.is_unconditional:
             return Found(coefficients, rest, conditions, decision)
         reason = decision.reason
     raise Unsupported(f"a recurrence was found, but not proved: {reason}")

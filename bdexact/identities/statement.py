@@ -8,6 +8,7 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
+from ..arithmetic.spelling import respell
 from ..core.errors import InputError
 from ..special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
 from ..special.pochhammer import log_base
@@ -91,7 +92,18 @@ def _renamed(expr: sympy.Basic, plain: Mapping[Symbol, Symbol], taken: set[str])
         name = next(name for name in (f"{index.name}{i or ''}" for i in count()) if name not in taken)
         limits.append((Symbol(name), *(_renamed(end, plain, taken) for end in ends)))
         plain, taken = {**plain, index: Symbol(name)}, taken | {name}
-    return expr.func(_renamed(expr.function, plain, taken), *reversed(limits))
+    result = expr.func(_renamed(expr.function, plain, taken), *reversed(limits))
+    return _as_symbols(result) if isinstance(result, sympy.Product) and limits[0][2] is sympy.oo else result
+
+
+def _as_symbols(product: sympy.Product) -> Expr:
+    """An infinite product of factors 1 − a q^j, as q-Pochhammer symbols."""
+    length, (*inner, (index, low, _)) = sympy.Dummy(), product.limits
+    finite = respell(sympy.Product(product.function, *inner, (index, low, low + length - 1)), set())
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(finite))
+    if all(isinstance(base, QPochhammer) and base.args[2] == length and power.is_Integer for base, power in powers):
+        return finite.xreplace({length: sympy.oo})
+    return product
 
 
 def _conditions_of(symbol: Symbol, original: Symbol) -> Iterator[Boolean]:
@@ -176,28 +188,3 @@ def _can_be_positive(form: Expr) -> bool:
 def _is_count(form: Expr) -> bool:
     """Whether it is like n or 2n + 1, and not like c − a."""
     return bool(form.free_symbols) and all(slope > 0 for slope in _slopes(form))
-
-
-def with_equations_put_in(identity: Identity) -> tuple[Identity, dict[Symbol, Expr]]:
-    """Each assumed equation that is linear in a parameter, with a constant slope, is solved for it."""
-    solutions: dict[Symbol, Expr] = {}
-    for place in range(len(identity.conditions)):
-        condition = identity.conditions[place]
-        if not isinstance(condition, sympy.Eq):
-            continue
-        difference = condition.lhs - condition.rhs
-        for symbol in sorted(
-            difference.free_symbols - set(identity.integers), key=lambda s: (s != condition.lhs, s.name)
-        ):
-            slope = difference.diff(symbol)
-            if (
-                slope.is_Rational
-                and slope != 0
-                and not (value := sympy.expand_mul(symbol - difference / slope)).has(symbol)
-            ):
-                solved = {symbol: value}
-                solutions = {key: known.xreplace(solved) for key, known in solutions.items()} | solved
-                left, right, *conditions = (part.xreplace(solved) for part in (*identity[:2], *identity.conditions))
-                identity = identity._replace(left=left, right=right, conditions=tuple(conditions))
-                break
-    return identity, solutions

@@ -45,7 +45,7 @@ def points_of(scopes: Iterable[Scope], integers: tuple[Symbol, ...], count: int)
 
 def far_points(near: list[Integers]) -> Iterator[Integers]:
     """Along each axis and each diagonal from a near point."""
-    for distance in (5, 7, 9, 12, 16, 21, 26, 31, 32, 41, 52, 65, 101) if near else ():
+    for distance in (5, 7, 9, 12, 16, 21, 26, 31, 32, 41, 52, 65, 101, 151, 201) if near else ():
         directions = itertools.islice(itertools.product((1, 0), repeat=len(near[0])), 16)
         for direction in directions:
             yield tuple(start + distance * step for start, step in zip(near[len(near) // 2], direction, strict=True))
@@ -90,6 +90,8 @@ class Witness:
         conditions, symbols = self.identity.conditions, self.identity.parameters
         if not all(Point({}).holds(c, indices) for c in conditions if c.free_symbols <= set(indices)):
             return None
+        if not self._fit_their_symbols(indices):
+            return None
         draw, size = random.Random(variant), len(symbols)
         for attempt in range(_DRAWS):
             tops, bottoms = _PRIMES[:size], _PRIMES[size + 2 : 2 * size + 2 + min(variant, _PLAIN_VARIANTS)]
@@ -109,8 +111,9 @@ class Witness:
 
     def _is_allowed(self, values: Mapping[Symbol, Expr], indices: Mapping[Symbol, int]) -> bool:
         point = Point(values, digits=_SHOWN_BITS // 3)
-        if not all(point.holds(condition, indices) for condition in self.identity.conditions):
-            return False
+        return all(point.holds(c, indices) for c in self.identity.conditions) and self._fit_their_symbols(values)
+
+    def _fit_their_symbols(self, values: Mapping[Symbol, Expr | int]) -> bool:
         facts = ((value, self.identity.originals[symbol].assumptions0) for symbol, value in values.items())
         return all(sympy.check_assumptions(value, **known) for value, known in facts if len(known) > 1)
 

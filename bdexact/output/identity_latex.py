@@ -8,6 +8,7 @@ from sympy import Expr
 
 from ..identities.decide import Decision
 from ..identities.outline import Passage
+from ..identities.preparation import with_denominators_cleared
 from ..identities.statement import Identity
 from ..proofs.verdicts import Verdict
 from . import layout
@@ -107,7 +108,9 @@ class _Proof:
     def paragraphs(self) -> list[str]:
         firsts = self.decision.passages
         cover = ", and these cases cover the claim" * (len(firsts) > 1)
-        opening = f"{_OPENING} In {_steps(firsts)} it is the left side less the right{cover}."
+        identity = self.decision.identity
+        cleared = ", times the denominators that hold sums" * (with_denominators_cleared(identity) != identity)
+        opening = f"{_OPENING} In {_steps(firsts)} it is the left side less the right{cleared}{cover}."
         passages = (passage for first in firsts for passage in first.walk())
         return [opening, *(rf"\paragraph{{Step {p.number}.}} {_where(p)}{self._step(p)}" for p in passages)]
 

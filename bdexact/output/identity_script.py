@@ -11,9 +11,9 @@ import sympy
 from ..identities import recheck
 from ..identities.decide import Decision
 from ..identities.outline import Passage
+from ..identities.preparation import with_denominators_cleared, with_equations_put_in
 from ..identities.recheck import values
 from ..identities.recheck.steps import Goal, Recheck, Statement
-from ..identities.statement import with_equations_put_in
 from ..proofs.verdicts import Verdict
 from ..special.base import SpecialFunction
 from .scripts import ScriptPrinter, literal
@@ -21,6 +21,7 @@ from .scripts import ScriptPrinter, literal
 _HEADING = '''"""Rechecks a verdict of bdexact with sympy alone. The exit status is 0 only if the identity passes.
 
 The first part is a checker, the same in every such script. The identity and its proof follow "The identity".
+There, assumed equations have been put in, and denominators that hold sums have been cleared.
 """
 '''
 _OWN_NAMES = ("VERDICT", "STATEMENT", "GOALS", "FIRST", "LEFT_OPEN")
@@ -106,7 +107,8 @@ def _source(data: Any, printer: ScriptPrinter, indent: str = "") -> str:
 
 
 def script(verdict: Verdict, decision: Decision) -> str:
-    left, right, integers, conditions, _ = identity = with_equations_put_in(decision.identity)[0]
+    identity = with_equations_put_in(decision.identity)[0]
+    left, right, integers, conditions, _ = with_denominators_cleared(identity) if decision.passages else identity
     end = decision.end or sympy.Symbol("end of partial sums")
     statement = Statement(left, right, list(integers), list(conditions), decision.base, end, list(decision.points))
     goals = {passage.number: _goal(passage) for first in decision.passages for passage in first.walk()}

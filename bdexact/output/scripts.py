@@ -39,7 +39,7 @@ class ScriptPrinter(StrPrinter):
     printmethod = "_no_object_prints_itself"
 
     def __init__(self, symbols: Iterable[sympy.Symbol], reserved: Iterable[str] = ()) -> None:
-        super().__init__({"order": "none"})
+        super().__init__()
         taken = {"sympy", *reserved, *vars(builtins), *(function.__name__ for function in OWN_FUNCTIONS)}
         self.variables: dict[sympy.Symbol, str] = {}
         for symbol in sorted(set(symbols), key=lambda symbol: (not _is_safe(symbol.name), symbol.name)):

@@ -312,6 +312,8 @@ POLYNOMIALS = {
     "Racah difference equation": Entry(*difference_equation(racah), *LATTICE),
     "q-Racah difference equation": Entry(*difference_equation(bd.QRacah()), *LATTICE),
     "little q-Jacobi difference equation": Entry(*difference_equation(bd.LittleQJacobi()), (n, x)),
+    "a reflected family": Entry(*difference_equation(hahn.reflected()), *LATTICE),
+    "a deformed family": Entry(*difference_equation(bd.Charlier().delete_levels([1, 2])), (n, x)),
     "a given lattice": Entry(*difference_equation(bd.Hahn(N=40, a=half, b=half)), (n, x), (n <= 40, x <= 40)),
     "a given base": Entry(*difference_equation(bd.QHahn(a="1/3", b="1/5", q="1/2")), *LATTICE),
     "Hahn mean": Entry(Sum(x * hahn.stationary(x), (x, 0, N)), N * a / (a + b), (N,)),
@@ -468,6 +470,7 @@ ONLY_CHECKED = {
     ),
     "Rogers–Ramanujan": Entry(S(q ** (k**2) / P(q, k), oo), 1 / P([q, q**4], oo, q**5), ()),
     "Jacobi's triple product": Entry(Sum(tri(k) * z**k, (k, -oo, oo)), P([q, -z, -q / z], oo), ()),
+    "pentagonal numbers": Entry(Product(1 - q**k, (k, 1, oo)), Sum((-1) ** k * q**k**2 * tri(k), (k, -oo, oo)), ()),
     "Euler's odd parts": Entry(P(-q, oo) * P(q, oo, q**2), sympy.S.One, ()),
     "Laguerre generating function": Entry(
         S(laguerre(k, a, y) * t**k, oo), (1 - t) ** (-a - 1) * exp(y * t / (t - 1)), ()

@@ -1,9 +1,12 @@
-"""Fuzzing the checker with statements that are true for large n, and may fail at an edge or a singular point."""
+"""Fuzzing the checker with statements that are nearly true: they may fail at an edge or a singular point."""
 
+import itertools
 import random
+from contextlib import suppress
 
 import pytest
 import sympy
+from fuzzing import Factors
 from sympy import Sum, binomial, factorial
 
 import bdexact as bd
@@ -56,12 +59,7 @@ def verdicts(seed):
             is_false |= point(left, indices) != point(right, indices)
         except Undefined:
             continue
-    try:
-        with allowing(1):
-            Attempt(identities(left, right, integers, [])[0]).prove()
-    except bd.BDExactError:
-        return False, is_false
-    return True, is_false
+    return is_accepted(left, right, integers), is_false
 
 
 @pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 250), marks=pytest.mark.long)], ids=str)
@@ -69,3 +67,36 @@ def test_the_checker_accepts_no_near_miss(seeds):
     found = {seed: verdicts(seed) for seed in seeds}
     assert [seed for seed, verdict in found.items() if verdict == (True, True)] == []
     assert {(True, False), (False, True)} <= set(found.values())
+
+
+def is_accepted(left, right, integers):
+    try:
+        with allowing(1):
+            Attempt(identities(left, right, integers, [])[0]).prove()
+    except bd.BDExactError:
+        return False
+    return True
+
+
+def factor_verdicts(seed):
+    """A true identity with one side multiplied by a factor that may be 1, or 1 but for a few n."""
+    base = q if seed % 3 == 0 else None
+    total = Sum(bd.QBinomial(n, k, q) * q ** (k * (k - 1) / 2) * a**k if base else binomial(n, k) * a**k, (k, 0, n))
+    product = (bd.QPochhammer(-a, q, n) if base else (1 + a) ** n) * Factors(seed, [n], [a], base)()
+    if not is_accepted(total, product, [n]):
+        return False, None
+    points = [
+        Point({a: value, q: sympy.Rational(3, 5)}, digits=60) for value in (sympy.Rational(2, 7), -sympy.Rational(9, 4))
+    ]
+    for point, index in itertools.product(points, range(25)):
+        with suppress(bd.BDExactError):
+            if abs(point(product, {n: index}) / point(total, {n: index}) - 1) > 1e-40:
+                return True, True
+    return True, False
+
+
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 200), marks=pytest.mark.long)], ids=str)
+def test_the_checker_accepts_only_factors_that_are_one(seeds):
+    found = {seed: factor_verdicts(seed) for seed in seeds}
+    assert [seed for seed, verdict in found.items() if verdict == (True, True)] == []
+    assert (True, False) in found.values()

@@ -78,6 +78,8 @@ def test_symbols_that_are_only_written_like_integers_are_taken_so_if_need_be():
 def test_points_where_a_term_is_not_finite_are_left_out_but_not_stepped_over():
     assert bd.prove(S(C(n, k)) / (n - 3), 2**n / (n - 3)).status == "proved"
     assert bd.prove(S(C(n, k)) / (n - 3), (2**n + C(n, 4)) / (n - 3)).counterexample.point["n"] == 4
+    assert bd.prove(S(k * C(n, k)) / S(C(n, k)), n / 2).status == "proved"
+    assert bd.prove(S(k * (-1) ** k * C(n, k)) / S((-1) ** k * C(n, k)), 7, assuming=n > 1).status == "undecided"
     nowhere = bd.prove(S(1 / (n - k)), 7)
     assert nowhere.status == "undecided" and "no point at which all its terms are finite" in nowhere.reason
 
@@ -162,6 +164,17 @@ def test_a_series_is_not_proved_where_it_diverges():
     assert bd.prove(S((-1) ** k, oo), sympy.S.Half).status == "undecided"
     claim = bd.prove(S(a / ((a * k + 1) * (a * k + a + 1)), oo), 1)
     assert claim.status == "proved" and "Ne(a, 0)" in claim.statement
+
+
+def test_agreement_at_points_does_not_pass_what_the_prover_doubts():
+    late = Sum(C(n, k), (k, 0, oo)), 2**n + sympy.Piecewise((1, n > 5000), (0, True))
+    assert bd.prove(*late, seconds=2).status == "undecided"
+
+
+def test_special_values_are_sympy_s_own():
+    assert bd.prove(sympy.catalan(n - 1), C(2 * n - 1, n) / (2 * n - 1)).counterexample.point == {"n": 0}
+    prime = sympy.Symbol("p", prime=True)
+    assert bd.prove(sympy.Mod(prime**2 - 2 * prime, 24) * C(prime, 4) * C(4, prime), 0).status != "refuted"
 
 
 def test_time_is_limited_and_progress_is_shown(monkeypatch):

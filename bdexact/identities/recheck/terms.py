@@ -40,10 +40,18 @@ class Terms(Products):
         super().__init__(q, roots)
         self.end = end  # the upper limit of the partial sums that stand for infinite ones
         self.preferred: list[Expr] = []  # where sums should stop, if they can
+        self.known: dict[tuple, list[Term]] = {}
         self.infinite_products: list[tuple[Expr, Expr]] = []
 
     def read(self, expr: Expr, at: Assignment, bounds: Bounds, sign: int = 1) -> list[Term]:
         """The expression, or with sign −1 its reciprocal."""
+        put = frozenset((v, at[v]) for v in expr.free_symbols if v in at)
+        key = (expr, put, frozenset(bounds), sign, height(expr) and tuple(self.preferred))
+        if key not in self.known:
+            self.known[key] = self._read(expr, at, bounds, sign)
+        return self.known[key]
+
+    def _read(self, expr: Expr, at: Assignment, bounds: Bounds, sign: int) -> list[Term]:
         if not expr.has(sympy.Function, sympy.Sum, sympy.Product, sympy.Min, sympy.Max):
             return self._plain(expr, at, bounds, sign)
         if expr.is_Mul:

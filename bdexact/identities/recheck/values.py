@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import sympy
 from sympy import Expr
+from sympy.combinatorics import Permutation
 
 Assignment = Mapping[sympy.Symbol, Expr]
 
@@ -40,6 +41,10 @@ class BasicHypergeometric(Special):
     """(upper, lower, q, z): the basic series, as in Gasper and Rahman."""
 
 
+class Determinant(Special):
+    """Its argument is the tuple of its rows."""
+
+
 class NoValue(Exception):
     """The expression is not finite at the point, or is beyond this evaluator."""
 
@@ -56,6 +61,11 @@ def in_pochhammers(call: Expr) -> Expr | None:
     if isinstance(call, QBinomial):
         top, k, q = call.args
         return QPochhammer(q ** (top - k + 1), q, k) / QPochhammer(q, q, k)
+    if isinstance(call, Determinant):
+        orders = map(Permutation, itertools.permutations(range(len(call.args[0]))))
+        return sympy.Add(
+            *(p.signature() * sympy.Mul(*(row[p(i)] for i, row in enumerate(call.args[0]))) for p in orders)
+        )
     if isinstance(call, sympy.catalan):
         return sympy.binomial(2 * call.args[0], call.args[0]) / (call.args[0] + 1)
     if isinstance(call, sympy.harmonic):
@@ -145,6 +155,8 @@ def value_or_pole(expr: Expr, at: Assignment) -> Expr:
     if isinstance(expr, Hypergeometric | BasicHypergeometric | sympy.hyper):
         upper, lower, rest = ([value(a, at) for a in row] for row in (*expr.args[:2], expr.args[2:]))
         return series_value(upper, lower, rest, at.get(sympy.oo))
+    if isinstance(expr, Determinant):
+        return value(in_pochhammers(expr), at)
     arguments = [part if part is sympy.oo else value(part, at) for part in expr.args]
     if isinstance(expr, QBinomial):
         return value(in_pochhammers(QBinomial(*arguments)), {}) if arguments[1] >= 0 else sympy.S.Zero
