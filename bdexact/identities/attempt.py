@@ -36,7 +36,8 @@ class Attempt:
         self.scopes: list[Scope] = []  # where a counterexample, if there is one, is likeliest
         self.convergence: list[Boolean] = []
         self.theorems: list[str] = []
-        self.is_right_finite = self.has_doubt = False
+        self.is_right_finite = False
+        self.has_doubt = False  # whether, if it is true, it ought to have been proved
         self._cases: list[tuple[Case, _Proved | None]] = []
         self._reader: Reader
 
@@ -57,12 +58,15 @@ class Attempt:
         self.is_right_finite = self.is_as_given and all(len(case.expressions) != 1 for case in cases)
         if all(len(case.expressions) < 2 for case in cases):
             raise Unsupported("as written, the identity has no point at which all its terms are finite")
+        algebra, ring = self._reader.algebra, self._reader.ring
+        sides = (side for case in cases for side in case.expressions)
+        is_finite = not any(self._reader.infinity in algebra.variables_in(side) for side in sides)
+        self.has_doubt = is_finite and all(g.is_Symbol for g in ring.field.generators[ring.first_parameter :])
         search = Search(finder if finder and self._reader is used else Finder(self._reader.algebra))
         try:
             self._cases = [(case, self._prove(search, case) if len(case.expressions) == 2 else None) for case in cases]
         except Remains:
             # Terms with constants such as Γ(a) may yet cancel, by a relation that the prover does not know.
-            ring = self._reader.ring
             places = {place for _, value in search.dead_ends[-1].expression for place in ring.positions(value)}
             self.has_doubt = all(ring.field.generators[p].is_Symbol for p in places if p >= ring.first_parameter)
             raise

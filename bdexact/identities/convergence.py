@@ -127,10 +127,11 @@ class Convergence:
             ):
                 raise Unsupported("a boundary term does not tend to 0")
         for multiple, quotation in limit.quoted:
-            total, value, small = quoted(self.reader, scope, quotation)
-            if end in algebra.variables_in(multiple) or not self._is_small(small, self.small):
+            total, value, small, inside = instance(self.reader, scope, quotation)
+            is_convergent = self._is_small(self.reader.rational(small, inside), self.small)
+            if end in algebra.variables_in(multiple) or not is_convergent:
                 raise Unsupported(f"{theorems.NAMES[quotation.theorem]} does not apply wherever the series converges")
-            parts.append(multiple * (total - value))
+            parts.append(multiple * (self.reader.read(total, inside) - self.reader.read(value, inside)))
         for _, coefficient in (term for part in parts for term in part):
             for factor, _ in self.ring.factor(coefficient.denominator)[1]:
                 places = [p for p in self.ring.positions(self.ring.element(factor)) if p >= self.ring.first_parameter]
@@ -175,8 +176,16 @@ def further_out(reader: Reader, goal: Goal) -> Goal:
     return goal._replace(scope=goal.scope.where(*(form for form in beyond if form.slopes[reader.infinity] > 0)))
 
 
-def quoted(reader: Reader, scope: Scope, quotation: Quotation) -> tuple[Expression, Expression, RationalFunction]:
-    """The theorem's partial sum, its value, and the quantity whose modulus must be below 1."""
+class Instance(NamedTuple):
+    """A theorem's sum, its value and the quantity whose modulus must be below 1, with the scope to read them in."""
+
+    total: Expr
+    value: Expr
+    small: Expr
+    scope: Scope
+
+
+def instance(reader: Reader, scope: Scope, quotation: Quotation) -> Instance:
     ring, write = reader.ring, Writer(reader.algebra)
     names = {symbol: sympy.Dummy() for symbol in ring.variables}
     i, k, stand_ins = sympy.Dummy(), sympy.Dummy(), [sympy.Dummy() for _ in quotation.arguments]
@@ -186,4 +195,4 @@ def quoted(reader: Reader, scope: Scope, quotation: Quotation) -> tuple[Expressi
     first = write.form(quotation.first).xreplace(names)
     total = sympy.Sum(sympy.Product(step, (i, 0, k - first - 1)), (k, first, sympy.oo))
     inside = Scope(scope.region, {names[symbol]: ring.variable(v) for v, symbol in enumerate(ring.variables)})
-    return reader.read(total, inside), reader.read(value, inside), reader.rational(small, inside)
+    return Instance(total, value, small, inside)

@@ -9,7 +9,7 @@ from ..arithmetic.rational import RationalFunction
 from ..core.errors import PoleError, Unsupported
 from ..proofs import theorems
 from .constants import NeedsRoot
-from .convergence import Limit, Quotation, infinite_sums, limit_of, quoted, ratio
+from .convergence import Limit, Quotation, infinite_sums, instance, limit_of, ratio
 from .reading import Reader
 from .relations import Finder, Relations
 from .rules import Goal, summands
@@ -33,7 +33,7 @@ def find_limit(reader: Reader, finder: Finder, goal: Goal) -> Limit:
         else:
             multiple, quotation, antidifference = _match(reader, finder, goal, sums[0], summand)
             limit.quoted.append((multiple, quotation))
-            group -= multiple * quoted(reader, goal.scope, quotation)[0]
+            group -= multiple * _partial_sum(reader, goal, quotation)
         high = min(inner.high for inner in (*sums, *group.sums))
         for inner, body in summands(group, tuple(group.sums)):
             ends.append(algebra.sum(index, high + 1, inner.high, body))
@@ -45,6 +45,11 @@ def find_limit(reader: Reader, finder: Finder, goal: Goal) -> Limit:
     return limit._replace(vanishing=Expression(vanishing))
 
 
+def _partial_sum(reader: Reader, goal: Goal, quotation: Quotation) -> Expression:
+    found = instance(reader, goal.scope, quotation)
+    return reader.read(found.total, found.scope)
+
+
 def _match(
     reader: Reader, finder: Finder, goal: Goal, inner: Sum, summand: Expression
 ) -> tuple[Expression, Quotation, Expression]:
@@ -53,7 +58,7 @@ def _match(
     ((atoms, _),) = summand
     for quotation in _guesses(reader, inner):
         with suppress(Unsupported, PoleError, NeedsCases, NeedsResidues, NeedsRoot, ZeroDivisionError):
-            total = quoted(reader, goal.scope, quotation)[0]
+            total = _partial_sum(reader, goal, quotation)
             bodies = [body for _, body in summands(total, tuple(total.sums))]
             if len(bodies) != 1:
                 continue

@@ -33,7 +33,7 @@ def names(entries, quick=QUICK):
 def test_a_true_identity_is_proved(name):
     left, right, integers, assuming = FINITE[name]
     differences = [
-        differ_at(left, right, at) for at in points([left, right], integers, assuming, 5 - len(integers) // 2 * 2)
+        differ_at(left, right, at) for at in points([left, right], integers, assuming, 5 if len(integers) < 2 else 3)
     ]
     assert False in differences and True not in differences
     claim = bd.prove(left, right, integers, assuming, seconds=SLOW)

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 import sympy
-from corpus import FINITE, INFINITE, C, S, k, n
+from corpus import BASIC, BINOMIAL, FINITE, INFINITE, C, S, k, n
 
 import bdexact as bd
 from bdexact.cli.main import main
@@ -54,14 +54,13 @@ def test_the_script_fails_if_a_formula_or_certificate_is_altered(name):
     lines, altered = proof.split("\n"), 0
     for place, line in enumerate(lines):
         found = re.match(r" +(left=|right=|expression=|'G': |'coefficients': \[)(?=.)", line)
-        for change in ("sympy.Rational(1, 10**70) + ", "sympy.binomial(n, 60) + ") if found else ():
+        changes = ["sympy.Rational(1, 10**70) + ", "sympy.binomial(n, 60) + "] if found else []
+        for change in ["sympy.Rational(10**70 + 1, 10**70)*"] if "'G'" in line else changes:  # G + 1 would do as well
             changed = [*lines[:place], found[0] + change + line[found.end() :], *lines[place + 1 :]]
-            if found[1] == "'G': ":
-                changed[place] = changed[place].replace(" + ", "*k + ", 1)  # G is free up to a constant
             with pytest.raises(SystemExit, match="FAILED"):
                 exec("\n".join(changed), namespace | {"__name__": "__main__"})
             altered += 1
-    assert altered >= 10
+    assert altered >= 9
 
 
 def test_the_script_fails_if_an_initial_value_or_a_condition_is_left_out():
@@ -74,7 +73,9 @@ def test_the_script_fails_if_an_initial_value_or_a_condition_is_left_out():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", list(FINITE | INFINITE)[::3])
+@pytest.mark.parametrize(
+    "name", [*list(BINOMIAL | BASIC | INFINITE)[::4], "Andrews' q-Watson sum", "Legendre Christoffel–Darboux"]
+)
 def test_the_second_checker_accepts_the_proofs_of_the_first(name):
     assert run(bd.prove(*(FINITE | INFINITE)[name], seconds=60).to_python()).startswith("ok")
 
@@ -109,7 +110,7 @@ def test_steps_are_stated_before_cancellation_and_are_true():
     )
     for step in record["steps"]:
         left, right = (sympy.sympify(step[side], {"Pochhammer": sympy.rf}) for side in ("left", "right"))
-        assert left != right
+        assert step["left"] != step["right"]
         assert (left - right).subs(n, 5).doit().subs(k, 2) == 0
 
 

@@ -10,7 +10,8 @@ from sympy.combinatorics import Permutation
 
 Assignment = Mapping[sympy.Symbol, Expr]
 
-DIGITS = 60
+DIGITS = 250  # of the arithmetic, in which much may cancel
+AGREEING_DIGITS = 30
 MOST_TERMS = 1500
 
 
@@ -88,7 +89,7 @@ def endless_sum(terms: Iterable[Expr]) -> Expr:
     total, quiet = sympy.Float(0, DIGITS), 0
     for term in itertools.islice(terms, MOST_TERMS):
         total = (total + term).evalf(DIGITS)
-        quiet = quiet + 1 if abs(term.evalf(5)) <= abs(total) / 10 ** (DIGITS - 20) else 0
+        quiet = quiet + 1 if abs(term.evalf(5)) <= abs(total) / 10 ** (AGREEING_DIGITS + 10) else 0
         if quiet > 40:
             return total
     raise NoValue
@@ -118,7 +119,7 @@ def series_value(upper: list[Expr], lower: list[Expr], rest: list[Expr], last: E
             break
         if j > 120 or not term.is_Rational:
             term, total = term.evalf(DIGITS), total.evalf(DIGITS)
-            if abs(term) < abs(total) / 10 ** (DIGITS - 20):
+            if abs(term) < abs(total) / 10 ** (AGREEING_DIGITS + 10):
                 return total
         total += term
     raise NoValue
@@ -168,4 +169,4 @@ def value_or_pole(expr: Expr, at: Assignment) -> Expr:
 def are_equal(first: Expr, second: Expr) -> bool:
     if first.is_Rational and second.is_Rational:
         return bool(first == second)
-    return bool(abs((first - second).evalf(DIGITS)) <= (abs(first) + abs(second) + 1) / 10 ** (DIGITS // 2))
+    return bool(abs((first - second).evalf(DIGITS)) <= (abs(first) + abs(second) + 1) / 10**AGREEING_DIGITS)
