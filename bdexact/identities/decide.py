@@ -52,7 +52,7 @@ def decide(readings: Sequence[Identity], seconds: float, head_start: HeadStart |
     if decision.status == "proved" or len(readings) == 1 or time.thread_time() - begun > seconds:
         return decision
     weaker = _decide(readings[1], seconds, None)
-    return decision if decision.status == "checked" and weaker.status == "undecided" else weaker
+    return decision if decision.status == weaker.status == "checked" else weaker
 
 
 class _Refuted(Exception):
