@@ -22,6 +22,7 @@ from .documents.tables import probability_table, table, value_table
 from .fitting.fit import fit
 from .fitting.result import Fit
 from .models.identify import identify
+from .models.jackson import al_salam_carlitz_i, big_q_jacobi, big_q_laguerre
 from .models.named import (
     bernoulli_laplace,
     ehrenfest,
@@ -87,7 +88,10 @@ __all__ = [
     "Rates",
     "Recurrence",
     "Report",
+    "al_salam_carlitz_i",
     "bernoulli_laplace",
+    "big_q_jacobi",
+    "big_q_laguerre",
     "closed_form",
     "ehrenfest",
     "families",

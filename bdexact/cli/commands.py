@@ -14,6 +14,7 @@ from ..core.names import match_name
 from ..core.progress import track
 from ..documents import plots
 from ..documents.tables import table, value_table
+from ..models.jackson import JACKSON_MODELS
 from ..models.named import MODELS
 from ..objects.report import findings_of
 from ..objects.subject import system_of
@@ -40,7 +41,9 @@ def list_families(_: Namespace) -> int:
                 Entries(system_of(family), family.title, ["range"]).text("range"),
             ]
         )
-    models = [[name, " ".join(inspect.signature(model).parameters)] for name, model in MODELS.items()]
+    models = [
+        [name, " ".join(inspect.signature(model).parameters)] for name, model in (MODELS | JACKSON_MODELS).items()
+    ]
     notes = (
         "'rates' is any birth and death rates, as formulas in x; N=inf puts them on the half-line.\n"
         "For the limit of long times, give 'bdexact prob' the option --time inf or --steps inf."
@@ -51,14 +54,14 @@ def list_families(_: Namespace) -> int:
 
 def show(arguments: Namespace) -> int:
     style = format_of(arguments, "text", "latex", "markdown")
-    family = subjects.as_family(subjects.one_process(arguments), "show")
+    family = subjects.with_formulas(subjects.one_process(arguments), "show")
     return write(table([family], "all", format=style, **framing_of(arguments)))
 
 
 def verify(arguments: Namespace) -> int:
     style = "json" if arguments.json else format_of(arguments, "text", "json", "latex", "markdown", "python")
     is_one = bool(arguments.words or subjects.processes(arguments))
-    chosen = [subjects.as_family(subjects.one_process(arguments), "verify")] if is_one else with_companions()
+    chosen = [subjects.with_formulas(subjects.one_process(arguments), "verify")] if is_one else with_companions()
     found = [findings_of(family.verify()) for family in track(chosen, "families", len(chosen))]
     if is_one or style != "text":
         write(reports.render(found, style, standalone=arguments.standalone, as_list=not is_one))
@@ -75,7 +78,7 @@ def tabulate(arguments: Namespace) -> int:
     if arguments.values or arguments.digits is not None or arguments.states is not None or style == "csv":
         process = subjects.one_process(arguments)
         return write(value_table(process, states=subjects.states(arguments), digits=digits_of(arguments), **options))
-    chosen = [subjects.as_family(process, "a table of formulas") for process in subjects.processes(arguments)]
+    chosen = [subjects.with_formulas(process, "a table of formulas") for process in subjects.processes(arguments)]
     return write(table(chosen or None, **options))
 
 

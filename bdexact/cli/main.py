@@ -51,6 +51,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         if subject and name != "identify":
             derived = parser.add_argument_group("derived families, applied in this order")
             derived.add_argument("--companion", action="store_true", help="the (-) system")
+            derived.add_argument("--dual", action="store_true", help="degree and state exchanged")
             derived.add_argument("--multi-indexed", metavar="D,...", help="degrees of virtual states, such as 1,3")
             derived.add_argument("--delete-levels", metavar="N,...", help="levels to delete, such as 2,3")
             derived.add_argument("--reflected", action="store_true", help="the states in reverse order")

@@ -8,15 +8,19 @@ from typing import Any
 
 from ..arithmetic.reading import read_integer
 from ..catalogue import families
+from ..core import limits
 from ..core.errors import InputError, brief
 from ..core.names import match_name
+from ..models.jackson import JACKSON_MODELS
 from ..models.named import MODELS
 from ..objects.chain import Chain
 from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.rates import Rates
+from ..objects.two_half_lines import TwoHalfLines
 
 _BUILDERS: dict[str, Callable[..., Process]] = {cls.name: cls for cls in families()} | MODELS | {"rates": Rates}
+_BUILDERS |= JACKSON_MODELS
 
 
 def split_words(words: Sequence[str]) -> list[tuple[str, dict[str, str]]]:
@@ -53,6 +57,8 @@ def _build(typed: str, given: dict[str, str], arguments: Namespace) -> Process:
         if (companion := as_family(process, "--companion").companion) is None:
             raise InputError(f"{name} has one set of eigenvectors, and so no companion")
         process = companion
+    if arguments.dual:
+        process = with_formulas(process, "--dual").dual()
     if arguments.multi_indexed is not None:
         process = as_family(process, "--multi-indexed").multi_indexed(arguments.multi_indexed.split(","))
     if arguments.delete_levels is not None:
@@ -61,7 +67,13 @@ def _build(typed: str, given: dict[str, str], arguments: Namespace) -> Process:
 
 
 def as_family(process: Process, purpose: str) -> Family:
-    if not isinstance(process, Family):
+    if isinstance(found := with_formulas(process, purpose), TwoHalfLines):
+        raise InputError(f"{purpose} does not apply to a process on two half-lines")
+    return found
+
+
+def with_formulas(process: Process, purpose: str) -> Family | TwoHalfLines:
+    if not isinstance(process, Family | TwoHalfLines):
         raise InputError(f"{purpose} needs a family with formulas, not rates; 'bdexact identify' may find one")
     return process
 
@@ -69,7 +81,11 @@ def as_family(process: Process, purpose: str) -> Family:
 def processes(arguments: Namespace) -> list[Process]:
     groups = split_words(arguments.words)
     if not groups and (
-        arguments.companion or arguments.reflected or arguments.multi_indexed or arguments.delete_levels
+        arguments.companion
+        or arguments.dual
+        or arguments.reflected
+        or arguments.multi_indexed
+        or arguments.delete_levels
     ):
         raise InputError("name the family to derive from; 'bdexact list' shows them")
     return [_build(name, given, arguments) for name, given in groups]
@@ -100,7 +116,7 @@ def start(arguments: Namespace) -> str | dict[int, str]:
     if ":" not in arguments.start:
         return arguments.start
     pairs = [pair.split(":") for pair in arguments.start.split(",")]
-    weights = {read_integer(pair[0], "start"): pair[-1] for pair in pairs if len(pair) == 2}
+    weights = {read_integer(pair[0], "start", -limits.LATTICE): pair[-1] for pair in pairs if len(pair) == 2}
     if len(weights) < len(pairs):
         raise InputError(f"--start {brief(arguments.start)} must list each state once, as in 0:1/2,4:1/2")
     return weights
@@ -109,5 +125,5 @@ def start(arguments: Namespace) -> str | dict[int, str]:
 def states(arguments: Namespace) -> Sequence[Any] | None:
     if arguments.states is None or ".." not in arguments.states:
         return arguments.states and arguments.states.split(",")
-    first, last = (read_integer(end, "an end of --states") for end in arguments.states.split("..", 1))
+    first, last = (read_integer(end, "an end of --states", -limits.LATTICE) for end in arguments.states.split("..", 1))
     return range(first, last + 1)

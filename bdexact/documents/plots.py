@@ -11,12 +11,13 @@ from ..core.errors import BDExactError, InputError, brief
 from ..core.names import match_name
 from ..core.progress import track
 from ..objects.chain import Chain, clock_of
-from ..objects.family import Family
+from ..objects.chain_base import ChainBase
 from ..objects.process import Process
 from ..objects.subject import system_of
 from ..output.entries import Entries
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate
+from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_states
 from ..questions.distances import DISTANCES
 from .tables import read_times
@@ -53,16 +54,17 @@ def require_matplotlib() -> Any:
 
 def _process(subject: Any) -> Process:
     require_matplotlib()
-    process = subject.process if isinstance(subject, Chain) else subject
+    process = subject.process if isinstance(subject, ChainBase) else subject
     if not isinstance(process, Process):
         raise InputError(f"{brief(subject)} is not a family, Rates or a chain")
     return process
 
 
 def _states(process: Process, states: Any, what: str = "states") -> list[int]:
-    return read_states(
-        range(_HALF_LINE_STATES) if states is None and process.N is None else states, system_of(process), what
-    )
+    system = system_of(process)
+    first = -_HALF_LINE_STATES // 2 if system.has_negative_states and what == "states" else 0
+    usual = range(first, first + _HALF_LINE_STATES) if process.N is None else None
+    return read_states(usual if states is None else states, system, what)
 
 
 def _floats(process: Process, value: Callable[[Evaluator, int], Number], indices: Iterable[int]) -> list[float]:
@@ -86,7 +88,10 @@ def _draw(
     for label, values, style in curves:
         options: dict[str, Any] = {"marker": "o" if len(values) <= _MARKED else "", "markersize": 4, "label": label}
         ax.plot(abscissae, values, **options | style)
-    given = Entries(system_of(process), process.title, ()).text("where") if isinstance(process, Family) else ""
+    if min(abscissae) < 0 <= max(abscissae):  # a wall, since the states −1 and 0 are not neighbours
+        ax.axvspan(-0.85, -0.15, color="0.85", linewidth=0, zorder=3)
+    system = system_of(process)
+    given = Entries(system, process.title, ()).text("where") if isinstance(system, FormulaSystem) else ""
     ax.set_title(
         process.title + (f"\n{textwrap.shorten(given, 70)}" if given else ""), fontsize="medium", parse_math=False
     )
@@ -155,10 +160,11 @@ def plot_evolution(chain: Chain, *, start: Any, times: Any, states: Any = None, 
     process, read = _process(chain), read_times(chain, times)
     if states is None and process.N is None:
         laws = [chain.distribution(start=start, time=time, digits=4) for time in read]
+        shown = laws[0].states
         visible = [x for law in laws for x, p in law.items() if p > _VISIBLE]
-        visible += [x for x, p in enumerate(_stationary(process, laws[0].states) or ()) if p > _VISIBLE]
+        visible += [x for x, p in zip(shown, _stationary(process, shown) or (), strict=False) if p > _VISIBLE]
         last = max(visible, default=_HALF_LINE_STATES)
-        states = range(last + 2)
+        states = range(min([0, *visible]), last + 2)
     listed, letter = _states(process, states), "t" if clock_of(chain).step is None else r"\ell"
     colours = require_matplotlib().colormaps["viridis"]
     curves: list[Curve] = [

@@ -11,12 +11,15 @@ from ..catalogue import family as family_by_name
 from ..catalogue import with_companions
 from ..core.errors import InputError, brief
 from ..objects.chain import Chain, clock_of
+from ..objects.chain_base import ChainBase
 from ..objects.distribution import Distribution
 from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.subject import system_of
+from ..objects.two_half_lines import TwoHalfLines
 from ..output.entries import COLUMNS, LABELS, Entries, Label, entry_names, read_columns
 from ..output.frames import Frame, read_format, read_frame
+from ..output.joined import labelled
 from ..output.notation import LATEX, TEXT
 from ..output.numbers import FORMATS, render
 from ..output.tables import render_formulas
@@ -63,21 +66,21 @@ def table(
     style = read_format(format, ("latex", "markdown", "text"), standalone)
     frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
     names = entry_names(read_columns(columns, COLUMNS))
-    rows = [Entries(system_of(family), family.title, names) for family in _read_families(families)]
+    rows = [Entries(*row, names) for each in _read_families(families) for row in labelled(system_of(each), each.title)]
     shown = [name for name in names if any(name in row.columns for row in rows)]
     if not shown and names == entry_names(["recurrence"]):
         raise InputError(f"{rows[0].title} has no recurrence: its eigenvectors are not one series in powers of η")
     return render_formulas(rows, shown, frame)
 
 
-def _read_families(families: Any) -> list[Family]:
+def _read_families(families: Any) -> Sequence[Family | TwoHalfLines]:
     if families is None:
         return with_companions()
     listed = list(families) if isinstance(families, Iterable) and not isinstance(families, str) else [families]
     read = [
         family_by_name(item) if isinstance(item, str) else item() if _is_family_class(item) else item for item in listed
     ]
-    if not read or not all(isinstance(item, Family) for item in read):
+    if not read or not all(isinstance(item, Family | TwoHalfLines) for item in read):
         raise InputError(f"{brief(families)} is not a list of families or their names; for Rates, use value_table")
     return read
 
@@ -115,7 +118,7 @@ def value_table(
         raise InputError(f"{brief(process)} is not a family or Rates")
     style = _read_style(format, standalone, digits)
     frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
-    names = read_columns(columns, [name for name in _COLUMNS if name != "eta" or isinstance(process, Family)])
+    names = read_columns(columns, [name for name in _COLUMNS if name != "eta" or hasattr(process, "eta")])
     if columns is _USUAL_COLUMNS and not _has_one_equilibrium(process):
         names.remove("stationary")
     listed = read_states(states, system_of(process))
@@ -176,7 +179,7 @@ def _printable(value: Any) -> sympy.Expr:
 
 
 def read_times(chain: Any, times: Any) -> list[sympy.Expr]:
-    if not isinstance(chain, Chain):
+    if not isinstance(chain, ChainBase):
         raise InputError(f"{brief(chain)} is not a chain; call .continuous() or .discrete() first")
     listed = list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
     if not listed:

@@ -11,6 +11,7 @@ import sympy
 from ..arithmetic.reading import read_number
 from ..core.errors import BDExactWarning, InputError, brief
 from ..objects.chain import Chain, clock_of
+from ..objects.chain_base import ChainBase
 from ..objects.discrete import DiscreteChain
 from ..objects.family import Family
 from ..objects.process import Process
@@ -31,6 +32,8 @@ class Model:
     """A chain in symbols, and what has been observed of it."""
 
     def __init__(self, given: Any, times: Any, states: Any) -> None:
+        if isinstance(given, Process | ChainBase) and system_of(given).has_negative_states:
+            raise InputError("a process on two half-lines cannot be fitted, since its states are not counts")
         if not isinstance(given, Process | Chain):
             raise InputError(f"the model must be a process or a chain with symbols left in it, not {brief(given)}")
         with warnings.catch_warnings(action="ignore", category=BDExactWarning):  # the fitted chain gives its own

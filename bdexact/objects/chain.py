@@ -2,6 +2,7 @@
 
 from ..engines.clocks import Clock
 from ..output.sheets import notebook_chain
+from .chain_base import ChainBase
 from .chain_data import Data
 from .chain_equilibrium import Equilibrium
 from .chain_hitting import Hitting
@@ -22,5 +23,5 @@ class Chain(Laws[Held], Spectra[Held], Equilibrium[Held], Hitting[Held], Paths[H
         return notebook_chain(self._system, f"{self.process.title}, {self._kind}", self._clock.step)
 
 
-def clock_of(chain: Chain) -> Clock:
+def clock_of(chain: ChainBase) -> Clock:
     return chain._clock

@@ -29,9 +29,17 @@ class _MissingState(InputError, IndexError):
 
 
 class Distribution(Sequence[Value]):
-    """Probabilities, indexed by state. Iteration follows ``states``."""
+    """Probabilities, indexed by state. Iteration follows ``states``.
 
-    def __init__(self, states: Sequence[int], probabilities: Sequence[Value], left_out: Callable[[], Value]) -> None:
+    A negative index counts from the end, unless the states are ``signed``, as they are on two half-lines.
+    """
+
+    _signed = False
+
+    def __init__(
+        self, states: Sequence[int], probabilities: Sequence[Value], left_out: Callable[[], Value], signed: bool = False
+    ) -> None:
+        self._signed = signed
         self.states = tuple(states)
         self._by_state = dict(zip(states, probabilities, strict=True))
         self._left_out = left_out
@@ -42,7 +50,7 @@ class Distribution(Sequence[Value]):
         return self._left_out()
 
     def __reduce__(self) -> Recipe:
-        return public(Distribution), (self.states, list(self), self._left_out)
+        return public(Distribution), (self.states, list(self), self._left_out, self._signed)
 
     def items(self) -> Iterator[tuple[int, Value]]:
         return iter(self._by_state.items())
@@ -86,14 +94,18 @@ class Distribution(Sequence[Value]):
     def __getitem__(self, state: slice | list[int] | tuple[int, ...] | range | Array) -> list[Value]: ...
 
     def __getitem__(self, state: Any) -> Value | list[Value]:
+        if isinstance(state, slice) and self._signed:
+            lowest = min(self.states)
+            first, stop = (None if end is None else max(end - lowest, 0) for end in (state.start, state.stop))
+            chosen = range(lowest, max(self.states) + 1)[first : stop : state.step]
+            return [self._by_state[s] for s in chosen if s in self._by_state]
         if isinstance(state, slice):
             return [self._by_state[s] for s in range(max(self.states) + 1)[state] if s in self._by_state]
         if isinstance(state, list | tuple | range) or getattr(state, "shape", ()) != ():
             return [self[one] for one in state]
-        state = (
-            read_integer(state, "the state", least=-len(self), limit=limits.STEPS) if type(state) is not int else state
-        )
-        if -len(self) <= state < 0:
+        least = -limits.LATTICE if self._signed else -len(self)
+        state = state if type(state) is int else read_integer(state, "the state", least, limits.STEPS)
+        if least <= state < 0 and not self._signed:
             state = self.states[state]
         if state not in self._by_state:
             raise _MissingState(f"state {brief(state)} is not among the states computed; ask for it with states=")

@@ -22,6 +22,7 @@ from ..core.pickling import Recipe, by_keywords
 from ..core.symbols import n
 from ..processes import deformations
 from ..processes.definition import INDICES_OF, SCALED, Definition, Formulas, read_definition
+from ..processes.duality import dual_system, joined_system
 from ..processes.evaluation import Evaluator, evaluate_each
 from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_index
@@ -45,6 +46,7 @@ from .evaluators import index, state
 from .process import Process
 from .recurrence import Recurrence
 from .report import Claim, Report
+from .two_half_lines import TwoHalfLines
 
 _MINUS = " (−)"
 
@@ -74,6 +76,7 @@ class Family(Process):
     _established: ClassVar[bool] = False
     _system: FormulaSystem
     _class_name: str  # of the family that this one is derived from
+    _original: Family | None = None  # the family that this one is the dual of
 
     __signature__ = signatures.Signature(lambda cls: _ranges_of(cls))
 
@@ -277,6 +280,25 @@ class Family(Process):
         """The same process with the states in reverse order: the paper's dual system J L J."""
         return self._deformed(deformations.reflected(self._system, self.title))
 
+    def dual(self) -> Family | TwoHalfLines[Family]:
+        """Degree and state exchanged: the rates are A_x and C_x, and E and η change places.
+
+        With two sets of eigenvectors it is a process on two half-lines. The paper's "dual system" is ``reflected()``.
+
+        >>> import bdexact as bd
+        >>> bd.DualHahn().dual().birth(bd.x)
+        (N - x)*(a + x)
+        """
+        if self._original is not None:
+            return self._original
+        title, step = f"dual of {self.title}", methodcaller("dual")
+        if self._system.second_set:
+            system = joined_system(self._system, self.title)
+            return TwoHalfLines(system, title, self, f"{self!r}.dual()", (step, (self,)))
+        dual = self._derived(dual_system(self._system, self.title), title, f"{self.name}.dual()", step, Family)
+        dual._store(_original=self)
+        return dual
+
     def delete_levels(self, levels: Iterable[int]) -> Family:
         """The Krein–Adler transform that lacks the given levels, and on a finite lattice as many states."""
         return self._deformed(deformations.delete_levels(self._system, self.title, levels))
@@ -286,6 +308,8 @@ class Family(Process):
         return self._deformed(deformations.multi_indexed(self._system, self.title, degrees))
 
     def __repr__(self) -> str:
+        if self._original is not None:
+            return f"{self._original!r}.dual()"
         given = {name: value for name, value in self.parameters.items() if value != sympy.Symbol(name)}
         given |= {} if self.scale == 1 else {"scale": self.scale}
         shown = (brief(v) if v.is_Integer or v.free_symbols else repr(brief(v)) for v in given.values())

@@ -23,10 +23,10 @@ _USE_THE_SERIES = ("normalisation", "degree", "difference_equation", "recurrence
 _WRITTEN_WITH = {Hypergeometric: Pochhammer, BasicHypergeometric: QPochhammer, QBinomial: QPochhammer}
 
 
-def appendix(reports: Sequence[Findings], standalone: bool) -> str:
+def appendix(reports: Sequence[Findings], standalone: bool, ending: Sequence[str] = ()) -> str:
     page, shown = page_width(standalone), {report.system for report in reports}
     sections = [part for report in reports for part in _sections(report, shown, page)]
-    parts = [r"\begin{sloppypar}", *_preamble(reports), *sections, r"\end{sloppypar}"]
+    parts = [r"\begin{sloppypar}", *_preamble(reports), *sections, *ending, r"\end{sloppypar}"]
     return latex_document("\n\n".join(parts), standalone)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from ..processes.definition import INDICES_OF, Formulas
+from ..processes.duality import JoinedSystem
 from ..processes.formula_system import FormulaSystem
 from ..proofs.dependence import support
 from ..proofs.verdicts import Findings, Verdict
@@ -16,11 +17,14 @@ from .document import markdown_math, markdown_table, text_table
 from .entries import Entries
 from .escape import markdown_text, terminal_text
 from .family_script import script
+from .joined import render_joined
 from .notation import LATEX, number_text
 from .wording import statement
 
 
 def render(reports: Sequence[Findings], style: str, *, standalone: bool = False, as_list: bool = False) -> str:
+    if style != "text" and len(reports) == 1 and isinstance(reports[0].system, JoinedSystem):
+        return render_joined(reports[0], style, standalone, render)
     if style == "json":
         records = list(map(_record, reports))
         whole = {"ok": all(report.ok for report in reports), "reports": records}
@@ -118,6 +122,8 @@ def _record(report: Findings) -> dict[str, Any]:
 
 def claim_json(report: Findings) -> str:
     """A report's one claim, with its family and with the claims that it rests on."""
+    if isinstance(report.system, JoinedSystem):
+        return render([report], "json")
     (claim,), verifier = report.claims, verifier_of(report.system)
     record = _claim_record(claim, verifier)
     premises = {name: _claim_record(verifier.claim(name), verifier) for name in record["rests_on"]}
@@ -153,6 +159,7 @@ def _markdown(report: Findings) -> str:
 
 
 def claim_markdown(claim: Verdict, system: FormulaSystem | None) -> str:
+    system = None if isinstance(system, JoinedSystem) else system  # its statements are in words
     stated = markdown_text(claim.statement) if system is None else markdown_math([statement(claim, system)])
     verdict = f"**{markdown_text(claim.name)}**: {stated}, {_status(claim)} ({markdown_text(claim.reason)})"
     return "\n\n".join(filter(None, [verdict, _certificate(claim)]))

@@ -116,6 +116,7 @@ class Formulas:
     is_classical: bool = True  # whether P̌_n is claimed to be a polynomial of degree n in η
     established: bool = False  # proved by the project's tests, so chains need not verify it first
     established_as_pair: bool = False  # the same for two sets, where it counts only if both have it
+    is_dual: bool = False  # then η is another family's E, which need not have one of the standard forms
 
     def __getitem__(self, name: str) -> sympy.Expr:
         if name not in self._expanded:

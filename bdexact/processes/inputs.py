@@ -38,6 +38,10 @@ def read_index(value: Any, what: str, system: System) -> int | sympy.Expr:
         index = index.xreplace({N: last} if last.is_number else declared_symbols([last]))
     if index.free_symbols:
         return index
+    if system.has_negative_states and what not in ("n", "level"):
+        if not index.is_Integer:
+            raise InputError(f"{what} = {brief(index)} is off the lattice; it must be an integer")
+        return read_integer(index, what, least=-limits.LATTICE)
     if not index.is_Integer or index < 0 or (isinstance(system.last, int) and index > system.last):
         lattice = "0, 1, 2, ..." if system.last is None else f"0..{system.last}"
         raise InputError(f"{what} = {brief(index)} is off the lattice; it must be one of the integers {lattice}")

@@ -39,6 +39,8 @@ class LinearRates(NamedTuple):
 class System(ABC):
     """Subclasses are frozen dataclasses, so that processes and chains are hashable and picklable."""
 
+    has_negative_states = False  # only a process on two half-lines has
+
     @property
     @abstractmethod
     def last(self) -> Any:

@@ -59,6 +59,8 @@ class Verifier:
             left_out |= {"coordinate", "degree", "recurrence"}
         elif recurrence_of(self.formulas) is None:
             left_out.add("recurrence")
+        if self.formulas.is_dual and not self.claim("coordinate").ok:
+            left_out.add("coordinate")
         yield from (self.claim(name) for name in self.plans if name not in left_out)
         yield from self._mirror_claim()
 

@@ -1,0 +1,187 @@
+"""The dual of a family with two sets of eigenvectors: a process on two half-lines that meet at infinity."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from operator import methodcaller
+from typing import Any, Generic, NoReturn, Self
+
+import sympy
+
+from ..arithmetic.digits import Digits
+from ..core import limits
+from ..core.errors import InputError
+from ..core.pickling import Recipe
+from ..engines.clocks import Clock
+from ..output.joined import labelled
+from ..output.sheets import notebook_sheet
+from ..processes.duality import JoinedSystem
+from ..processes.evaluation import evaluate
+from ..processes.inputs import read_start, read_states
+from ..proofs.duality import eta_increases, joined_verdicts
+from ..proofs.verify import require_solution
+from ..questions.joined import JoinedLaw
+from .aliases import Array, Initial, Scalars, Selection, Value, Values
+from .arrays import Grid, numbers
+from .chain_laws import Laws
+from .continuous import ContinuousChain
+from .distribution import Distribution
+from .evaluators import state, values_at
+from .process import Process
+from .report import Claim, Report
+from .subject import Held
+
+_NO_STEPS = "the rates grow without bound, so no step is short enough, and there is no discrete time"
+_NO_PATHS = "the chain makes infinitely many jumps on its way to the other half, so no path can be drawn jump by jump"
+_NO_MATRIX = "the halves are joined by a condition at infinity, which no matrix of rates shows"
+_NO_PASSAGES = "a passage may lead through infinity, which the rates alone do not describe"
+_NOT_OFFERED = "bdexact has the method only for chains on the states 0, 1, 2, ..."
+_REASONS = {"sample": _NO_PATHS, "matrix": _NO_MATRIX, "spectral": _NO_MATRIX, "mirrored": _NO_MATRIX}
+_REASONS |= dict.fromkeys(("hitting", "return", "escape"), _NO_PASSAGES)
+
+
+def _refusal(name: str, reason: str) -> Callable[..., NoReturn]:
+    def refuse(*_: Any, **__: Any) -> NoReturn:
+        raise InputError(f"there is no {name} on two half-lines: {reason}")
+
+    refuse.__doc__ = f"Refused: {reason}."
+    return refuse
+
+
+class TwoHalfLines(Process, Generic[Held]):
+    """The state m ≥ 0 is level m of the first set, and the state −1−m is level m of the second.
+
+    A birth moves away from the pair 0, −1, and a death towards it. The halves meet only at infinity.
+
+    >>> import bdexact as bd
+    >>> process = bd.QCharlier(a=2, q="1/2").dual()
+    >>> process.birth(-1), process.death(-1), process.eigenvalue(2)
+    (1, 0, 3)
+    """
+
+    _system: JoinedSystem
+    _original: Held
+    _call: str
+
+    def __init__(self, system: JoinedSystem, title: str, original: Held, call: str, recipe: Recipe) -> None:
+        self._store(_system=system, title=title, _original=original, _call=call, _recipe=recipe)
+
+    @property
+    def parameters(self) -> dict[str, sympy.Expr]:
+        """The value of each parameter, or its symbol where it was left out."""
+        return {symbol.name: value for symbol, value in self._system.values.items()}
+
+    def eta(self, x: Scalars, *, digits: Digits = None) -> Values:
+        """The coordinate in which P̌_n is a polynomial: the original's E(m) at the state m, and E′(m) at −1−m."""
+        return self._evaluate("eta", digits, x=x)
+
+    def dual(self) -> Held:
+        """The family with two sets of eigenvectors that this is the dual of."""
+        return self._original
+
+    def verify(self) -> Report[Self]:
+        """Prove the identities on both halves, from those of the two sets."""
+        return Report(self, tuple(map(Claim.of, joined_verdicts(self._system))))
+
+    def _require_solution(self) -> None:
+        original = self._system.original
+        require_solution(original, self.title)
+        if not (original.formulas.established_as_pair or eta_increases(self._system)):
+            raise InputError(f"{self.title} is not known to be solved by its formulas: η is not shown to increase")
+
+    def continuous(self) -> TwoHalfLinesChain:  # type: ignore[override]
+        """The chain in continuous time. It reaches infinity in finite time, and comes back on either half."""
+        self._require_solution()
+        return TwoHalfLinesChain(self)
+
+    discrete, max_step = _refusal("discrete()", _NO_STEPS), _refusal("max_step()", _NO_STEPS)
+    matrix = _refusal("matrix()", _NO_MATRIX)
+    spectral_representation = _refusal("spectral_representation()", _NO_MATRIX)
+    reflected = _refusal("reflected()", "they have no last state; the dual of the companion has the halves exchanged")
+    delete_levels, multi_indexed = _refusal("delete_levels()", _NOT_OFFERED), _refusal("multi_indexed()", _NOT_OFFERED)
+
+    def __repr__(self) -> str:
+        return self._call
+
+    def _repr_latex_(self) -> str:
+        return r"$\qquad$".join(notebook_sheet(*half) for half in labelled(self._system, self.title))
+
+
+class TwoHalfLinesChain(Laws[TwoHalfLines]):
+    """Continuous time on two half-lines. Its questions are asked as those of any chain are."""
+
+    def __init__(self, process: TwoHalfLines) -> None:
+        self._store(process=process, _clock=Clock(), _recipe=(methodcaller("continuous"), (process,)))
+
+    def _joined_laws(self, start: Initial) -> Callable[[sympy.Expr], JoinedLaw]:
+        return partial(JoinedLaw, self.process._system, read_start(start, self._system))
+
+    def _laws(self, start: Initial) -> NoReturn:
+        raise InputError(f"there are no moments or expectations on two half-lines: {_NOT_OFFERED}")
+
+    def _transitions(self, block: list[int], time: sympy.Expr, digits: Digits) -> list[Value]:
+        columns = [self._joined_laws(origin)(time).at(block, digits) for origin in block]
+        return [entry for row in zip(*columns, strict=True) for entry in row]
+
+    def probability(self, *, start: Initial, end: Scalars, time: Scalars, digits: Digits = None) -> Values:
+        """P(end, start; time). Arrays as ``end`` and ``time`` broadcast.
+
+        >>> import bdexact as bd
+        >>> chain = bd.big_q_jacobi(a="2/3", b="3/5", c="-4/7", q="1/2").continuous()
+        >>> chain.probability(start=1, end=-1, time="1/2", digits=20)
+        0.053651528224236607923
+        """
+        grid, law = Grid(self._times(time), state("end", end, self._system)), self._joined_laws(start)
+        asked = [(law(time), [end for _, end in points]) for time, points in grid.groups.items()]
+        return grid.answer(lambda digits: [p for law, ends in asked for p in law.at(ends, digits)], digits)
+
+    def distribution(  # type: ignore[override]
+        self, *, start: Initial, time: Scalars, states: Selection = None, digits: Digits = None
+    ) -> Distribution | Array:
+        """P(x; time) at ``states``: by default those of both halves that have all but 10^(−digits) of the mass."""
+        grid, initial = Grid(self._times(time)), read_start(start, self._system)
+        laws = list(map(self._joined_laws(initial), grid.groups))
+        if states is None and digits is not None:
+            states = max((law.bulk(digits) for law in laws), key=len, default=[0])
+        listed = read_states(states, self._system)
+        limits.require_within(len(laws) * len(listed), limits.MATRIX_ENTRIES, "the number of probabilities")
+
+        def distribution(law: JoinedLaw) -> Distribution:
+            outside = methodcaller("probability_outside", start=initial, states=listed, time=law.time, digits=digits)
+            return Distribution(listed, numbers(partial(law.at, listed), digits), partial(outside, self), signed=True)
+
+        return grid.arrange(list(map(distribution, laws)))
+
+    def probability_outside(self, *, start: Initial, states: Selection, time: Scalars, digits: Digits = None) -> Values:
+        """1 − Σ P(x; time) over ``states``, with all its digits however small it is."""
+        listed, law = read_states(states, self._system), self._joined_laws(start)
+        return Grid(self._times(time)).each(lambda time, digits: law(time).left_out(listed, digits), digits)
+
+    def stationary(self, x: Scalars, *, digits: Digits = None) -> Values:
+        """π(x), which is also the limit of P(x; time) from any start."""
+        return self.process.stationary(x, digits=digits)
+
+    limit = stationary
+
+    def eigenvalue(self, n: Scalars, *, digits: Digits = None) -> Values:
+        """−E(n), the n-th eigenvalue of the generator."""
+        return values_at(self._system, lambda at, level: -at("eigenvalue", level), digits, n=n)
+
+    def spectral_gap(self, *, absolute: bool = False, digits: Digits = None) -> Value:
+        """E(1), the least positive eigenvalue. ``absolute`` makes no difference in continuous time."""
+        return self.process.eigenvalue(1, digits=digits)
+
+    def relaxation_time(self, *, digits: Digits = None) -> Value:
+        """The reciprocal of the spectral gap."""
+        return evaluate(self._system, lambda at: [1 / at("eigenvalue", 1)], digits)[0]
+
+    def __getattr__(self, name: str) -> Callable[..., NoReturn]:
+        """Whatever else can be asked of an ordinary chain is refused, with the reason."""
+        if name.startswith("_") or not hasattr(ContinuousChain, name):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        reason = next((reason for word, reason in _REASONS.items() if word in name.split("_")), _NOT_OFFERED)
+        return _refusal(f"{name}()", reason)
+
+    def __repr__(self) -> str:
+        return f"{self.process!r}.continuous()"

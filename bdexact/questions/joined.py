@@ -1,0 +1,78 @@
+"""The law of a chain on two half-lines. Only the spectral sum knows how the halves join, so it is the one engine."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from flint import arb
+
+from ..arithmetic.digits import (
+    AS_FOR_DOUBLES,
+    Digits,
+    Enclosure,
+    bits_for,
+    certify,
+    certify_constant,
+    require_numbers,
+    wants_doubles,
+)
+from ..arithmetic.reading import read_integer
+from ..core import limits
+from ..core.balls import working_precision
+from ..engines.clocks import Clock
+from ..engines.closed_forms import exact_columns
+from ..engines.spectral import SpectralSum
+from ..processes.duality import JoinedSystem
+from ..processes.evaluation import Evaluator, evaluate_each
+from ..processes.inputs import Start
+
+_FIRST_DEPTH = 16  # states of each half, where the search for the bulk begins
+
+
+@dataclass(frozen=True)
+class JoinedLaw:
+    system: JoinedSystem
+    start: Start
+    time: sympy.Expr
+
+    def _require_numbers(self) -> None:
+        require_numbers(self.system.symbols | sympy.Tuple(self.time, *self.start.values()).free_symbols)
+
+    def _balls(self, states: Sequence[int]) -> list[arb]:
+        if self.time is sympy.oo:
+            return self.system.stationary(states)
+        return SpectralSum(self.system, Clock(), self.start, self.time, spend=lambda _: None)(states)
+
+    def at(self, states: Sequence[int], digits: Digits) -> list[Any]:
+        if self.time is sympy.oo:
+            return evaluate_each(self.system, Evaluator.stationary, [(state,) for state in states], digits)
+        if digits is None:
+            return exact_columns(self.system, Clock(), [self.start], states, self.time)[0]
+        self._require_numbers()
+        if self.time == 0:
+            return [certify_constant(value, digits) for value in self.at(states, None)]
+        return certify(lambda: self._balls(states), digits)
+
+    def left_out(self, states: Sequence[int], digits: Digits) -> Any:
+        if digits is None or self.time == 0:
+            exact = 1 - sympy.Add(*self.at(states, None))
+            return exact if digits is None else certify_constant(exact, digits)
+        self._require_numbers()
+        return certify(lambda: [1 - sum(self._balls(states), arb(0))], digits)[0]
+
+    def bulk(self, digits: Digits) -> range:
+        """As many states of each half as leave out less than 10^(−digits)."""
+        wanted = AS_FOR_DOUBLES if wants_doubles(digits) else digits
+        count = read_integer(wanted.digits if isinstance(wanted, Enclosure) else wanted, "digits", 1, limits.DIGITS)
+        bits, depth = bits_for(digits), _FIRST_DEPTH + max(map(abs, self.start))
+        while True:
+            limits.require_within(2 * depth, limits.LISTED_STATES, "the number of states", "pick some with states=")
+            balls = self.at(range(-depth, depth), Enclosure(count + 2))
+            with working_precision(bits):
+                left, bound = arb(1), arb(10) ** -count
+                for place in range(depth):
+                    left -= balls[depth + place] + balls[depth - 1 - place]
+                    if left < bound:
+                        return range(-1 - place, place + 1)
+            depth *= 2
