@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import sympy
 from sympy import Expr, Ge, Gt
+from sympy.core.assumptions import common_assumptions
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ..arithmetic.field import tidy
@@ -19,12 +21,13 @@ from .region import I, J, Region, Span, region
 from .witnesses import witness
 
 _LARGEST_POWER = 40  # a larger N is not put into a sign test, where it would be a degree
+_UNKNOWN = (AppliedUndef, sympy.Indexed)
 
 Given = tuple[tuple[sympy.Symbol, Expr], ...]
 
 
 class _Own(sympy.Symbol):
-    """A user's symbol, kept apart from the parameter or index that has the same name."""
+    """A user's symbol, kept apart from the parameter or index that has the same name, or an unknown value."""
 
 
 class Scope:
@@ -34,6 +37,7 @@ class Scope:
         taken = {k, N} | system.values.keys()
         clashing = {symbol for symbol in taken & system.symbols if system.values.get(symbol) != symbol}
         apart = {symbol: _Own(symbol.name) for symbol in clashing}
+        apart |= _unknown_values(sympy.Tuple(*system.constants))
         self.own_symbols = {ours: theirs for theirs, ours in apart.items()}
         self.system = _with_symbols_replaced(system, apart)  # putting its values in twice does no harm
         self.left_out = [symbol for symbol, _, _ in system.formulas.ranges if system.values[symbol] == symbol]
@@ -175,6 +179,13 @@ class Scope:
             return None
         failures = {side: first_failure(side * gap, system.values, 0, system.last - 1, index=index) for side in (1, -1)}
         return next((side for side, failure in failures.items() if failure is None), None)
+
+
+def _unknown_values(given: sympy.Tuple) -> dict[Expr, sympy.Symbol]:
+    """A symbol for each of f(s), f′(s) and P[1], which may be any number. One that moves with a bound index is not."""
+    unknown = (part for part in given.atoms(AppliedUndef, sympy.Derivative, sympy.Indexed) if part.has(*_UNKNOWN))
+    bound = {index for part in given.atoms(sympy.Sum, sympy.Product, sympy.Integral) for index in part.variables}
+    return {part: _Own(str(part), **common_assumptions([part])) for part in unknown if not part.has(*bound)}
 
 
 def _with_symbols_replaced(system: FormulaSystem, replacements: dict[sympy.Symbol, Expr]) -> FormulaSystem:

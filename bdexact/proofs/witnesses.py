@@ -37,7 +37,7 @@ def witness(
         if count.is_number and not (count.is_Integer and count >= 0):
             return None
         if place == len(symbols):
-            return {}
+            return {} if count.is_number and all(margin.is_number for margin in margins) else None
         symbol, margins = symbols[place], [margin for margin in margins if not margin.is_number]
         for value in dict.fromkeys(_candidates(symbol, margins, offsets[place], count, size)):
             if next(trials) > _MOST_TRIALS:

@@ -1,0 +1,52 @@
+"""The side conditions of the proofs: each test here is a way in which a status could go unearned."""
+
+import dataclasses
+
+import pytest
+import sympy as sp
+from sympy import Rational as R
+
+import bdexact as bd
+from bdexact import Pochhammer, n, t, x
+from bdexact.proofs import verify
+
+a, b, c, h, k, p, q, r, s, N = sp.symbols("a b c h k p q r s N")
+f = sp.Function("f")
+
+
+def own(define):
+    return type("Own", (bd.Family,), {"define": staticmethod(define)})
+
+
+def statuses(family):
+    return {claim.status for claim in family.verify().values()}
+
+
+@pytest.fixture
+def unexamined(monkeypatch):
+    """The checker has to be right without a second opinion."""
+    monkeypatch.setattr(verify, "objection", lambda *_: None)
+    yield
+    verify.verifier_of.cache_clear()
+    verify.verdicts.cache_clear()
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        bd.Krawtchouk(p=2 + f(s) ** 2),
+        bd.Hahn(a=f(s), b=-f(s)),
+        bd.Charlier(a=-(f(s).diff(s) ** 2) - 1),
+        bd.Krawtchouk(p=2 + sp.Indexed("P", 1) ** 2),
+    ],
+    ids=repr,
+)
+def test_an_unknown_function_is_no_witness_of_the_range(family):
+    assert not family.verify()["positivity"].ok
+
+
+@pytest.mark.parametrize("unknown", [f(s), sp.Indexed("P", 1), f(s).diff(s)], ids=str)
+def test_an_unknown_value_is_like_a_symbol(unknown):
+    report = bd.Krawtchouk(p=unknown).verify()
+    assert report.ok
+    assert set(report["norms"].conditions) == {unknown > 0, unknown < 1}
