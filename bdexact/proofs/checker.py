@@ -85,8 +85,13 @@ class Checker(IdentityChecker):
         self.steps.append(Step(description, sympy.StrictGreaterThan(expr, 0, evaluate=False)))
 
     def free_of(self, symbol: sympy.Symbol, *certificate: sympy.Expr) -> None:
-        if sympy.Tuple(*certificate).has(symbol):
-            raise StepFailed(f"{brief(certificate[0])} depends on {symbol}")
+        for part in certificate:
+            if part.has(symbol):
+                raise StepFailed(f"{brief(part)} depends on {symbol}")
+
+    def allows_induction(self, *formulas: sympy.Expr) -> None:
+        """A step from N to N + 1 has to be taken at the same parameters for every N."""
+        self.free_of(N, *(value for symbol, value in self.values.items() if sympy.Tuple(*formulas).has(symbol)))
 
     def defined(self, expr: sympy.Expr, span: Span, *, nonzero: bool = False) -> None:
         """No denominator, as written, is identically zero at an integer point of the span."""
@@ -138,6 +143,7 @@ class Checker(IdentityChecker):
         """A product of powers and Pochhammer symbols is 1 at index 0: by induction on N, if N is left in it."""
         first, variables = term.xreplace({index: sympy.S.Zero}), [index]
         if first.has(N):
+            self.allows_induction(first)
             self.defined(first, {N: J}, nonzero=True)
             self.identity(f"{description}: the step from N to N + 1", term_ratio(first, N), 1)
             description, variables = f"{description} at N = 0", [index, N]

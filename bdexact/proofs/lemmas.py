@@ -188,6 +188,7 @@ def total_mass(check: Checker, f: Formulas, certificate: Certificate) -> None:
         _sums_to_one(check, "π(x)", d0_squared * f["weight"], x, certificate)
         return
     factor, h = f.at("death", k) / f.at("eigenvalue", k), certificate["h(k)"]
+    check.allows_induction(factor, d0_squared)
     check.defined(factor, check.span(k, first=1), nonzero=True)
     check.defined(h, check.span(k, first=1, short=-1), nonzero=True)
     check.defined(d0_squared, {N: J}, nonzero=True)

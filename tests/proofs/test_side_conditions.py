@@ -50,3 +50,11 @@ def test_an_unknown_value_is_like_a_symbol(unknown):
     report = bd.Krawtchouk(p=unknown).verify()
     assert report.ok
     assert set(report["norms"].conditions) == {unknown > 0, unknown < 1}
+
+
+def test_an_induction_on_n_needs_values_that_stay_the_same(unexamined):
+    """The factor is 1 at N = 0, and its ratio p (N + 2) is 1 at the given p. But it is 24/125 at N = 3."""
+    right, factor = bd.Krawtchouk(), p**N * Pochhammer(2, N)
+    family = bd.Krawtchouk(p=1 / (N + 2))
+    assert family.with_formulas(dn_squared=right.dn_squared(n) * factor).verify()["total_mass"].status == "refuted"
+    assert family.with_formulas(weight=right.weight(x) * factor).verify()["weight"].status == "refuted"
