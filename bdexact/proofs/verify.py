@@ -234,6 +234,8 @@ class Verifier:
     def _inherit(self, name: str) -> Attempt:
         assert self.formulas.transform is not None
         rule, levels = inheritance.inheritance(self.formulas.transform), self.formulas.transform.deleted_levels
+        if not set(self.base.scope.conditions) <= set(self.scope.conditions):
+            return Attempt(f"the base family's claims need {written(self.base.scope.conditions)}")
         if name == "positivity" and rule.needs_twist:
             return Attempt("the virtual states are not known to keep their signs")
         if levels and breaks_krein_adler(levels) is not None:

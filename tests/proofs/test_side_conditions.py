@@ -58,3 +58,10 @@ def test_an_induction_on_n_needs_values_that_stay_the_same(unexamined):
     family = bd.Krawtchouk(p=1 / (N + 2))
     assert family.with_formulas(dn_squared=right.dn_squared(n) * factor).verify()["total_mass"].status == "refuted"
     assert family.with_formulas(weight=right.weight(x) * factor).verify()["weight"].status == "refuted"
+
+
+def test_a_derived_family_does_not_shed_the_conditions_of_its_base(unexamined):
+    """The base family is in its range for N < 2 only, and the levels exist for N ≥ 3 only."""
+    report = bd.Krawtchouk(p=(N + 1) / 3).delete_levels([2, 3]).verify()
+    assert not report["positivity"].ok
+    assert not report["completeness"].ok
