@@ -214,6 +214,8 @@ def _read_ranges(definition: Definition, parameters: tuple[sympy.Symbol, ...]) -
         lower, upper = (sympy.S(b) if b in (sympy.oo, -sympy.oo) else read_formula(b, what) for b in interval)
         earlier = (*(p for p in parameters if p == N), *(other for other, _, _ in ranges))
         _require_only(sympy.Tuple(lower, upper), earlier, what)
+        if lower is sympy.oo or upper is -sympy.oo or (upper - lower).is_nonpositive:
+            raise InputError(f"{what} is empty: {brief(lower)} is not below {brief(upper)}")
         ranges.append((symbol, lower, upper))
     return tuple(ranges)
 

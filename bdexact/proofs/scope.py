@@ -120,7 +120,7 @@ class Scope:
         if all(argument.is_number or argument == p for p, argument in system.values.items()) and size.is_Atom:
             widths = (upper - lower for p, lower, upper in system.formulas.ranges if p in self.left_out)
             is_plain = not self._presuppositions and system.scale.is_number
-            if is_plain and all(w.has(sympy.oo) or not self.given or self.sign(w) == 1 for w in widths):
+            if is_plain and all(w.has(sympy.oo) or self.sign(w) == 1 for w in widths):
                 return True
         return self.point(3, in_range=False) is not None
 

@@ -65,3 +65,18 @@ def test_a_derived_family_does_not_shed_the_conditions_of_its_base(unexamined):
     report = bd.Krawtchouk(p=(N + 1) / 3).delete_levels([2, 3]).verify()
     assert not report["positivity"].ok
     assert not report["completeness"].ok
+
+
+def with_range(interval):
+    return own(lambda N, p: dataclasses.replace(bd.Krawtchouk.define(N, p), ranges={p: interval}))
+
+
+@pytest.mark.parametrize("interval", [(1, 0), (1, 1), (sp.oo, 0), (0, -sp.oo), (N + 1, N)], ids=str)
+def test_an_empty_range_is_refused(interval):
+    with pytest.raises(bd.InputError, match="the range of p is empty"):
+        with_range(interval)()
+
+
+def test_nothing_is_proved_on_a_range_that_is_empty_at_the_given_size():
+    family = with_range((N / (N + 3), R(1, 2)))
+    assert (statuses(family(N=2)), statuses(family(N=5))) == ({"proved"}, {"undecided"})
