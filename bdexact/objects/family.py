@@ -265,8 +265,7 @@ class Family(Process):
         return Report(self, tuple(map(Claim.of, verdicts(self._system))))
 
     def _require_solution(self) -> None:
-        if not self._system.formulas.established:
-            require_solution(self._system, self.title)
+        require_solution(self._system, self.title)
 
     def _deformed(self, deformation: deformations.Deformation | None) -> Family:
         if deformation is None:

@@ -342,8 +342,9 @@ def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
 def require_solution(system: FormulaSystem, title: str) -> None:
     """The spectral formulas give wrong digits if any formula is wrong, so a user's family is verified before use."""
     sets = {"": system} | ({"its companion's ": system.second_set} if system.second_set else {})
-    if all(each.formulas.established_as_pair for each in sets.values()):
-        return
+    is_established = system.formulas.established or all(each.formulas.established_as_pair for each in sets.values())
+    if is_established and (system.last is not None or not system.symbols or verifier_of(system).scope.meets_range):
+        return  # outside its range, a half-line family has sums that diverge
     claims = ((whose, claim) for whose, each in sets.items() for claim in verdicts(each))
     failed = [(whose, c) for whose, c in claims if not c.ok and c.name not in ("coordinate", "mirror_symmetry")]
     if failed:

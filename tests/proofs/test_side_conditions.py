@@ -80,3 +80,25 @@ def test_an_empty_range_is_refused(interval):
 def test_nothing_is_proved_on_a_range_that_is_empty_at_the_given_size():
     family = with_range((N / (N + 3), R(1, 2)))
     assert (statuses(family(N=2)), statuses(family(N=5))) == ({"proved"}, {"undecided"})
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        bd.Charlier(a=-(b**2)),
+        bd.LittleQLaguerre(a=q**-2),
+        bd.AlSalamCarlitzII(a=1 / q),
+        bd.Meixner(c=1 + sp.exp(s)),
+        bd.QCharlier(a=-q),
+        bd.Charlier(scale=-(s**2)),
+    ],
+    ids=repr,
+)
+def test_a_half_line_family_that_is_never_in_range_gets_no_chain(family):
+    with pytest.raises(bd.InputError, match="not known to be solved"):
+        family.continuous()
+
+
+def test_one_that_sometimes_is_gets_its_chain():
+    mean = bd.Charlier(a=1 - b**2).continuous().mean(start=0, time=t)
+    assert sp.expand(mean - (1 - b**2) * (1 - sp.exp(-t))) == 0
