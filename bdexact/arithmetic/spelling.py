@@ -48,6 +48,8 @@ def respell(expr: Expr, integers: Set[sympy.Symbol]) -> Expr:
 
     def gamma(argument: Expr) -> Expr:
         whole, rest = integer_part(argument, integers)
+        if not rest.free_symbols.isdisjoint(integers):  # Γ(x/2 + 1) is finite at x = 0, and Γ(x/2) is not
+            return sympy.gamma(argument)
         return sympy.factorial(whole - 1) if rest == 0 else sympy.gamma(rest) * Pochhammer(rest, whole)
 
     def binomial(top: Expr, count: Expr) -> Expr:

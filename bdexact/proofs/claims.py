@@ -78,7 +78,7 @@ def plans(*, is_finite: bool, has_companion: bool) -> dict[str, Plan]:
             lemmas.companion_eigenvalues,
             certificates.companion_eigenvalues,
             "up to signs, H is a linear function of the companion's",
-            ("boundary", "positivity"),
+            ("boundary", "positivity", "weight"),
             (*EIGENSYSTEM, "positivity"),
         ),
         "cross_orthogonality": Plan(

@@ -144,6 +144,14 @@ class Evidence(Comparisons):
             suspects = (step.point["n"] for step in steps if self._differ(step.left, step.right))
             yield from map(self._norm, itertools.islice(suspects, 1))
 
+    def completeness(self) -> Iterator[Comparison]:
+        for comparison in super().completeness():
+            if not comparison.equal and self._vanishes(comparison.left - comparison.right):
+                m, level = comparison.point.values()
+                if not self.is_whole or any(self._differ(self.P(m, s), self.P(level, s)) for s in self.indices):
+                    raise Unsupported("two eigenvectors may be independent although their eigenvalues are equal")
+            yield comparison
+
     def cross_orthogonality(self) -> Iterator[Comparison]:
         other, vector = self._companion(), self._second_set()
         ours, theirs = self.system.formulas, other.system.formulas

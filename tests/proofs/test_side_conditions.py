@@ -102,3 +102,23 @@ def test_a_half_line_family_that_is_never_in_range_gets_no_chain(family):
 def test_one_that_sometimes_is_gets_its_chain():
     mean = bd.Charlier(a=1 - b**2).continuous().mean(start=0, time=t)
     assert sp.expand(mean - (1 - b**2) * (1 - sp.exp(-t))) == 0
+
+
+def test_equal_eigenvalues_do_not_refute_completeness_by_themselves():
+    """With all rates 0, the Krawtchouk polynomials are still a basis of eigenvectors."""
+    assert bd.Krawtchouk().with_formulas(birth=0, death=0, eigenvalue=0).verify()["completeness"].status == "undecided"
+    assert bd.Krawtchouk().with_formulas(eigenvalue=0, polynomial=1).verify()["completeness"].status == "refuted"
+
+
+def test_the_second_set_rests_on_the_weight():
+    family = bd.QCharlier(a=1, q="1/2")
+    assert not family.with_formulas(weight=family.weight(x) * (-1) ** x).verify()["companion_eigenvalues"].ok
+
+
+def test_a_gamma_function_of_half_an_index_has_no_pole_at_zero():
+    """Legendre's duplication formula."""
+    factorial = 2**x * sp.gamma(x / 2 + 1) * sp.gamma((x + 1) / 2) / sp.sqrt(sp.pi)
+    family = bd.Krawtchouk(N=3, p="1/3")
+    written = family.with_formulas(weight=family.weight(x) * factorial / sp.factorial(x))
+    assert [written.weight(state) for state in range(4)] == [1, R(3, 2), R(3, 4), R(1, 8)]
+    assert "refuted" not in statuses(written)
