@@ -23,6 +23,7 @@ MATRIX_ENTRIES = MATRIX_ORDER**2
 SAMPLED_JUMPS = 10**7
 UNBROKEN_LINES = 300  # of a table that cannot break across pages
 OBSERVATIONS = 10**6  # counts in one path, and paths
+FORMULA_DEGREE = 100  # of one factor of a family's formula, or of its term ratio, in an index
 SEEDS = 8  # levels or indices of one deformation
 SEED_DEGREE = 1000
 IDENTITY_ORDER = 8  # of a recurrence that is searched for

@@ -11,10 +11,11 @@ import sympy
 from ..arithmetic.reading import read_formula
 from ..arithmetic.spelling import respell
 from ..arithmetic.terms import merge_powers
+from ..core import limits
 from ..core.caching import cached_property
 from ..core.errors import InputError, brief
 from ..core.symbols import INDICES, N, k, n, q, t, x
-from ..special import BasicHypergeometric, QBinomial, QPochhammer
+from ..special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
 
 # Each formula, and the indices that it is a function of.
 INDICES_OF = {
@@ -28,6 +29,7 @@ INDICES_OF = {
     "companion_eigenvalue": (n,),
 }
 SCALED = ("birth", "death", "eigenvalue", "companion_eigenvalue")
+_RUNS = (Pochhammer, QPochhammer, QBinomial, sympy.gamma, sympy.factorial, sympy.binomial, sympy.rf, sympy.ff)
 
 
 @dataclass(frozen=True)
@@ -190,7 +192,19 @@ def _read_factors(name: str, value: Any, known: tuple[sympy.Symbol, ...]) -> tup
     parts = (read_formula(part, name, known) for part in (value if isinstance(value, tuple) else (value,)))
     factors = tuple(respell(part, INDICES) if part.has(sympy.hyper, sympy.Product) else part for part in parts)
     _require_only(sympy.Tuple(*factors), (*INDICES_OF[name], *known), name)
+    limits.require_within(max(map(_ratio_degree, factors), default=0), limits.FORMULA_DEGREE, f"the degree of {name}")
     return factors
+
+
+def _ratio_degree(formula: sympy.Basic) -> int:
+    """Roughly, how many linear factors one step of an index brings in."""
+    inner = max(map(_ratio_degree, formula.args), default=int(formula in INDICES))
+    if formula.is_Pow and formula.exp.is_Integer:
+        return inner * abs(int(formula.exp))
+    if isinstance(formula, _RUNS):
+        terms = (term.as_coeff_Mul() for argument in formula.args for term in sympy.Add.make_args(argument))
+        return max([inner, *(int(abs(slope)) for slope, index in terms if index in INDICES)])
+    return inner
 
 
 def _require_only(expr: sympy.Basic, allowed: tuple[sympy.Symbol, ...], what: str) -> None:

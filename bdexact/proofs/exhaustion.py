@@ -9,12 +9,14 @@ from ..arithmetic.domains import RationalFunctions
 from ..core.caching import cached_property
 from ..core.errors import BDExactError, Unsupported
 from .evidence import Evidence
+from .inheritance import SPECTRAL
 from .samples import rate_counterexample
 from .scope import Scope
 from .verdicts import Counterexample
 
 _LARGEST = 100  # N, at numbers
 _LARGEST_WITH_SYMBOLS = 8
+_SYMBOLS_IN_DERIVED_SUMS = 1  # with more, a sum of quotients of Casoratians takes minutes
 _LARGEST_WITH_STRAY_IRRATIONALS = 12  # those that only the weight, the norms or the polynomial have
 
 
@@ -28,6 +30,8 @@ class Lattice:
             return None
         has_symbols = bool(self.system.symbols)
         if has_symbols and self.last > _LARGEST_WITH_SYMBOLS:
+            return None
+        if self.system.formulas.transform and claim in SPECTRAL and len(self.system.symbols) > _SYMBOLS_IN_DERIVED_SUMS:
             return None
         with suppress(BDExactError):
             if claim == "positivity":

@@ -122,3 +122,15 @@ def test_a_gamma_function_of_half_an_index_has_no_pole_at_zero():
     written = family.with_formulas(weight=family.weight(x) * factorial / sp.factorial(x))
     assert [written.weight(state) for state in range(4)] == [1, R(3, 2), R(3, 4), R(1, 8)]
     assert "refuted" not in statuses(written)
+
+
+@pytest.mark.parametrize("factor", [(1 + x) ** 10**5, Pochhammer(a, 1000 * x), sp.factorial(10**4 * x)], ids=str)
+def test_a_formula_of_huge_degree_is_refused(factor):
+    with pytest.raises(bd.LimitError, match="weight"):
+        bd.Charlier().with_formulas(weight=factor)
+
+
+@pytest.mark.long
+def test_sums_in_many_symbols_are_not_gone_through():
+    report = bd.QRacah(N=3).multi_indexed([1, 2]).verify()
+    assert (report["positivity"].status, report["difference_equation"].status) == ("refuted", "proved")
