@@ -339,12 +339,20 @@ def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
     return tuple(_in_own_symbols(verdict, verifier.scope.own_symbols) for verdict in verifier.claims())
 
 
+def _has_divergent_sums(system: FormulaSystem) -> bool:
+    """As a half-line family has outside its range. Numbers there are refused when it is made, but symbols are not."""
+    if system.last is None and system.symbols and not system.has_linear_closed_form:
+        with suppress(BDExactError):  # a value such as erf(s) cannot be tried
+            return not Scope(system).meets_range
+    return False
+
+
 def require_solution(system: FormulaSystem, title: str) -> None:
     """The spectral formulas give wrong digits if any formula is wrong, so a user's family is verified before use."""
     sets = {"": system} | ({"its companion's ": system.second_set} if system.second_set else {})
     is_established = system.formulas.established or all(each.formulas.established_as_pair for each in sets.values())
-    if is_established and (system.last is not None or not system.symbols or verifier_of(system).scope.meets_range):
-        return  # outside its range, a half-line family has sums that diverge
+    if is_established and not _has_divergent_sums(system):
+        return
     claims = ((whose, claim) for whose, each in sets.items() for claim in verdicts(each))
     failed = [(whose, c) for whose, c in claims if not c.ok and c.name not in ("coordinate", "mirror_symmetry")]
     if failed:

@@ -99,9 +99,10 @@ def test_a_half_line_family_that_is_never_in_range_gets_no_chain(family):
         family.continuous()
 
 
-def test_one_that_sometimes_is_gets_its_chain():
-    mean = bd.Charlier(a=1 - b**2).continuous().mean(start=0, time=t)
-    assert sp.expand(mean - (1 - b**2) * (1 - sp.exp(-t))) == 0
+@pytest.mark.parametrize("rate", [1 - b**2, f(s), sp.erf(s)], ids=str)
+def test_one_that_may_be_gets_its_chain(rate):
+    mean = bd.Charlier(a=rate).continuous().mean(start=0, time=t)
+    assert sp.expand(mean - rate * (1 - sp.exp(-t))) == 0
 
 
 def test_equal_eigenvalues_do_not_refute_completeness_by_themselves():
