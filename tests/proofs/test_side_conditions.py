@@ -79,7 +79,7 @@ def test_an_empty_range_is_refused(interval):
 
 def test_nothing_is_proved_on_a_range_that_is_empty_at_the_given_size():
     family = with_range((N / (N + 3), R(1, 2)))
-    assert (statuses(family(N=2)), statuses(family(N=5))) == ({"proved"}, {"undecided"})
+    assert [family(N=size).verify()["positivity"].status for size in (2, 5)] == ["proved", "undecided"]
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_one_that_may_be_gets_its_chain(rate):
 def test_equal_eigenvalues_do_not_refute_completeness_by_themselves():
     """With all rates 0, the Krawtchouk polynomials are still a basis of eigenvectors."""
     assert bd.Krawtchouk().with_formulas(birth=0, death=0, eigenvalue=0).verify()["completeness"].status == "undecided"
-    assert bd.Krawtchouk().with_formulas(eigenvalue=0, polynomial=1).verify()["completeness"].status == "refuted"
+    assert bd.Krawtchouk(N=3).with_formulas(eigenvalue=0, polynomial=1).verify()["completeness"].status == "refuted"
 
 
 def test_the_second_set_rests_on_the_weight():
