@@ -46,6 +46,8 @@ _STATED_IN = {
 def _definition(target: Name, f: Formulas, names: Iterable[str], scope: Scope) -> Call:
     own = sorted(scope.system.symbols - set(f.parameters), key=sympy.default_sort_key)
     ranges = [*filter(None, map(_declared_range, own)), *f.ranges]
+    if f.transform and not (scope.system.symbols and isinstance(scope.system.last, int)):
+        ranges = []  # its claims are worked out at numbers, and its range is stated with its base family
     common = {"parameters": list(f.parameters), "last": f.last, "series_base": f.series_base, "ranges": ranges}
     return Call(Name("Formulas"), (), common | {name: f[name] for name in INDICES_OF if name in set(names)}, target)
 
@@ -71,7 +73,7 @@ class _Section:
     def given_values(self) -> Iterator[Call]:
         scope, size = self.scope, self.system.values.get(N, N)
         if scope.given and scope.meets_range and not self.system.formulas.transform:
-            margins = [relation.lhs - relation.rhs for relation in scope.hypotheses]
+            margins = scope.margins_beyond_sign_test()
             known = size if size.is_Integer else None
             yield call("lies_in_range", self.name, dict(scope.given), size=known, assuming=margins)
 

@@ -113,6 +113,18 @@ class Scope:
     def hypotheses(self) -> tuple[Relational, ...]:
         return self._open(self._bounds(of_given=True))
 
+    def margins_beyond_sign_test(self) -> list[Expr]:
+        """Those of the hypotheses, and of the bounds that hold only by what sympy knows of the user's symbols."""
+
+        def is_shown(margin: Expr) -> bool:
+            with suppress(BDExactError, ZeroDivisionError):
+                return self.region.sign(margin, self._size) == 1
+            return False
+
+        margins = map(_margin, self._bounds(of_given=True))
+        further = (m for m in margins if not m.xreplace(self.system.values).is_number and not is_shown(m))
+        return list(dict.fromkeys([*map(_margin, self.hypotheses), *further]))
+
     @cached_property
     def is_inhabited(self) -> bool:
         """Whether the symbols are known to have any values at all. A claim about none would be empty."""

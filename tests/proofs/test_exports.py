@@ -20,6 +20,7 @@ from bdexact.cli.main import main
 from bdexact.processes.definition import INDICES_OF
 
 a, b, d, k, q, s, N = sp.symbols("a b d k q s N")
+size = sp.Symbol("m", integer=True, positive=True)
 MARK = "# The families"
 
 
@@ -94,6 +95,12 @@ def test_the_script_checks_ranges_and_given_values():
     script = Script(bd.Krawtchouk(p="1/3").verify().to_python())
     assert "positivity" in script.failures(script.data.replace("(p, 0, 1)", "(p, 0, 2)"))
     assert script.failures(script.data.replace("Rational(1, 3)", "Rational(4, 3)")) == ["the given values"]
+    assert "boundary" in script.failures(script.data.replace("last=N", "last=N - 1"))
+
+
+def test_the_script_of_a_derived_family_states_the_range_once():
+    data = bd.Krawtchouk().reflected().verify().to_python().partition(MARK)[2]
+    assert data.count("(p, 0, 1)") == 1
 
 
 @pytest.mark.parametrize(
@@ -101,6 +108,9 @@ def test_the_script_checks_ranges_and_given_values():
     [
         bd.Hahn(a=b, b=a),
         bd.Krawtchouk(p=1 / (1 + sp.Symbol("p", integer=True, positive=True))),
+        bd.Charlier(a=sp.Max(s, 1)),
+        pytest.param(bd.Charlier(a=sp.Function("f")(s)), marks=pytest.mark.long),
+        pytest.param(bd.Krawtchouk(N=size, p=1 / (size + 1)), marks=pytest.mark.long),
         bd.bernoulli_laplace(4),
         pytest.param(bd.QCharlier(a=2, q="1/3"), marks=pytest.mark.long),
         bd.Krawtchouk().delete_levels([1, 2]),

@@ -41,6 +41,8 @@ def prove(
     """Run a lemma, for every N, with the values put in and the other parameters anywhere in their range."""
 
     def check() -> str:
+        if family.last not in (None, N):
+            raise StepFailed("the lemmas are about the lattice 0..N")
         checker = Checker(family, companion, sympified(values))
         lemma(checker, family, Certificate(sympified(certificate), theorem))
         if lemma.__name__ == "degree":
