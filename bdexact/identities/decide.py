@@ -101,6 +101,7 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
     try:
         with budget.allowing(seconds):
             attempt.prove()
+        with budget.allowing(2 * seconds):  # writing a proof out in sympy can take longer than finding it
             passages = attempt.passages()
     except (Unsupported, LimitError, StepFailed) as error:
         _examine(witness, _variants(witness, first, _ENOUGH_VARIANTS), seconds)

@@ -52,6 +52,8 @@ def enclose_at(expr: Expr, values: Values) -> acb:
         return _sum(expr, values)
     if isinstance(expr, sympy.binomial | sympy.RisingFactorial | sympy.factorial | sympy.beta):
         return enclose_at(expr.rewrite(sympy.gamma, piecewise=False), values)
+    if isinstance(expr, sympy.asin | sympy.acos | sympy.asinh | sympy.acosh | sympy.atanh):
+        return getattr(enclose_at(expr.args[0], values), type(expr).__name__)()
     constant = (Hypergeometric(*expr.args) if isinstance(expr, sympy.hyper) else expr).xreplace(values)
     if constant.has(sympy.zoo, sympy.nan):
         raise PoleError(f"{brief(expr)} has a pole")

@@ -20,6 +20,7 @@ from .scope import NeedsResidues
 from .terms import Expression, Sum, sums_in
 
 _THIN = 2  # a region no wider than this is cut into planes at once
+_LONG_COEFFICIENT = 300  # terms
 _ATTEMPTS = 3  # inductions tried on one goal
 _DEEPEST = 120  # of a plan, well inside Python's own limit
 
@@ -103,8 +104,18 @@ class Search:
         if rule is None and len(sums_in(next(iter(groups[0].terms)))) > 1:
             rule = self._lemma(region, goal.expression)
         elif rule is None:
-            rule = next(filter(None, (self._telescope(region, group) for group in groups)), None)
+            rule = self._shortening(goal, groups[0])
+            rule = rule or next(filter(None, (self._telescope(region, group) for group in groups)), None)
         yield from islice(self._inductions(region, groups), _ATTEMPTS) if rule is None else [rule]
+
+    def _shortening(self, goal: Goal, group: Expression) -> Rule | None:
+        """A long certificate makes a far longer joint summand, so short relations are used on its equation first."""
+        is_long = max(len(coefficient.numerator) for _, coefficient in group) > _LONG_COEFFICIENT
+        if not is_long or goal.ceiling == self.algebra.ring.running:
+            return None
+        rule = self._lemma(goal.scope.region, group)
+        is_itself = isinstance(rule, Lemma) and all(value.as_constant() is not None for _, value in rule.multiple)
+        return None if is_itself else rule
 
     def _align(self, region: Region, expression: Expression) -> Rule | None:
         """A series with two stops may have been summed to either. Give all those of one kind the same."""

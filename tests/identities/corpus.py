@@ -59,6 +59,10 @@ def legendre(degree, at):
     return F([-degree, degree + 1], [1], (1 - at) / 2)
 
 
+def gegenbauer(degree, order):
+    return R(2 * order, degree) / factorial(degree) * F([-degree, degree + 2 * order], [order + half], (1 - y) / 2)
+
+
 def hermite(degree, at):
     return (2 * at) ** degree * F([-degree / 2, (1 - degree) / 2], [], -1 / at**2)
 
@@ -352,6 +356,19 @@ POLYNOMIALS = {
         (x, N),
         (x <= N,),
     ),
+    "q-Hahn generating function": Entry(
+        Sum(P(q**-N, n) / P([b, q], n) * q_hahn.polynomial(n, x) * t**n, (n, 0, N)),
+        phi([q**-x], [a], a * t) * phi([q ** (x - N), 0], [b], t / q**x),
+        (x, N),
+        (x <= N,),
+    ),
+    "Gegenbauer connection": Entry(
+        S(
+            R(a - b, k) * R(a, n - k) * (n - 2 * k + b) / (factorial(k) * R(b, n - k + 1)) * gegenbauer(n - 2 * k, b),
+            floor(n / 2),
+        ),
+        gegenbauer(n, a),
+    ),
     "Laguerre connection": Entry(S(R(a - b, n - k) / factorial(n - k) * laguerre(k, b, y)), laguerre(n, a, y)),
     "Laguerre addition": Entry(S(laguerre(k, a, y) * laguerre(n - k, b, z)), laguerre(n, a + b + 1, y + z)),
     "Laguerre multiplication": Entry(
@@ -463,6 +480,7 @@ ONLY_CHECKED = {
         / (gamma(1 + a) * gamma(1 + a / 2 - b) * gamma(1 + a / 2 - c) * gamma(1 + a - b - c)),
         (),
     ),
+    "arcsine": Entry(F([half, half], [Q(3, 2)], z**2), sympy.asin(z) / z, ()),
     "Basel": Entry(S(1 / k**2, oo, 1), pi**2 / 6, ()),
     "alternating harmonic series": Entry(S((-1) ** k / (k + 1), oo), sympy.log(2), ()),
     "Heine's transformation": Entry(
