@@ -92,7 +92,8 @@ def proofs():
     importing = min(in_a_new_process("import sympy") for _ in range(3))
     for group in ("BINOMIAL", "BASIC", "ORDINARY", "POLYNOMIALS", "INFINITE"):
         took = in_a_new_process(
-            f"import bdexact, corpus; claims = [bdexact.prove(*entry) for entry in corpus.{group}.values()];"
+            f"import bdexact, corpus; entries = corpus.{group}.values();"
+            " claims = [bdexact.prove(*entry, seconds=60) for entry in entries];"
             f" assert all(claim.status == 'proved' for claim in claims); print('| the', len(claims), end=' ')"
         )
         memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
