@@ -46,6 +46,8 @@ def _sections(report: Findings, shown: set[FormulaSystem], page: float) -> Itera
     verifier = verifier_of(report.system)
     supported = support(verifier, [claim.name for claim in report.claims])
     asked = {claim.name: claim for claim in report.claims}
+    if verifier.formulas != report.system.formulas:  # the base has a letter of its own in the table
+        asked = {name: claim for name, claim in asked.items() if name == "mirror_symmetry"}
     is_elsewhere = report.system.second_set in shown
     yield rf"\section*{{\boldmath {latex_title(report.title)}}}"
     for owner, names in supported.items():

@@ -56,8 +56,8 @@ class _Chart(Field):
         if expr.is_Pow and self.sign(self(expr.base)) == 1:
             return self._positive_power(expr)
         if isinstance(expr, sympy.exp):
-            self(expr.exp)  # which must be real
-            return self(self._stand_in(expr))
+            direction, u = self.sign(self(expr.exp)), self(self._stand_in(expr))  # the exponent must be real
+            return (1 + u) ** direction if direction else u
         if isinstance(expr, sympy.gamma) and self.sign(self(expr.args[0])) == 1:
             return self(self._stand_in(expr))
         raise Unsupported(f"nothing is known about the sign of {expr}")

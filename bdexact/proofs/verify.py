@@ -20,6 +20,7 @@ from .claims import EIGENSYSTEM, TWIST, Attempt, attempt, plans
 from .comparisons import NORMALISED_POLYNOMIAL, NORMALISED_WEIGHT
 from .cross_examination import Examination, examinations, objection
 from .exhaustion import Lattice
+from .rebasing import rebased
 from .samples import Sample, samples, samples_near_edges
 from .scope import Given, Scope, written
 from .theorems import NAMES
@@ -37,7 +38,11 @@ _HINTS = {
 class Verifier:
     def __init__(self, system: FormulaSystem) -> None:
         self.scope = Scope(system)
-        self.system, self.formulas = self.scope.system, system.formulas
+        self.meanings: dict[sympy.Symbol, sympy.Expr] = dict(self.scope.own_symbols)  # of the letters that are ours
+        if found := rebased(self.scope):
+            self.scope = Scope(found[0])
+            self.meanings |= self.scope.own_symbols | found[1]
+        self.system, self.formulas = self.scope.system, self.scope.system.formulas
         self.plans = plans(is_finite=system.last is not None, has_companion=system.partner is not None)
         self.decided: dict[str, Verdict] = {}
         self.proofs: dict[str, Attempt] = {}  # of the claims that are proved symbolically
@@ -234,7 +239,7 @@ class Verifier:
     def _inherit(self, name: str) -> Attempt:
         assert self.formulas.transform is not None
         rule, levels = inheritance.inheritance(self.formulas.transform), self.formulas.transform.deleted_levels
-        if not set(self.base.scope.conditions) <= set(self.scope.conditions):
+        if self.base.scope.meets_range and not self.scope.meets_range:
             return Attempt(f"the base family's claims need {written(self.base.scope.conditions)}")
         if name == "positivity" and rule.needs_twist:
             return Attempt("the virtual states are not known to keep their signs")
@@ -247,6 +252,8 @@ class Verifier:
             return Attempt(f"{rule.theorem} needs positive rates, and positivity is not proved")
         if not rule.needs_twist:
             return Attempt(None)
+        if not self.base.formulas.twist:
+            return Attempt("the twist is not proved for a base that is a formula")
         related, solved = self.base.twist_proofs
         if obstacle := related.obstacle or solved.obstacle:
             return Attempt(f"under the twist, {obstacle}")
@@ -312,7 +319,7 @@ class Verifier:
         return self.claim(name).ok and (self.system.partner is None or self.companion.claim(name).ok)
 
 
-def _in_own_symbols(verdict: Verdict, symbols: dict[sympy.Symbol, sympy.Symbol]) -> Verdict:
+def _in_own_symbols(verdict: Verdict, symbols: dict[sympy.Symbol, sympy.Expr]) -> Verdict:
     if not symbols:
         return verdict
 
@@ -336,7 +343,7 @@ def verifier_of(system: FormulaSystem) -> Verifier:
 @lru_cache(maxsize=256)
 def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
     verifier = verifier_of(system)
-    return tuple(_in_own_symbols(verdict, verifier.scope.own_symbols) for verdict in verifier.claims())
+    return tuple(_in_own_symbols(verdict, verifier.meanings) for verdict in verifier.claims())
 
 
 def _has_divergent_sums(system: FormulaSystem) -> bool:

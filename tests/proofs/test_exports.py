@@ -111,6 +111,7 @@ def test_the_script_of_a_derived_family_states_the_range_once():
         bd.Charlier(a=sp.Max(s, 1)),
         pytest.param(bd.Charlier(a=sp.Function("f")(s)), marks=pytest.mark.long),
         pytest.param(bd.Krawtchouk(N=size, p=1 / (size + 1)), marks=pytest.mark.long),
+        pytest.param(own(lambda a, q: bd.QBessel.define(a, sp.sqrt(q)))(), marks=pytest.mark.long),
         bd.bernoulli_laplace(4),
         pytest.param(bd.QCharlier(a=2, q="1/3"), marks=pytest.mark.long),
         bd.Krawtchouk().delete_levels([1, 2]),

@@ -135,3 +135,39 @@ def test_a_formula_of_huge_degree_is_refused(factor):
 def test_sums_in_many_symbols_are_not_gone_through():
     report = bd.QRacah(N=3).multi_indexed([1, 2]).verify()
     assert (report["positivity"].status, report["difference_equation"].status) == ("refuted", "proved")
+
+
+def in_base(family, base, symbol, interval):
+    """A family of the parameters a and q, with a formula for its base."""
+
+    def define(a, letter):
+        definition = family.define(a, base)
+        return dataclasses.replace(definition, ranges={letter: interval, **definition.ranges})
+
+    return own({h: lambda a, h: define(a, h), r: lambda a, r: define(a, r), q: lambda a, q: define(a, q)}[symbol])
+
+
+@pytest.mark.parametrize(
+    ("base", "symbol", "interval", "value"),
+    [(sp.exp(-h), h, (0, sp.oo), 1), (sp.sqrt(q), q, (0, 1), R(1, 3)), (1 / r, r, (1, sp.oo), 4)],
+    ids=str,
+)
+@pytest.mark.parametrize("known", [bd.QBessel, pytest.param(bd.QCharlier, marks=pytest.mark.long)])
+def test_a_base_that_is_a_formula(known, base, symbol, interval, value):
+    family = in_base(known, base, symbol, interval)
+    assert statuses(family()) == statuses(family(**{symbol.name: s})) == {"proved"}
+    assert family().verify()["norms"].certificate["A_n"].free_symbols <= {a, n, symbol}
+    assert family().with_formulas(weight=family().weight(x) * base**x).verify()["weight"].status == "refuted"
+    pair = family(a=1, **{symbol.name: value}), known(a=1, q=base.subs(symbol, value))
+    assert len({each.continuous().probability(start=1, end=2, time=1, digits=15) for each in pair}) == 1
+
+
+def test_a_base_that_is_a_number():
+    assert statuses(own(lambda a: bd.QBessel.define(a, R(1, 4)))()) == {"proved"}
+
+
+def test_a_base_does_not_hide_the_sign_of_its_root():
+    """For r < −1 the base 1/r² is in its range, and the rates are negative."""
+    family = in_base(bd.QBessel, r**-2, r, (-sp.oo, -1))()
+    scaled = {name: r * getattr(family, name)(i) for name, i in (("birth", x), ("death", x), ("eigenvalue", n))}
+    assert family.with_formulas(**scaled).verify()["positivity"].status == "refuted"
