@@ -16,6 +16,7 @@ from ..core.caching import cached_property
 from ..core.errors import InputError, brief
 from ..core.symbols import INDICES, N, k, n, q, t, x
 from ..special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
+from .summed import as_series
 
 # Each formula, and the indices that it is a function of.
 INDICES_OF = {
@@ -190,6 +191,7 @@ class Formulas:
 
 def _read_factors(name: str, value: Any, known: tuple[sympy.Symbol, ...]) -> tuple[sympy.Expr, ...]:
     parts = (read_formula(part, name, known) for part in (value if isinstance(value, tuple) else (value,)))
+    parts = (as_series(part) if name == "polynomial" else part for part in parts)
     factors = tuple(respell(part, INDICES) if part.has(sympy.hyper, sympy.Product) else part for part in parts)
     _require_only(sympy.Tuple(*factors), (*INDICES_OF[name], *known), name)
     limits.require_within(max(map(_ratio_degree, factors), default=0), limits.FORMULA_DEGREE, f"the degree of {name}")

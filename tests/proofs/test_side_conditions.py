@@ -171,3 +171,27 @@ def test_a_base_does_not_hide_the_sign_of_its_root():
     family = in_base(bd.QBessel, r**-2, r, (-sp.oo, -1))()
     scaled = {name: r * getattr(family, name)(i) for name, i in (("birth", x), ("death", x), ("eigenvalue", n))}
     assert family.with_formulas(**scaled).verify()["positivity"].status == "refuted"
+
+
+QP = bd.QPochhammer
+SUMMANDS = [
+    (bd.Charlier, sp.binomial(n, k) * sp.binomial(x, k) * sp.factorial(k) * (-1 / a) ** k),
+    (bd.Krawtchouk, sp.rf(-n, k) * sp.rf(-x, k) / (sp.rf(-N, k) * sp.factorial(k) * p**k)),
+    (bd.AlSalamCarlitzII, bd.QBinomial(n, k, q) * QP(q**-x, q, k) / a**k),
+    (bd.QKrawtchouk, QP(q**-n, q, k) * QP(q**-x, q, k) * QP(-p * q**n, q, k) * q**k / QP(q**-N, q, k) / QP(q, q, k)),
+]
+
+
+@pytest.mark.parametrize(("known", "term"), SUMMANDS, ids=lambda case: getattr(case, "name", ""))
+def test_a_polynomial_that_is_written_as_a_sum(known, term):
+    family = known().with_formulas(polynomial=sp.Sum(term, (k, 0, n)))
+    assert statuses(family) == {"proved"}
+    at = {a: R(2, 7), p: R(1, 3), q: R(2, 5), N: 5}
+    plain = sum(term.subs(at).subs({n: 3, x: 4, k: j}).doit() for j in range(4))
+    assert family.polynomial(3, 4).subs(at) == plain
+
+
+@pytest.mark.parametrize(("factor", "last"), [(2**k, n), (1 - k / 20, n), (1, n - 1), (1, 20), (2, n)], ids=str)
+def test_another_sum_is_not_taken_for_it(factor, last):
+    polynomial = sp.Sum(SUMMANDS[0][1] * factor, (k, 0, last))
+    assert not bd.Charlier().with_formulas(polynomial=polynomial).verify().ok
