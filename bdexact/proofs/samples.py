@@ -1,9 +1,12 @@
 """Testing a claim at numbers that are chosen for a family's symbols."""
 
+from contextlib import suppress
+
 import sympy
 from flint import arb
 
 from ..arithmetic.domains import BALLS, RATIONALS
+from ..arithmetic.growth import LatticeFunction
 from ..core.balls import working_precision
 from ..core.errors import Unsupported, brief
 from ..processes.formula_system import FormulaSystem
@@ -55,6 +58,17 @@ def samples(scope: Scope) -> list[Sample]:
 def samples_near_edges(scope: Scope) -> list[Sample]:
     points = (scope.point(_SIZES[0], in_range=True, stretch=stretch) for stretch in _EDGES)
     return [Sample(point) for point in points if point and scope.system.symbols]
+
+
+def has_dense_polynomials(system: FormulaSystem) -> bool:
+    """For a weight that decays geometrically: by Carleman's condition, unless η grows exponentially.
+
+    If it does, the eigenvectors may be incomplete although Σ d_n² is 1 to thousands of digits.
+    """
+    with suppress(Unsupported):
+        eta = LatticeFunction(system.formulas["eta"], system.values)
+        return eta.growth() <= (2 if eta.base is None else 0)
+    return False
 
 
 def _where(system: FormulaSystem) -> str:

@@ -21,14 +21,14 @@ from .comparisons import NORMALISED_POLYNOMIAL, NORMALISED_WEIGHT
 from .cross_examination import Examination, examinations, objection
 from .exhaustion import Lattice
 from .rebasing import rebased
-from .samples import Sample, samples, samples_near_edges
+from .samples import Sample, has_dense_polynomials, samples, samples_near_edges
 from .scope import Given, Scope, written
 from .theorems import NAMES
 from .verdicts import Counterexample, Status, Verdict
 
 _CONFIRMED = 12  # up to this N a symbolic proof is also confirmed at every point, with the limits that users get
 
-_IDENTITIES = (*EIGENSYSTEM, "total_mass", "norms")
+_IDENTITIES = (*EIGENSYSTEM, "total_mass", "norms", "companion_eigenvalues")
 _HINTS = {
     NORMALISED_POLYNOMIAL: "divide a monic or otherwise scaled polynomial by its value at x = 0, and rescale d_n²",
     NORMALISED_WEIGHT: "divide an unnormalised weight by its value at x = 0, and multiply d_n² by that value",
@@ -184,7 +184,7 @@ class Verifier:
             return True
         if name == "total_mass":  # the bound on the tail needs the true term ratio
             return tried.is_inapplicable and not self.system.symbols and self.claim("weight").status == "proved"
-        return tried.is_inapplicable and name == "completeness"
+        return tried.is_inapplicable and name == "completeness" and has_dense_polynomials(self.system)
 
     def _readings(self, name: str) -> Iterator[Given]:
         """The values to put in before a proof is tried, from the fewest to all."""

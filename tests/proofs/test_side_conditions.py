@@ -195,3 +195,13 @@ def test_a_polynomial_that_is_written_as_a_sum(known, term):
 def test_another_sum_is_not_taken_for_it(factor, last):
     polynomial = sp.Sum(SUMMANDS[0][1] * factor, (k, 0, last))
     assert not bd.Charlier().with_formulas(polynomial=polynomial).verify().ok
+
+
+@pytest.mark.parametrize(
+    ("rate", "base"), [(R(1, 10**30), R(1, 2)), pytest.param(R(1, 1000), R(99, 100), marks=pytest.mark.long)]
+)
+def test_a_missing_second_set_of_tiny_mass_is_not_checked(rate, base):
+    one_set = own(lambda a, q: dataclasses.replace(bd.QCharlier.define(a, q), involution={}, companion_eigenvalue=None))
+    assert one_set(a=rate, q=base).verify()["completeness"].status == "undecided"
+    with pytest.raises(bd.InputError, match="completeness"):
+        one_set(a=rate, q=base).continuous()
