@@ -1,6 +1,6 @@
 """What the prover finds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import sympy
@@ -68,3 +68,18 @@ class Findings(NamedTuple):
     @property
     def ok(self) -> bool:
         return all(claim.ok for claim in self.claims)
+
+
+def in_own_symbols(verdict: Verdict, symbols: dict[sympy.Symbol, sympy.Expr]) -> Verdict:
+    if not symbols:
+        return verdict
+
+    def restored(relation: sympy.Basic) -> sympy.Basic:
+        return relation.func(*(side.xreplace(symbols) for side in relation.args), evaluate=False)
+
+    return replace(
+        verdict,
+        certificate={name: value.xreplace(symbols) for name, value in verdict.certificate.items()},
+        steps=tuple(step._replace(statement=restored(step.statement)) for step in verdict.steps),
+        conditions=tuple(map(restored, verdict.conditions)),
+    )

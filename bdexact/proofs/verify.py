@@ -24,7 +24,7 @@ from .rebasing import rebased
 from .samples import Sample, has_dense_polynomials, samples, samples_near_edges
 from .scope import Given, Scope, written
 from .theorems import NAMES
-from .verdicts import Counterexample, Status, Verdict
+from .verdicts import Counterexample, Status, Verdict, in_own_symbols
 
 _CONFIRMED = 12  # up to this N a symbolic proof is also confirmed at every point, with the limits that users get
 
@@ -319,21 +319,6 @@ class Verifier:
         return self.claim(name).ok and (self.system.partner is None or self.companion.claim(name).ok)
 
 
-def _in_own_symbols(verdict: Verdict, symbols: dict[sympy.Symbol, sympy.Expr]) -> Verdict:
-    if not symbols:
-        return verdict
-
-    def restored(relation: sympy.Basic) -> sympy.Basic:
-        return relation.func(*(side.xreplace(symbols) for side in relation.args), evaluate=False)
-
-    return replace(
-        verdict,
-        certificate={name: value.xreplace(symbols) for name, value in verdict.certificate.items()},
-        steps=tuple(step._replace(statement=restored(step.statement)) for step in verdict.steps),
-        conditions=tuple(map(restored, verdict.conditions)),
-    )
-
-
 @lru_cache(maxsize=64)
 def verifier_of(system: FormulaSystem) -> Verifier:
     """A family shares its work with its companion, and with whatever is derived from it."""
@@ -343,7 +328,7 @@ def verifier_of(system: FormulaSystem) -> Verifier:
 @lru_cache(maxsize=256)
 def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
     verifier = verifier_of(system)
-    return tuple(_in_own_symbols(verdict, verifier.meanings) for verdict in verifier.claims())
+    return tuple(in_own_symbols(verdict, verifier.meanings) for verdict in verifier.claims())
 
 
 def _has_divergent_sums(system: FormulaSystem) -> bool:
