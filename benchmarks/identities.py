@@ -64,7 +64,7 @@ def maxima(term):
 
 
 def recurrences():
-    header("Recurrence of", "Order", "bdexact, with its proof", "Maxima's Zeilberger", "Ratio", "Target")
+    header("Recurrence of", "Order", "bdexact, found and proved", "Maxima's Zeilberger", "Ratio", "Target")
     ours, theirs = [], []
     for name, (total, term) in SUMS.items():
         took, found = seconds(lambda total=total: bd.find_recurrence(total, n))

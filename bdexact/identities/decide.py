@@ -39,11 +39,24 @@ class Decision(NamedTuple):
     is_right_finite: bool = False  # wherever the left side is
     base: Expr | None = None  # the q of the passages
     end: Symbol | None = None  # the upper limit of their partial sums
+    attempt: Attempt | None = None  # a proof that is checked, but not yet written out
 
     @property
     def is_unconditional(self) -> bool:
         """Whether the right side is proved to be the value of the left wherever that is finite."""
         return self.status == "proved" and self.is_right_finite and not self.convergence
+
+
+def written_out(decision: Decision, seconds: float) -> Decision:
+    """With the passages of its proof. Building them in sympy can take longer than finding and checking them."""
+    if decision.attempt is None:
+        return decision
+    try:
+        with budget.allowing(2 * seconds):
+            passages = decision.attempt.passages()
+    except LimitError as error:
+        return Decision(decision.identity, "undecided", f"a proof was found, but is too long to write out: {error}")
+    return decision._replace(reason=_method(passages, decision.theorems), passages=passages, attempt=None)
 
 
 def decide(readings: Sequence[Identity], seconds: float, head_start: HeadStart | None = None) -> Decision:
@@ -101,8 +114,6 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
     try:
         with budget.allowing(seconds):
             attempt.prove()
-        with budget.allowing(2 * seconds):  # writing a proof out in sympy can take longer than finding it
-            passages = attempt.passages()
     except (Unsupported, LimitError, StepFailed) as error:
         _examine(witness, _variants(witness, first, _ENOUGH_VARIANTS), seconds)
         near = points_of([*scopes, *attempt.scopes], integers, _FIRST_POINTS if identity.is_infinite else _LATER_POINTS)
@@ -119,9 +130,9 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
     return Decision(
         given,
         "proved",
-        _method(passages, attempt.theorems),
+        "by the checker",
         points=witness.compared[:_FIRST_POINTS],
-        passages=passages,
+        attempt=attempt,
         convergence=attempt.convergence,
         theorems=attempt.theorems,
         is_right_finite=attempt.is_right_finite,

@@ -2,8 +2,9 @@
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 import sympy
@@ -15,9 +16,9 @@ from ..arithmetic.reading import read_number
 from ..core import limits
 from ..core.errors import InputError, brief
 from ..core.floats import without_floats
-from ..core.pickling import Recipe, by_keywords
+from ..core.pickling import Recipe, by_keywords, public
 from ..identities import products, recurrences
-from ..identities.decide import Decision, decide
+from ..identities.decide import Decision, decide, written_out
 from ..identities.outline import steps_of
 from ..identities.statement import Identity, identities
 from ..identities.text import NAMES
@@ -40,6 +41,7 @@ class IdentityClaim(Claim):
 
     @staticmethod
     def _of(decision: Decision, seconds: float) -> "IdentityClaim":
+        decision = written_out(decision, seconds)
         steps, certificate = steps_of(list(decision.passages), decision.identity.originals)
         return IdentityClaim(
             name="identity",
@@ -87,7 +89,12 @@ class Recurrence:
     coefficients: list[Expr]
     inhomogeneous: Expr
     assuming: list[Boolean]
-    claim: IdentityClaim = field(repr=False)  # its proof
+    _proof: IdentityClaim | Callable[[], IdentityClaim] = field(repr=False, compare=False)
+
+    @cached_property
+    def claim(self) -> IdentityClaim:
+        """The proof. It has been checked already, and is written out when first asked for."""
+        return self._proof() if callable(self._proof) else self._proof
 
     @property
     def order(self) -> int:
@@ -98,7 +105,7 @@ class Recurrence:
         return self.claim.certificate
 
     def __reduce__(self) -> Recipe:
-        return by_keywords(Recurrence, **vars(self))
+        return public(Recurrence), (self.coefficients, self.inhomogeneous, self.assuming, self.claim)
 
 
 def prove(
@@ -148,7 +155,7 @@ def find_recurrence(
         [coefficient.xreplace(theirs) for coefficient in found.coefficients],
         found.inhomogeneous.xreplace(theirs),
         [condition for condition in conditions if condition != sympy.true],
-        IdentityClaim._of(found.decision, seconds),
+        partial(IdentityClaim._of, found.decision, seconds),
     )
 
 
