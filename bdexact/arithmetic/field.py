@@ -1,6 +1,7 @@
 """Reading sympy expressions as rational functions, with q^x, q^n, ... as indeterminates of their own."""
 
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy
@@ -250,7 +251,18 @@ def tidy(expr: sympy.Expr) -> sympy.Expr:
 
 
 def simplified(expr: sympy.Expr) -> sympy.Expr:
-    """A number expanded, and a formula tidied. Expanding around a CRootOf would only lengthen it."""
+    """A formula or a quotient tidied, and any other number expanded. Around a CRootOf it would only grow."""
     if expr.has(sympy.CRootOf):
         return expr
-    return sympy.expand(expr) if expr.is_number else tidy(expr)
+    if not expr.is_number:
+        return tidy(expr)
+    with suppress(Unsupported):
+        if divides_by_irrational_sum(expr):
+            return tidy(expr)
+    return sympy.expand(expr)
+
+
+def divides_by_irrational_sum(expr: sympy.Expr) -> bool:
+    """Whether a sum such as π + 4 stands in a denominator. Expanding then multiplies terms, and cancels nothing."""
+    divisors = (power.base for power in expr.atoms(sympy.Pow) if power.base.is_Add and power.exp.is_negative)
+    return any(divisor.is_number for divisor in divisors)

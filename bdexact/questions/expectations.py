@@ -1,5 +1,6 @@
 """E f(X_t): in closed form when f is a polynomial in η, and otherwise as a sum over the law."""
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -10,7 +11,7 @@ from flint import arb
 from ..arithmetic.asymptotes import settled
 from ..arithmetic.digits import Digits, certify_constant, require_numbers
 from ..arithmetic.domains import BALLS
-from ..arithmetic.field import Field, tidy
+from ..arithmetic.field import Field, divides_by_irrational_sum, tidy
 from ..arithmetic.growth import LatticeFunction
 from ..arithmetic.reading import read_formula, read_number
 from ..arithmetic.terms import term_ratio
@@ -36,6 +37,7 @@ from .totals import is_conserved, weighted_sum
 
 _LARGEST_DEGREE = 12
 _GUARD_BITS = 6
+_GENERATORS = 64  # room in a field for the irrational parts of a moment
 
 Bound = TypeVar("Bound")
 
@@ -219,11 +221,26 @@ class Expectation:
         try:
             if isinstance(self.system, SpectralSystem):
                 return self._bounded(_EquilibriumBound, self.law)
-            return self._bounded(DriftBound, self.law)
+            return self._or_equilibrium(self._bounded(DriftBound, self.law))
         except InputError:
             if self.law.band is None:
                 raise
             return lambda first: arb.nan()
+
+    def _or_equilibrium(self, by_drift: Callable[[int], arb]) -> Callable[[int], arb]:
+        """The drift is the better bound at short times, and the equilibrium, where there is one, at long times."""
+        try:
+            by_equilibrium = self._bounded(_EquilibriumBound, self.law)
+        except InputError:
+            return by_drift
+
+        def lesser(first: int) -> arb:
+            if (bound := by_drift(first)).is_finite() and bound.rad() < negligible():
+                return bound
+            other = by_equilibrium(first)
+            return other if other.is_finite() and not (bound.is_finite() and bound.rad() < other.rad()) else bound
+
+        return lesser
 
     @cached_property
     def _departures(self) -> tuple[sympy.Expr, dict[int, sympy.Expr]] | None:
@@ -249,7 +266,7 @@ class Expectation:
 
 
 class _EquilibriumBound:
-    """For a family, P(x; t) ≤ π(x) max P/π, and each term of f π is bounded by a geometric series."""
+    """P(x; t) ≤ φ0(x)² max P/φ0², and each term of f φ0² is bounded by a geometric series."""
 
     def __init__(self, law: Law, formula: sympy.Expr) -> None:
         formula, self.valid_from = settled(formula)
@@ -260,10 +277,10 @@ class _EquilibriumBound:
         if first < self.valid_from:
             return arb.nan()
         bounds = (
-            self.law.stationary_tail(first, enclose(term.xreplace({x: sympy.Integer(first)})), ratio.bound_from(first))
+            self.law.lasting_tail(first, enclose(term.xreplace({x: sympy.Integer(first)})), ratio.bound_from(first))
             for term, ratio in self.terms
         )
-        return self.law.density_bound() * sum(bounds)
+        return sum(bounds, arb(0))
 
 
 def _closed(value: sympy.Expr, digits: Digits) -> Any:
@@ -283,7 +300,36 @@ def variance(law: Law, digits: Digits) -> Any:
         mean = first.ball()
         return second.ball() - mean * mean
 
-    return law.answer(lambda: sympy.expand(second.exact() - first.exact() ** 2), ball, digits)
+    return law.answer(lambda: _centred(second.exact(), first.exact()), ball, digits)
+
+
+def _centred(second: sympy.Expr, mean: sympy.Expr) -> sympy.Expr:
+    """second − mean², multiplied out. Coefficients that would swell by that are kept as quotients."""
+    with suppress(Unsupported):
+        if divides_by_irrational_sum(second) and not second.has(sympy.Sum, sympy.CRootOf):
+            return _centred_in_a_field(second, mean)
+    return sympy.expand(second - mean**2)
+
+
+def _centred_in_a_field(second: sympy.Expr, mean: sympy.Expr) -> sympy.Expr:
+    field = Field(capacity=_GENERATORS + len(second.free_symbols))
+
+    def by_damping(moment: sympy.Expr) -> dict[sympy.Expr, Number]:
+        collected: dict[sympy.Expr, Number] = {}
+        for term in sympy.Add.make_args(moment):
+            dampings, others = sympy.sift(sympy.Mul.make_args(term), _is_damping, binary=True)
+            damping = sympy.Mul(*dampings)
+            collected[damping] = field(sympy.Mul(*others)) + collected.get(damping, 0)
+        return collected
+
+    total = by_damping(second)
+    for (one, first), (other, last) in itertools.product(by_damping(mean).items(), repeat=2):
+        total[one * other] = -first * last + total.get(one * other, 0)
+    return sympy.Add(*(field.factored(coefficient) * damping for damping, coefficient in total.items()))
+
+
+def _is_damping(factor: sympy.Expr) -> bool:
+    return isinstance(factor, sympy.exp) or (factor.is_Pow and not factor.exp.is_number)
 
 
 def _degree(field: Field, formula: sympy.Expr, eta: sympy.Expr, at: Callable[..., Number], last: Any) -> int:

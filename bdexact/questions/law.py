@@ -14,6 +14,7 @@ from ..core import limits
 from ..core.balls import enclose, negligible
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported
+from ..core.symbols import x
 from ..engines import choice, journeys
 from ..engines.clocks import Clock
 from ..engines.closed_forms import exact_columns
@@ -23,8 +24,13 @@ from ..processes.equilibrium import resting_class, stationary
 from ..processes.evaluation import zero_test
 from ..processes.infinity import is_explosive
 from ..processes.inputs import Start
+from ..processes.jacobi import balanced_weights
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
+
+# Tuning. None of it bears on what a ball encloses.
+_FIRST_MARGIN = 4  # states above the start
+_CUT_GROWTH = 4  # a cut moves on by one part in so many
 
 
 class Law:
@@ -127,6 +133,29 @@ class Law:
         pairs = zip(self.start.values(), self.stationary(list(self.start)), strict=True)
         return max((enclose(p) / stationary).upper() for p, stationary in pairs)
 
+    def lasting_tail(self, first: int, factor: arb | int = 1, growth: arb | int = 1) -> arb:
+        """A ball around Σ_(x≥first) f(x) P(x; t) at all times, for f as in ``stationary_tail``. It may be infinite.
+
+        Any rates leave the weights of detailed balance unchanged, so the largest P/φ0² never grows.
+        """
+        if isinstance(self.system, SpectralSystem):
+            return self.density_bound() * self.stationary_tail(first, factor, growth)
+        if self._far_weight_ratio is None or first < max(self.system.far_rates().first, *self.start):
+            return arb.nan()
+        floor = lowest(self.system, min(self.start))
+        weights = balanced_weights(*self.system.rates(BALLS, range(floor, first + 1)))
+        density = sum(enclose(p) / weights[state - floor] for state, p in self.start.items())
+        return sum_tail(density * weights[-1] * factor, self._far_weight_ratio.bound_from(first) * growth)
+
+    @cached_property
+    def _far_weight_ratio(self) -> LatticeFunction | None:
+        """B(x)/D(x+1) far out, if it is known and its limit is below 1."""
+        with suppress(InputError, Unsupported, ZeroDivisionError):
+            birth, death, _ = self.system.far_rates()
+            ratio = LatticeFunction(birth / death.xreplace({x: x + 1}), {})
+            return ratio if ratio.growth() <= 0 and enclose(ratio.limit()) < 1 else None
+        return None
+
     def chance_of_reaching(self, state: int) -> arb:
         """An upper bound on the probability that the chain has been at a state above its start."""
         if self.time == 0:
@@ -137,8 +166,8 @@ class Law:
     def mass_from(self, first: int) -> arb:
         """A ball around P(X ≥ first). The first bound is the better one at short times, the second at long times."""
         bound = self.chance_of_reaching(first)
-        if isinstance(self.system, SpectralSystem):
-            by_equilibrium = (self.density_bound() * self.stationary_tail(first)).abs_upper()
+        if isinstance(self.system, SpectralSystem) or not bound < negligible():
+            by_equilibrium = self.lasting_tail(first).abs_upper()
             bound = by_equilibrium if by_equilibrium < bound else bound
         return arb(0, bound)
 
@@ -155,11 +184,11 @@ class Law:
     def cut(self, tail: Callable[[int], arb], target: arb, least: int = 0) -> tuple[range, arb]:
         """The states to sum over, and a ball around what the others add. On a half-line that is below ``target``."""
         band = self.band
-        stop = max(least, max(self.start) + 4)
+        stop = max(least, max(self.start) + _FIRST_MARGIN)
         while self.system.last is None and (band is None or stop < band.stop):
             if (rest := tail(stop)).is_finite() and rest.rad() < target:
                 return range(stop), rest
-            stop += 1 + stop // 4
+            stop += 1 + stop // _CUT_GROWTH
             limits.require_within(stop, limits.LISTED_STATES, "the number of states needed to bound the tail")
         states = self.support("the sum")
         return range(states[0], states[-1] + 1), arb(0)
@@ -172,7 +201,7 @@ class Law:
     def _lasting_mass_from(self, first: int) -> arb:
         """For a family, the same states serve for all times."""
         if isinstance(self.system, SpectralSystem):
-            return self.density_bound() * self.stationary_tail(first)
+            return self.lasting_tail(first)
         return self.mass_from(first)
 
     def left_out(self, states: Sequence[int], digits: Digits) -> Any:
