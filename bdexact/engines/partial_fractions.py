@@ -19,7 +19,7 @@ from ..core import limits
 from ..core.errors import InputError, UnknownTail
 from ..processes.classes import Run, class_end, class_start, classes, leads_to
 from ..processes.eigenvalues import exact_rates, require_small_field
-from ..processes.jacobi import Root, minors, polynomial_variable, require_algebraic, roots_of
+from ..processes.jacobi import Root, minors, polynomial_variable, quotient_modulo, require_algebraic, roots_of
 from ..processes.system import System
 from .clocks import Clock
 
@@ -102,10 +102,10 @@ def _principal_part(numerator: Poly, denominator: Poly, minimal: Poly, multiplic
     """Each j with its c, as a polynomial in E modulo the minimal one. It divides two series in E − λ."""
     above = list(_taylor(numerator, minimal, multiplicity))
     below = list(_taylor(denominator, minimal, 2 * multiplicity))[multiplicity:]
-    inverse, quotient = below[0].invert(minimal), list[Poly]()
+    quotient = list[Poly]()
     for place, coefficient in enumerate(above):
         known = sum((below[place - i] * earlier for i, earlier in enumerate(quotient)), minimal * 0)
-        quotient.append(((coefficient - known) * inverse).rem(minimal))
+        quotient.append(quotient_modulo(coefficient - known, below[0], minimal))
     return list(enumerate(reversed(quotient)))
 
 

@@ -4,19 +4,28 @@ The last birth rate and the first death rate may be positive. The chain is then 
 """
 
 from collections.abc import Sequence
-from functools import cache, cmp_to_key
+from functools import cache, cmp_to_key, lru_cache
 from typing import NamedTuple
 
 import sympy
-from flint import arb, ctx
+from flint import arb, ctx, fmpq_poly
 
 from ..arithmetic.constants import sign
 from ..arithmetic.field import simplified
 from ..core import limits
-from ..core.balls import Number
+from ..core.balls import Number, enclose, to_fmpq, to_rational, working_precision
+from ..core.caching import cached_property
 from ..core.errors import InputError
 
 LAMBDA = sympy.Symbol("lambda")
+_ZERO, _ONE = arb(0), arb(1)  # in a loop, converting an int takes as long as the operation
+
+# Tuning. None of it bears on what a ball encloses.
+_ORDERING_BITS = 128
+_WORTH_GUESSING = 8  # eigenvalues asked for, after which all are estimated in doubles
+_MOST_GUESSED = 3000  # states, since the estimates come from a dense matrix
+_NEWTON_STEPS = 6  # from an estimate, each of which doubles the correct digits
+_OFF_CENTRE = 0.4990234371  # a split there avoids the rational points at which a pivot vanishes
 
 
 def solution(births: Sequence[Number], deaths: Sequence[Number], eigenvalue: Number) -> list[Number]:
@@ -55,6 +64,41 @@ class Jacobi:
         top = (3 * max(entry.upper() for entry in self.diagonal)).upper()
         self.resolution = top * arb(2) ** (8 - ctx.prec)
         self.probes = [_Probe(-top / 64, 0, arb(0)), _Probe(top, len(births), arb(0))]
+        self.top, self.asked = top, 0
+
+    @cached_property
+    def _estimates(self) -> list[arb]:
+        import numpy  # only now, since it takes long to import
+
+        diagonal = [float(entry / self.top) for entry in self.diagonal]
+        beside = [float(abs(coupling.mid()).sqrt() / self.top) for coupling in self.couplings[1:]]
+        matrix = numpy.diag(diagonal) + numpy.diag(beside, -1)
+        values = numpy.linalg.eigvalsh(matrix) if numpy.isfinite(matrix).all() else diagonal
+        return [(self.top * float(value)).mid() for value in values]
+
+    def _from_estimate(self, level: int) -> arb | None:
+        """Newton's method proposes a bracket, and the counts at its ends decide whether it holds the eigenvalue."""
+        point = self._estimates[level]
+        for _ in range(_NEWTON_STEPS):
+            if (probe := self._probe(point)) is None or not probe.newton_step.is_finite():
+                break
+            point = (point - probe.newton_step).mid()
+            if probe.newton_step**2 * len(self.births) ** 2 < self.resolution * self.top:
+                break
+        low, high = ((point + side * self.resolution * len(self.births)).mid() for side in (-1, 1))
+        below, through = self._count(low), self._count(high)
+        return low.union(high) if below is not None and through is not None and below <= level < through else None
+
+    def _count(self, point: arb) -> int | None:
+        """As ``_probe``, without the slope."""
+        pivot, below = arb(1), 0
+        for diagonal, coupling in zip(self.diagonal, self.couplings, strict=True):
+            pivot = diagonal - point - coupling / pivot
+            if pivot < _ZERO:
+                below += 1
+            elif not pivot > _ZERO:
+                return None
+        return below
 
     def _probe(self, point: arb) -> _Probe | None:
         """By Sylvester's law, H̃ − λ has as many negative pivots as eigenvalues below λ."""
@@ -62,24 +106,27 @@ class Jacobi:
         for diagonal, coupling in zip(self.diagonal, self.couplings, strict=True):
             quotient = coupling / pivot
             pivot = diagonal - point - quotient
-            if pivot < 0:
+            if pivot < _ZERO:
                 below += 1
-            elif not pivot > 0:
+            elif not pivot > _ZERO:
                 return None
-            slope = ((quotient * slope - 1) / pivot).mid()  # d log(pivot) / dλ
+            slope = ((quotient * slope - _ONE) / pivot).mid()  # d log(pivot) / dλ
             total += slope
         return _Probe(point, below, (1 / total.mid()).mid())
 
     def eigenvalue(self, level: int) -> arb:
         if level == 0 and self.births[-1].is_zero() and self.deaths[0].is_zero():
             return arb(0)
+        self.asked += 1
+        is_guessed = self.asked > _WORTH_GUESSING and len(self.births) <= _MOST_GUESSED
+        if is_guessed and (found := self._from_estimate(level)) is not None:
+            return found
         low = max((probe for probe in self.probes if probe.below <= level), key=lambda probe: probe.point.mid())
         high = min((probe for probe in self.probes if probe.below > level), key=lambda probe: probe.point.mid())
         self.probes = [probe for probe in self.probes if probe.below >= low.below]
         guess, margin, stride = None, self.resolution, arb.pos_inf()
         while high.point - low.point > 4 * margin:
-            # An off-centre split avoids the rational points at which a pivot vanishes.
-            point = (low.point + (high.point - low.point) * 0.4990234371).mid() if guess is None else guess
+            point = (low.point + (high.point - low.point) * _OFF_CENTRE).mid() if guess is None else guess
             probe, guess = self._probe(point), None
             if probe is not None:
                 low, high = (probe, high) if probe.below <= level else (low, probe)
@@ -109,8 +156,25 @@ class Root(NamedTuple):
     def of(self, numerator: sympy.Poly, denominator: sympy.Poly | None = None) -> sympy.Expr:
         """A quotient of polynomials in λ at this root, as a polynomial in it of the least degree."""
         if denominator is not None:
-            numerator = numerator.rem(self.minimal) * denominator.rem(self.minimal).invert(self.minimal)
+            numerator = quotient_modulo(numerator, denominator, self.minimal)
         return simplified(numerator.rem(self.minimal).as_expr().xreplace({numerator.gen: self.value}))
+
+
+@lru_cache(maxsize=256)
+def quotient_modulo(numerator: sympy.Poly, denominator: sympy.Poly, minimal: sympy.Poly) -> sympy.Poly:
+    """The same for all conjugate roots. Over the rationals, flint's gcd avoids the growth that stalls sympy's."""
+    if not all(part.domain.is_QQ for part in (numerator, denominator, minimal)):
+        return (numerator.rem(minimal) * denominator.rem(minimal).invert(minimal)).rem(minimal)
+    above, below, modulus = map(_to_flint, (numerator, denominator, minimal))
+    common, inverse, _ = (below % modulus).xgcd(modulus)
+    if common != 1:
+        raise ZeroDivisionError("the denominator vanishes at the root")
+    coefficients = (above * inverse % modulus).coeffs()[::-1]
+    return sympy.Poly(list(map(to_rational, coefficients)) or [0], minimal.gen, domain=minimal.domain)
+
+
+def _to_flint(polynomial: sympy.Poly) -> fmpq_poly:
+    return fmpq_poly(list(map(to_fmpq, polynomial.all_coeffs()[::-1])))
 
 
 def polynomial_variable(rates: Sequence[sympy.Expr]) -> sympy.Poly:
@@ -144,15 +208,24 @@ def in_order(roots: list[Root]) -> list[Root]:
     """Increasing, however close they are. Roots with symbols in them only have the zeros first."""
     if not all(root.value.is_number for root in roots):
         return sorted(roots, key=lambda root: (root.value != 0, sympy.default_sort_key(root.value)))
-    estimate = cache(lambda value: value.evalf(30))
+
+    @cache
+    def real_roots(polynomial: sympy.Poly) -> list[arb]:
+        """flint lists the real roots first and in ascending order, as sympy numbers them."""
+        found: list[Number] = _to_flint(polynomial).numer().complex_roots()
+        return [root.real for root, _ in found]
+
+    def ball(value: sympy.Expr) -> arb:
+        """sympy takes seconds to narrow down a root of high degree."""
+        factor, root = value.as_coeff_Mul()
+        return (
+            enclose(factor) * real_roots(root.poly)[root.index] if isinstance(root, sympy.CRootOf) else enclose(value)
+        )
 
     def compare(first: Root, second: Root) -> int:
-        values = first.value, second.value
-        if all(value.has(sympy.CRootOf) or value.is_Rational for value in values):  # balls around these are slow
-            low, high = map(estimate, values)
-            if abs(low - high) > abs(low) / 10**20:
-                return -1 if low < high else 1
-        return sign(values[0] - values[1])
+        with working_precision(_ORDERING_BITS):
+            gap = ball(first.value) - ball(second.value)
+        return -1 if gap < 0 else 1 if gap > 0 else sign(first.value - second.value)
 
     return sorted(roots, key=cmp_to_key(compare))
 

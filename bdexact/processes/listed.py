@@ -91,6 +91,8 @@ class ListedSystem(ListedRates, SpectralSystem):
         if name == "weight":
             return weights.__getitem__
         jacobi = Jacobi(births, deaths) if domain is BALLS else None
+        if name == "eigenvalue" and jacobi is not None:
+            return jacobi.eigenvalue
         found: dict[int, Mode] = {0: Mode(domain.lift(0), 1 / sum(weights), [domain.lift(1)] * len(weights))}
 
         def mode(level: int) -> Mode:
