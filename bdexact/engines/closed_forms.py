@@ -21,6 +21,8 @@ from . import linear, partial_fractions
 from .clocks import Clock
 from .stepping import Walk, common_denominator
 
+_BITS_PER_SYMBOLIC_STEP = 1000  # a guess at how much a result in symbols grows
+
 
 def exact_columns(
     system: System, clock: Clock, starts: Sequence[Start], states: Sequence[int], time: sympy.Expr
@@ -80,7 +82,7 @@ def _powers(
     ]
     # Over a common denominator, the long numbers are added without gcds.
     shared: Number = fmpq(common_denominator(kappas)) if domain is RATIONALS else 1
-    limits.require_exact_size(steps * (shared.height_bits() - 1 if domain is RATIONALS else 1000))
+    limits.require_exact_size(steps * (shared.height_bits() - 1 if domain is RATIONALS else _BITS_PER_SYMBOLIC_STEP))
     modes = list(track(system.modes(domain, list(points)), "modes", system.last + 1))
     factors = [mode.mass * _power(kappa * shared, steps) for mode, kappa in zip(modes, kappas, strict=True)]
     weights, divisor, columns = system.weights(domain, states), _power(shared, steps), []

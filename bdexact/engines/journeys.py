@@ -22,7 +22,11 @@ from .clocks import Clock
 # Tuning: how σ is guessed. The bound holds for any σ.
 _BITS = 64
 _LOG_RANGE = 700.0  # of a double
+_LOG_TAME = _LOG_RANGE / 3
 _SEARCH_STEPS = 14
+_PROBE_PARTS = 100  # the slope is measured over one part in so many of the bracket
+_LEAST_LOG_EXPONENT = -1.0
+_DISCRETE_POWER = 3  # in discrete time, σt is sought up to this power of the number of moves
 _SAMPLED_MOVES = 400  # of a longer leg, σ is guessed from evenly spaced moves
 
 
@@ -85,17 +89,17 @@ def _guess_log_exponent(legs: Sequence[Leg], duration: arb, steps: sympy.Expr | 
 
     # In continuous time the best σt is at most the number of moves. In discrete time it may be far larger.
     length = sum(count for count, _, _ in moves) + 1
-    return _minimum(log_bound, -1.0, math.log(length) * (1 if steps is None else 3))
+    return _minimum(log_bound, _LEAST_LOG_EXPONENT, math.log(length) * (1 if steps is None else _DISCRETE_POWER))
 
 
 def _tame(rate: arb) -> float:
     """Within the range in which squares of doubles are safe."""
-    return min(max(float(rate), math.exp(-_LOG_RANGE / 3)), math.exp(_LOG_RANGE / 3))
+    return min(max(float(rate), math.exp(-_LOG_TAME)), math.exp(_LOG_TAME))
 
 
 def _minimum(function: Callable[[float], float], low: float, high: float) -> float:
     for _ in range(_SEARCH_STEPS):
-        middle, width = (low + high) / 2, (high - low) / 100
+        middle, width = (low + high) / 2, (high - low) / _PROBE_PARTS
         low, high = (
             (low, middle + width) if function(middle - width) < function(middle + width) else (middle - width, high)
         )

@@ -22,6 +22,7 @@ from ..processes.system import LinearRates
 from .request import Plan, Request
 
 _OPERATIONS_PER_TERM = 12
+_TERMS_PER_STATE = 4  # what the first term and the common factor cost
 
 
 def growth(rates: LinearRates, time: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
@@ -69,7 +70,7 @@ def plan(request: Request, ceiling: float) -> Plan | None:
     system, clock, start, time, states = request
     if clock.step is not None or (rates := system.linear_rates) is None:
         return None
-    terms = sum(len(_survivors(rates, origin, state)) + 4 for origin in start for state in states)
+    terms = sum(len(_survivors(rates, origin, state)) + _TERMS_PER_STATE for origin in start for state in states)
 
     def run() -> list[arb]:
         totals = [arb(0)] * len(states)

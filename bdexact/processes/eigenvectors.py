@@ -12,6 +12,8 @@ from .formula_rates import FormulaRates
 from .recurrence import Recurrence, recurrence_of
 from .spectrum import Mode, superpose
 
+_WIDE_SPAN = 100  # the last η over the middle one
+
 
 def modes(system: FormulaRates, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
     if system.formulas.transform:
@@ -107,7 +109,7 @@ def synthesise(system: FormulaRates, coefficients: Sequence[arb], states: Sequen
     etas = list(map(system.function("eta", BALLS), states))
     # Powers of η − centre cancel far less than powers of η, unless η spans many orders of magnitude.
     centre = etas[len(etas) // 2].mid()
-    centre = centre if 100 * abs(centre) > abs(etas[-1]) else arb(0)
+    centre = centre if _WIDE_SPAN * abs(centre) > abs(etas[-1]) else arb(0)
     total = arb_poly()
     polynomials = _by_recurrence(system, recurrence, BALLS, [arb_poly([centre, 1])])
     for coefficient, (_, (polynomial,)) in zip(coefficients, polynomials, strict=False):

@@ -22,6 +22,15 @@ from .distances import DISTANCES, Distance, distance
 from .law import Law
 from .limit import Limit
 
+# Tuning of the guesses.
+_SIGN_BITS = 16  # of distance − ε, at least
+_FIRST_LOOK = 8  # in relaxation times
+_GOOD_FALL = 0.7  # of the excess, from one guess to the next
+_SLOW_GUESSES = 3  # after which the bracket is bisected
+_FINER_BITS = 4  # by which the bracket is narrower than the accuracy wanted
+_SECANT_BITS = 128
+_LOST_DIGITS = 10  # of the mass that escapes
+
 
 class _Sample(NamedTuple):
     time: sympy.Rational
@@ -46,7 +55,7 @@ class MixingSearch:
             return [distance - enclose(self.epsilon)]
 
         ties = zero_test(lambda: [self.distance.exact(law) - self.epsilon])
-        (gap,) = refine(compute, 16 + (self.bits or 0) // 2, ties, at_least=self.precision)
+        (gap,) = refine(compute, _SIGN_BITS + (self.bits or 0) // 2, ties, at_least=self.precision)
         with working_precision(self.precision):
             excess = (distance.mid() / enclose(self.epsilon)).log().mid()
         return _Sample(time, excess, not gap > 0)
@@ -56,13 +65,13 @@ class MixingSearch:
         low = self.sample(early)
         if low.is_mixed:
             return early, early
-        while not (high := self.sample(max(8 * relaxation, 2 * low.time))).is_mixed:
+        while not (high := self.sample(max(_FIRST_LOOK * relaxation, 2 * low.time))).is_mixed:
             low = high
             limits.require_within(low.time / relaxation, limits.STEPS, "the mixing time, in relaxation times,")
         # Late times are cheap to evaluate, and there the slope is known.
         previous, latest, slow = _Sample(high.time + relaxation, high.excess - 1, True), high, 0
         while (width := high.time - low.time) > (resolution := self._resolution(high.time)):
-            pairs = ((previous, latest), (low, high)) if slow < 3 else ()
+            pairs = ((previous, latest), (low, high)) if slow < _SLOW_GUESSES else ()
             guesses = (self._secant(*pair, resolution) for pair in pairs)
             latest_guess = high.time + resolution  # guesses are rounded up
             time = next((guess for guess in guesses if guess is not None and low.time <= guess <= latest_guess), None)
@@ -72,18 +81,18 @@ class MixingSearch:
             margin = resolution if self.bits is None else resolution / 2
             previous, latest = latest, self.sample(min(max(time, low.time + margin), high.time - margin))
             low, high = (low, latest) if latest.is_mixed else (latest, high)
-            slow += not abs(latest.excess) < abs(previous.excess) * 0.7
+            slow += not abs(latest.excess) < abs(previous.excess) * _GOOD_FALL
         return low.time, high.time
 
     def _resolution(self, time: sympy.Rational) -> sympy.Rational:
         return (
             sympy.S.One
             if self.bits is None
-            else sympy.S(2) ** (time.p.bit_length() - time.q.bit_length() - self.bits - 4)
+            else sympy.S(2) ** (time.p.bit_length() - time.q.bit_length() - self.bits - _FINER_BITS)
         )
 
     def _secant(self, first: _Sample, second: _Sample, resolution: sympy.Rational) -> sympy.Rational | None:
-        with working_precision(self.precision + 128):
+        with working_precision(self.precision + _SECANT_BITS):
             start, end = enclose(first.time), enclose(second.time)
             root = (end - second.excess * (end - start) / (second.excess - first.excess)) / enclose(resolution)
             return (
@@ -107,7 +116,7 @@ def mixing_time(
     low = high = sympy.S.Zero
     for start in track(starts, "starts", len(starts)):
         law = law_at(start, sympy.S.Zero)
-        lost = distance(Limit(law.system, Clock(), law.start, sympy.oo), name, 10)
+        lost = distance(Limit(law.system, Clock(), law.start, sympy.oo), name, _LOST_DIGITS)
         if lost >= epsilon:
             raise InputError(f"the chain never mixes: it escapes to infinity with probability {lost}")
         search = MixingSearch(partial(law_at, start), DISTANCES[name], epsilon, bits)
