@@ -6,6 +6,7 @@ way once it has spent half of what the cheapest of them would.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 import sympy
 from flint import arb, ctx
@@ -13,19 +14,21 @@ from flint import arb, ctx
 from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, refine, working_precision
 from ..processes.spectrum import SpectralSystem
-from . import linear, stepping, uniformisation, windows
+from . import linear, one_way, stepping, uniformisation, windows
 from .curves import Curve
-from .request import Engine, Plan, Request
+from .request import Engine, Plan, Request, price
 from .spectral import MANY_STATES, SpectralSum
 
-ENGINES: tuple[Engine, ...] = (linear.plan, stepping.plan, uniformisation.plan, windows.plan)
+ENGINES: tuple[Engine, ...] = (linear.plan, stepping.plan, one_way.plan, uniformisation.plan, windows.plan)
 
 # Tuning. None of it bears on what a ball encloses.
 UNPLANNED_OPERATIONS = 10_000  # a spectral sum this cheap is not worth comparing with the others
 _OPERATIONS_PER_EIGENVALUE = 400  # for each state, where eigenvalues come from Sturm counts
 _LOOK_AHEAD = 3  # a plan may cost this many times what is spent: on average, twice what is spent by the next look
 _TAIL_GUARD_BITS = 8
-_BITS_AT_DOUBLE_PRICE, _PRICE_EXPONENT = 1500, 1.6  # the price of a product of balls, fitted to flint's timings
+_FORESEEN_BITS = 10_000  # from this precision on, the cost of a spectral sum on a half-line is estimated beforehand
+_PILOT_HALVINGS = 4  # of the precision, for that estimate
+_STEEPEST_GROWTH = 4  # with twice the precision: twice the modes, and twice the operations for each exponential
 
 
 def probabilities(request: Request, *, each: bool) -> list[arb]:
@@ -105,17 +108,48 @@ def _race(
 ) -> list[arb]:
     system, clock, start, time, _ = request
     if isinstance(system, SpectralSystem):
+
+        def summed(budget: _Budget) -> list[arb]:
+            return spectral(SpectralSum(system, clock, start, time, budget.spend))
+
         try:
-            return spectral(SpectralSum(system, clock, start, time, _Budget(request).spend))
+            if system.last is None and ctx.prec > _FORESEEN_BITS:
+                _foresee(request, summed)
+            return summed(_Budget(request))
         except _GiveWay as cheaper:
-            return other(cheaper.plan)
+            return other(_affordable(cheaper.plan))
     return other(_best(request))
+
+
+def _foresee(request: Request, summed: Callable[["_Budget"], list[arb]]) -> None:
+    """Give way, or refuse, before a long sum begins. Two sums at far lower precision show how its cost grows."""
+    costs = []
+    for halvings in (_PILOT_HALVINGS + 1, _PILOT_HALVINGS):
+        with working_precision(ctx.prec >> halvings):
+            budget = _Budget(request)
+            with suppress(_GiveWay):
+                summed(budget)
+            costs.append(budget.spent + 1)
+    cost = costs[1] * min(costs[1] / costs[0], _STEEPEST_GROWTH) ** _PILOT_HALVINGS
+    if (plan := cheapest(request, cost)) is not None:
+        raise _GiveWay(plan)
+    _require_affordable(cost * price(ctx.prec))
 
 
 def _best(request: Request) -> Plan:
     if (plan := cheapest(request, math.inf)) is None:
         raise windows.too_wide()
+    return _affordable(plan)
+
+
+def _affordable(plan: Plan) -> Plan:
+    _require_affordable(plan.cost * price(ctx.prec))
     return plan
+
+
+def _require_affordable(operations: float) -> None:
+    what = f"at {ctx.prec:,} bits of precision, the estimated number of operations"
+    limits.require_within(operations, limits.OPERATIONS, what, "ask for fewer digits, fewer states or another time")
 
 
 class _GiveWay(Exception):
@@ -133,14 +167,11 @@ class _Budget:
         self.surcharge = 0 if system.has_formulas else _OPERATIONS_PER_EIGENVALUE * system.last
 
     def spend(self, operations: int) -> None:
-        self.spent += (operations + self.surcharge) * _price(ctx.prec) / _price(self.bits)
+        self.spent += (operations + self.surcharge) * price(ctx.prec) / price(self.bits)
         if self.spent > self.next_look:
             self.next_look = 2 * self.spent
             with working_precision(self.bits):
                 plan = cheapest(self.request, _LOOK_AHEAD * self.spent)
             if plan is not None:
                 raise _GiveWay(plan)
-
-
-def _price(bits: int) -> float:
-    return 1 + (bits / _BITS_AT_DOUBLE_PRICE) ** _PRICE_EXPONENT
+            _require_affordable(self.spent * price(self.bits))

@@ -10,6 +10,8 @@ from ..processes.inputs import Start
 from ..processes.system import System
 from .clocks import Clock
 
+_BITS_AT_DOUBLE_PRICE, _PRICE_EXPONENT = 1500, 1.6  # fitted to the time that flint takes for a product
+
 
 class Request(NamedTuple):
     """P(x; time) at each of the states, for a time above 0."""
@@ -27,7 +29,7 @@ class Request(NamedTuple):
 
 
 class Plan(NamedTuple):
-    cost: float  # a guess, in ball operations
+    cost: float  # a guess, in operations on balls at the working precision
     run: Callable[[], list[arb]]  # encloses the probabilities at the working precision
     run_to_scale: Callable[[arb], list[arb]] | None = None  # the same, but those below the scale need only its accuracy
 
@@ -37,3 +39,8 @@ class Plan(NamedTuple):
 
 # The second argument is a cost above which the caller has no use for a plan. None means that, or "not my kind".
 Engine = Callable[[Request, float], Plan | None]
+
+
+def price(bits: int) -> float:
+    """The cost of an operation on balls of this precision, in operations on short ones."""
+    return 1 + (bits / _BITS_AT_DOUBLE_PRICE) ** _PRICE_EXPONENT

@@ -14,6 +14,8 @@ from ..processes.inputs import Start
 from ..processes.system import System
 from .request import Plan, Request
 
+_OPERATIONS_PER_STEP, _OPERATIONS_PER_ENTRY, _PRODUCTS_PER_ENTRY = 4, 5, 3
+_WORD_BITS = 64
 _SEARCHED_STATES = 100  # above the wanted ones on a half-line, for a link that does not lead both ways
 
 
@@ -22,9 +24,9 @@ def plan(request: Request, ceiling: float) -> Plan | None:
     if clock.step is None:
         return None
     walk, step = Walk(system, start, states), clock.step
-    if (cost := walk.cost(int(time))) // 5 > limits.STEPPED_STATES:
+    if walk.entries(int(time)) > limits.STEPPED_STATES:
         return None
-    return Plan(cost, lambda: walk.after_steps(BALLS, step, int(time)))
+    return Plan(walk.cost(int(time)), lambda: walk.after_steps(BALLS, step, int(time)))
 
 
 class Walk:
@@ -50,15 +52,28 @@ class Walk:
             low, high = max(least - done, self.first - steps + done), min(most + done, self.last + steps - done)
         return range(max(low, self.floor), (high if self.ceiling is None else min(high, self.ceiling)) + 1)
 
+    def entries(self, steps: int) -> int:
+        """About how many are worked out in all, going by the width of the window at its quarters."""
+        widths = [self.window(steps, steps * part // 4) for part in (1, 2, 3)]
+        return steps * sum(max(1, width.stop - width.start) for width in widths) // len(widths)
+
     def cost(self, steps: int) -> int:
-        widths = (self.window(steps, steps * part // 4) for part in (1, 2, 3))
-        return steps * (4 + 5 * sum(max(0, width.stop - width.start) for width in widths) // 3)
+        return _OPERATIONS_PER_STEP * steps + _OPERATIONS_PER_ENTRY * self.entries(steps)
+
+    def _require_exact_work(self, steps: int, bits: int) -> None:
+        """Each step multiplies by integers of so many bits, so an entry has half of steps · bits on average."""
+        limits.require_exact_size(steps * bits // 2)
+        products = (
+            _PRODUCTS_PER_ENTRY * self.entries(steps) * (steps * bits // 2 // _WORD_BITS) * (1 + bits // _WORD_BITS)
+        )
+        what = "the estimated number of products of machine words in these exact steps"
+        limits.require_within(products, limits.WORD_PRODUCTS, what, "ask for digits, or for fewer steps")
 
     def vectors(
         self, steps: int, up: list[Number], down: list[Number], one: Number, initial: list[Number]
     ) -> Iterator[list[Number]]:
         """The vector after 0, 1, ... steps. Only entries that can still reach the wanted states are kept up."""
-        limits.require_within(self.cost(steps) // 5, limits.STEPPED_STATES, "the number of steps times states")
+        limits.require_within(self.entries(steps), limits.STEPPED_STATES, "the number of steps times states")
         offset, zero = self.window(steps).start, one * 0
         hold = [one - b - d for b, d in zip(up, down, strict=True)]
         up, down, vector = [zero, *up], [*down, zero], [zero, *initial, zero]
@@ -80,18 +95,18 @@ class Walk:
 
     def after_steps(self, domain: Domain, step: sympy.Expr, steps: int) -> list[Number]:
         limits.require_within(
-            self.cost(steps) // 5, limits.STEPPED_STATES, "the number of steps times states", "ask for digits"
+            self.entries(steps), limits.STEPPED_STATES, "the number of steps times states", "ask for digits"
         )
         window, length = self.window(steps), domain.number(step)
         self.system.require_step(step, window)
         if domain is RATIONALS:  # the far end gives an early estimate, before all the rates are worked out
             far = [length * rate for (rate,) in self.system.rates(domain, window[-1:])]
-            limits.require_exact_size(steps * max(rate.height_bits() for rate in far) // 2)
+            self._require_exact_work(steps, max(rate.height_bits() for rate in far))
         up, down = ([length * rate for rate in rates] for rates in self.system.rates(domain, window))
         initial, one, divisor = self.initial(domain, window), domain.lift(1), domain.lift(1)
         if domain is RATIONALS:  # integers need no gcds
             one, shared = common_denominator(up + down), common_denominator(initial)
-            limits.require_exact_size(steps * one.bit_length() // 2)
+            self._require_exact_work(steps, one.bit_length())
             up, down = ([(rate * one).p for rate in rates] for rates in (up, down))
             initial, divisor = [(weight * shared).p for weight in initial], fmpq(shared * one**steps)
         *_, vector = self.vectors(steps, up, down, one, initial)

@@ -22,14 +22,18 @@ _PLANNING_BITS = 64
 _GUARD_BITS = 16  # aimed at, beyond the accuracy wanted
 _RATE_MARGIN = 33 / 32  # Λ exceeds every B + D by this factor, so that no holding probability cancels
 _OPERATIONS_PER_RATE = 30
+_BITS_FOR_ANY_RATES = 1000  # below this the resolvent is cheap, and its cost is known better than from a few rates
+_PROBED_PARTS = 4  # of the window, at whose ends the rates are looked at
+_MARGIN_GROWTH, _JUMP_GROWTH = 4, 8  # a search goes on by one part in so many
 
 
 def plan(request: Request, ceiling: float) -> Plan | None:
     """The window and the number of jumps are only guesses. The bounds in ``_uniformise`` hold whatever they are."""
     system, clock, start, time, states = request
-    if clock.step is not None or not isinstance(system, SpectralSystem):  # the guesses take logarithms of the rates
+    if clock.step is not None or not (isinstance(system, SpectralSystem) or ctx.prec > _BITS_FOR_ANY_RATES):
         return None
     walk, bits = Walk(system, start, states), ctx.prec
+    no_return = walk.floor, walk.ceiling
     with working_precision(_PLANNING_BITS):
         birth, death, duration = (
             walk.system.function("birth", BALLS),
@@ -38,6 +42,8 @@ def plan(request: Request, ceiling: float) -> Plan | None:
         )
 
         def log_mean(rate: arb) -> float:
+            if rate.is_zero():
+                return -math.inf
             return float((rate * duration).abs_upper().log()) if rate.is_finite() else math.inf
 
         low, high = min(walk.least, walk.first), max(walk.most, walk.last)
@@ -53,12 +59,12 @@ def plan(request: Request, ceiling: float) -> Plan | None:
         if above is None or below is None:
             return None
         walk.floor, walk.ceiling = low - below, high + above
-        probes = (walk.floor + (walk.ceiling - walk.floor) * part // 4 for part in range(5))
+        probes = (walk.floor + (walk.ceiling - walk.floor) * part // _PROBED_PARTS for part in range(_PROBED_PARTS + 1))
         busiest = max(busiest, *(log_mean(birth(state) + death(state)) for state in probes))
     if not busiest < math.log(limits.STEPPED_STATES):
         return None
     cost = walk.cost(distance + _extra_jumps(busiest, surprise)) + _OPERATIONS_PER_RATE * (walk.ceiling - walk.floor)
-    return Plan(cost, lambda: _uniformise(walk, enclose(time), distance, surprise))
+    return Plan(cost, lambda: _uniformise(walk, enclose(time), distance, surprise, no_return))
 
 
 def _margin(log_mean: Callable[[int], float], room: int | None, surprise: float) -> int | None:
@@ -69,7 +75,7 @@ def _margin(log_mean: Callable[[int], float], room: int | None, surprise: float)
             return length
         if length > limits.LISTED_STATES:
             return None
-        stride = 1 + length // 4
+        stride = 1 + length // _MARGIN_GROWTH
         log_product, length = log_product + stride * log_mean(length), length + stride
     return room
 
@@ -78,7 +84,7 @@ def _extra_jumps(log_mean: float, surprise: float) -> int:
     """A count beyond which the Poisson weights are below exp(−surprise)."""
     mean, extra = math.exp(log_mean), 1
     while (count := int(mean) + extra) * log_mean - mean - math.lgamma(count + 1) > -surprise:
-        extra += 1 + extra // 8
+        extra += 1 + extra // _JUMP_GROWTH
     return count
 
 
@@ -90,7 +96,10 @@ def _ladders(rates: Iterable[arb], duration: arb) -> list[arb]:
     return bounds
 
 
-def _uniformise(walk: Walk, duration: arb, distance: int, surprise: float) -> list[arb]:
+def _uniformise(
+    walk: Walk, duration: arb, distance: int, surprise: float, no_return: tuple[int, int | None]
+) -> list[arb]:
+    """A path that passes one of the two states of ``no_return`` never comes back, so nothing is lost with it."""
     floor = walk.floor
     births, deaths = walk.system.rates(BALLS, range(floor, walk.ceiling + 1))
     rate = max(((birth + death) * _RATE_MARGIN).upper() for birth, death in zip(births, deaths, strict=True))
@@ -114,7 +123,8 @@ def _uniformise(walk: Walk, duration: arb, distance: int, surprise: float) -> li
 
     too_many = sum_tail((-mean).exp() * mean ** (extra + 1) / arb.fac_ui(extra + 1), mean / (extra + 2))
     low, high = min(walk.least, walk.first) - floor, max(walk.most, walk.last) - floor
-    outside = _ladders(births[high:], duration)[-1] + _ladders(deaths[low::-1], duration)[-1]
+    ways_out = zip((floor, walk.ceiling), no_return, (deaths[low::-1], births[high:]), strict=True)
+    outside = sum((_ladders(rates, duration)[-1] for end, last, rates in ways_out if end != last), arb(0))
     error = too_many + arb(0, outside.abs_upper())
     rising, falling = (
         _ladders(births[walk.most - floor :], duration),

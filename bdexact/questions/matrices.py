@@ -5,6 +5,8 @@ from typing import Any
 
 import sympy
 from flint import arb_mat
+from sympy.polys.domains import EXRAW
+from sympy.polys.matrices import DomainMatrix
 
 from ..arithmetic.digits import Digits, Enclosure, wants_doubles
 from ..core import limits
@@ -60,9 +62,22 @@ def as_matrix(entries: Sequence[Any], width: int, digits: Digits, *, by_rows: bo
         import numpy  # only now, since it takes long to import
 
         matrix: Any = numpy.array(entries, dtype=float).reshape(shape)
+    elif isinstance(digits, Enclosure):
+        matrix = arb_mat(*shape, list(entries))
     else:
-        matrix = (arb_mat if isinstance(digits, Enclosure) else sympy.Matrix)(*shape, list(entries))
+        matrix = _sympy_matrix(entries, shape)
     return matrix.transpose() if by_rows else matrix
+
+
+def _sympy_matrix(entries: Sequence[Any], shape: tuple[int, int]) -> sympy.Matrix:
+    """sympy's constructor takes longer to inspect a Float than it took to find it."""
+    if not all(isinstance(entry, sympy.Float) or entry is sympy.S.Zero for entry in entries):
+        return sympy.Matrix(*shape, list(entries))
+    rows: dict[int, dict[int, sympy.Expr]] = {}
+    for place, entry in enumerate(entries):
+        if entry is not sympy.S.Zero:
+            rows.setdefault(place // shape[1], {})[place % shape[1]] = entry
+    return DomainMatrix(rows, shape, EXRAW).to_Matrix()
 
 
 def banded(

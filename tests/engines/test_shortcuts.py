@@ -1,14 +1,20 @@
 """The routes that only save time, each against dense matrices."""
 
+import math
+
+import numpy
 import pytest
 import sympy as sp
-from oracles import FINITE, TWO_SETS, agrees, dense_exponential, dense_power, stationary
+from flint import acb_mat, ctx
+from oracles import FINITE, TWO_SETS, agrees, ball, dense_exponential, dense_power, generator, stationary
 
 import bdexact as bd
 from bdexact import x
 from bdexact.arithmetic.signs import first_failure
 from bdexact.core.symbols import q
-from bdexact.engines import choice, curves
+from bdexact.engines import choice, curves, one_way, uniformisation
+from bdexact.engines.clocks import Clock
+from bdexact.engines.request import Request
 
 R = sp.Rational
 
@@ -98,3 +104,105 @@ def test_positive_powers_do_not_hide_a_sign():
     assert first_failure(q**-x * (10**6 - x), {q: R(1, 2)}, 0, 10**7) == 10**6
     assert first_failure(q**-x * (10**6 - x), {q: R(-1, 2)}, 0, 10**7) == 1
     assert first_failure(-(q**x), {q: R(1, 2)}, 3, 10**7) == 3
+
+
+@pytest.mark.parametrize(
+    ("process", "start"),
+    [
+        (bd.Rates(birth=0, death=x * (x - 1) / 2, N=14), {14: R(1, 4), 9: R(3, 4)}),
+        (bd.Rates(birth=(x + 1) * (14 - x) + x / 100 * (14 - x) ** 2, death=0, N=14), {2: 1}),
+    ],
+    ids=["falling", "rising"],
+)
+@pytest.mark.parametrize("time", [R(1, 10**5), R(1, 10), 2])
+def test_a_chain_that_moves_one_way_is_a_divided_difference(process, start, time, monkeypatch):
+    monkeypatch.setattr(choice, "ENGINES", (one_way.plan,))
+    dense = dense_exponential(process, time)
+    for state, value in process.continuous().distribution(start=start, time=time, digits=20).items():
+        assert agrees(value, sum(p * dense[state, origin] for origin, p in start.items()), 20)
+
+
+@pytest.mark.parametrize(
+    ("births", "deaths"),
+    [([0, 0, 0, 0], [0, 1, 2, 1]), ([1, 0, 0, 0], [0, 1, 2, 3]), ([0, 1, 2, 0], [0, 0, 0, 1])],
+    ids=["a rate repeats", "a way back from below", "a way back from above"],
+)
+def test_the_one_way_formula_declines_other_chains(births, deaths):
+    system, rises = bd.Rates(birth=births, death=deaths)._system, births[1] > 0
+    request = Request(system, Clock(), {1 if rises else 3: sp.S.One}, sp.S.One, [2 if rises else 1])
+    assert one_way.plan(request, math.inf) is None
+
+
+@pytest.mark.parametrize(("start", "end"), [(2, 4), (3, 2), (5, 7), (1, 0)])
+def test_uniformisation_serves_rates_with_zeros(start, end, monkeypatch):
+    monkeypatch.setattr(choice, "ENGINES", (uniformisation.plan,))
+    monkeypatch.setattr(uniformisation, "_BITS_FOR_ANY_RATES", 0)
+    process = bd.Rates(birth=[0, 1, 2, 3, 1, 2, 1, 0], death=[0, 2, 1, 1, 2, 0, 3, 1])
+    value = process.continuous().probability(start=start, end=end, time=R(3, 2), digits=40)
+    assert agrees(value, dense_exponential(process, R(3, 2))[end, start], 40)
+
+
+def test_thousands_of_digits_on_a_half_line_are_right_or_refused():
+    chain = bd.Charlier(a=2).continuous()
+    assert agrees(chain.probability(start=0, end=0, time=1, digits=3100), sp.exp(2 / sp.E - 2), 3100)
+    for process in (TWO_SETS[0], bd.Rates(birth=2, death=3, N=sp.oo)):
+        with pytest.raises(bd.LimitError, match=r"estimated number of operations is [\d,]+.*fewer digits"):
+            process.continuous().probability(start=1, end=3, time=1, digits=30_000)
+
+
+def test_exact_steps_with_long_rates_are_refused_with_their_cost():
+    chain = TWO_SETS[0].discrete()
+    with pytest.raises(bd.LimitError, match=r"exact steps is [\d,]+.*ask for digits"):
+        chain.probability(start=1, end=3, time=1000)
+    assert chain.probability(start=1, end=3, time=12) == dense_power(TWO_SETS[0], chain.step, 12, 16)[3, 1]
+
+
+@pytest.mark.parametrize("death", [1, 3 + x, 10**x])
+def test_many_eigenvalues_agree_with_a_dense_solver(death):
+    process = bd.Rates(birth=2, death=death, N=14)
+    with ctx.workprec(600):
+        dense = sorted(-root.real for root in acb_mat([list(map(ball, row)) for row in generator(process)]).eig())
+    found = process.eigenvalue(range(1, 15), digits=30)
+    assert all(
+        agrees(v, sp.Float(true.str(60, radius=False), 60), 30) for v, true in zip(found, dense[1:], strict=True)
+    )
+
+
+def test_a_wrong_estimate_of_an_eigenvalue_is_not_believed(monkeypatch):
+    monkeypatch.setattr("numpy.linalg.eigvalsh", lambda matrix, real=numpy.linalg.eigvalsh: real(matrix)[::-1])
+    found = bd.Rates(birth=1, death=1, N=19).eigenvalue(range(20), digits=20)
+    assert all(agrees(value, 2 - 2 * sp.cos(sp.pi * level / 20), 20) for level, value in enumerate(found))
+
+
+@pytest.mark.parametrize("b", ["pi/4", "sqrt(2)/2"])
+def test_an_exact_variance_at_irrational_parameters(b):
+    family = bd.Racah(N=4, a=9, b=b, d=2)
+    law = dense_exponential(family, 1)[:, 1]
+    mean, square = (sum(state**power * p for state, p in enumerate(law)) for power in (1, 2))
+    for time in (1, bd.t):
+        exact = family.continuous().variance(start=1, time=time)
+        assert agrees(exact.subs(bd.t, 1).evalf(40), square - mean**2, 30)
+
+
+def test_a_closed_form_of_high_degree_has_its_roots_in_order():
+    process = bd.Rates(birth=2 + x, death=3, N=12)
+    form = process.continuous().probability(start=0, end=1, time=bd.t)
+    roots = {root: root.eval_approx(80) for root in form.atoms(sp.CRootOf)}
+    assert agrees(form.xreplace(roots).subs(bd.t, 1).evalf(30), dense_exponential(process, 1)[1, 0], 25)
+    exact = [process.eigenvalue(level).xreplace(roots) for level in range(13)]
+    assert exact == sorted(exact)
+
+
+def test_a_queue_has_its_stationary_moments_at_a_late_time():
+    chain = bd.Rates(birth=1, death=9, N=sp.oo).continuous()
+    assert agrees(chain.mean(start=3, time=10**300, digits=12), R(1, 8), 12)
+
+
+@pytest.mark.parametrize("time", [R(1, 10), 30])
+def test_the_tail_by_detailed_balance_holds_at_all_times(time):
+    process = bd.Rates(birth=1, death=4, N=sp.oo)
+    law, dense = process.continuous()._law({0: R(1, 2), 5: R(1, 2)}, time), dense_exponential(process, time, 30)
+    for first in (5, 12):
+        true = sum((dense[state, 0] + dense[state, 5]) / 2 for state in range(first, 31))
+        assert ball(true) < law.lasting_tail(first).rad() < 4 ** (6 - first)
+    assert not bd.Rates(birth=4, death=1, N=sp.oo).continuous()._law(0, time).lasting_tail(9).is_finite()

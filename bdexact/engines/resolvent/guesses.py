@@ -42,7 +42,6 @@ STATE_OPERATIONS = 7  # real operations at each node for a state passed through
 ASKED_OPERATIONS = 70  # and for one asked for
 PLANNING_OPERATIONS = 80  # for each state, in the search for a contour
 FIXED_OPERATIONS = 100  # for each node
-DOUBLING_BITS = 600  # the precision at which an operation takes twice as long
 GROUP_SPAN = 6  # of n states asked for, about this many times √n share a contour
 
 
@@ -225,4 +224,4 @@ def operations(size: int, states: int, bits: int) -> float:
     nodes = NODES_PER_BIT * (bits + GUARD_BITS)
     groups = max(math.sqrt(states) / GROUP_SPAN, 1)
     passing = groups * size * (PLANNING_OPERATIONS + nodes * STATE_OPERATIONS)
-    return (passing + nodes * (states * ASKED_OPERATIONS + FIXED_OPERATIONS)) * (1 + (bits / DOUBLING_BITS) ** 1.5)
+    return passing + nodes * (states * ASKED_OPERATIONS + FIXED_OPERATIONS)
