@@ -1,0 +1,132 @@
+"""Curves, bases, matrices and long walks, each as a ratio to a yardstick in the same run; and requests that were slow.
+
+python benchmarks/everyday.py [ratios] [corners]
+"""
+
+import sys
+from time import perf_counter
+
+import numpy as np
+import peers
+import sympy
+from run import T, child, hahn, header, mixing_time, q_meixner, seconds, show
+
+import bdexact as bd
+from bdexact import x
+
+DIGITS = 15
+URN = 10**4
+
+
+def curve(time, start=0, end=3):
+    return hahn(200).continuous().probability(start=start, end=end, time=time, digits=DIGITS)
+
+
+def urn_walk(step):
+    return bd.ehrenfest(URN).discrete(step).probability(start=0, end=URN // 2, time=10**5, digits=DIGITS)
+
+
+def warm(work):
+    work()
+    return seconds(work)[0]
+
+
+def row(label, work, yardstick, its_time, target):
+    own = warm(work)
+    print(f"| {label} | {show(own)} | {yardstick} | {show(its_time)} | {own / its_time:.2g}× | {target} |", flush=True)
+
+
+def ratios():
+    """The ratio is bdexact's time over the yardstick's."""
+    header("Work", "bdexact", "Yardstick", "Its time", "Ratio", "At most")
+    importing = min(child("import sympy")[1] for _ in range(5))
+    row(
+        "one probability at 200 times, Hahn N = 200",
+        lambda: curve(np.linspace(0, 1, 200)),
+        "one time",
+        warm(lambda: curve("1/2")),
+        "25×",
+    )
+    row(
+        "orthonormal basis as doubles, Krawtchouk N = 255",
+        lambda: bd.Krawtchouk(N=255, p="1/2").eigenvectors(digits=float),
+        "import sympy",
+        importing,
+        "2×",
+    )
+    row(
+        "periodic urn, N = 10^4, 10^5 steps",
+        lambda: urn_walk(sympy.Rational(1, URN)),
+        "the lazy urn",
+        warm(lambda: urn_walk(sympy.Rational(1, 2 * URN))),
+        "5×",
+    )
+    row(
+        "mixing time, lazy urn, N = 10^4",
+        lambda: mixing_time(URN),
+        "stepping a numpy vector",
+        seconds(lambda: peers.urn_by_stepping(URN))[0],
+        "1×",
+    )
+    row(
+        "whole transition matrix, Hahn N = 200",
+        lambda: hahn(200).continuous().transition_matrix(time=T, digits=DIGITS),
+        "import sympy",
+        importing,
+        "2×",
+    )
+
+
+def thrice_deleted():
+    return bd.Hahn(N=9, a=2, b=3).delete_levels([1, 2]).delete_levels([1, 2]).delete_levels([1, 2]).discrete()
+
+
+def queue():
+    return bd.Rates(birth=2, death=3, N=sympy.oo).continuous()
+
+
+CORNERS = {
+    "two levels deleted three times, then discrete()": thrice_deleted,
+    "exact variance, Racah with b = π/4": lambda: (
+        bd.Racah(N=6, a=9, b="pi/4", d=2).continuous().variance(start=0, time=1)
+    ),
+    "one probability, q-Hahn N = 10^7": lambda: (
+        bd.QHahn(N=10**7, a="1/2", b="1/3", q="1/2").continuous().probability(start=1, end=3, time=1, digits=DIGITS)
+    ),
+    "1000 exact steps, q-Meixner": lambda: q_meixner().discrete().probability(start=1, end=3, time=1000),
+    "3000 digits, q-Meixner": lambda: q_meixner().continuous().probability(start=1, end=3, time=1, digits=3000),
+    "3000 digits, M/M/1": lambda: queue().probability(start=1, end=3, time=1, digits=3000),
+    "all eigenvalues of Rates, N = 300": lambda: bd.Rates(birth=2 + x, death=3, N=300).eigenvalue(
+        range(301), digits=DIGITS
+    ),
+    "closed form of Rates, N = 49": lambda: (
+        bd.Rates(birth=2 + x, death=3, N=49).continuous().probability(start=0, end=1, time=bd.t)
+    ),
+    "whole distribution, coalescent of 1000": lambda: (
+        bd.Rates(birth=0, death=x * (x - 1) / 2, N=1000).continuous().distribution(start=1000, time=0.1, digits=DIGITS)
+    ),
+    "mean at t = 10^300, M/M/1": lambda: queue().mean(start=0, time=10**300, digits=DIGITS),
+}
+
+
+def once(label):
+    """Prints the time of a first call, and its outcome."""
+    begun, outcome = perf_counter(), "answered"
+    try:
+        CORNERS[label]()
+    except bd.LimitError:
+        outcome = "refused with its cost"
+    print(f"{show(perf_counter() - begun)} | {outcome}")
+
+
+def corners():
+    header("Request, in a fresh process", "Time", "Outcome")
+    for label in CORNERS:
+        (cells,), _, _ = child(f"from everyday import once\nonce({label!r})")
+        print(f"| {label} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    for name, section in {"ratios": ratios, "corners": corners}.items():
+        if name in (sys.argv[1:] or [name]):
+            section()
