@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _format1
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _format1.install()
 
