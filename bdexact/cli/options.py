@@ -30,3 +30,15 @@ def framing_of(arguments: Namespace) -> dict[str, Any]:
 
 def digits_of(arguments: Namespace) -> int | None:
     return None if arguments.digits is None else read_integer(arguments.digits, "digits", 1, limits.DIGITS)
+
+
+def split_at_commas(text: str) -> list[str]:
+    """Those that stand outside all brackets."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if character == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return parts

@@ -21,8 +21,7 @@ from ..output.notation import number_text
 from ..output.numbers import FORMATS, render
 from ..processes.inputs import read_state
 from . import subjects
-from .options import digits_of, format_of, framing_of, write
-from .proving import _split_at_commas as split_at_commas
+from .options import digits_of, format_of, framing_of, split_at_commas, write
 
 
 def probability(arguments: Namespace) -> int:

@@ -7,13 +7,14 @@ from ..core import limits
 from ..objects.identity import prove
 from ..output import identities
 from ..output.tables import read_format
+from .options import split_at_commas
 
 
 def prove_identity(arguments: Namespace) -> int:
     typed = "latex" if arguments.standalone and arguments.format == "text" else arguments.format
     style = read_format(typed, ("text", "json", "latex", "python"), arguments.standalone)
     seconds = limits.IDENTITY_SECONDS if arguments.seconds is None else float(read_number(arguments.seconds, "seconds"))
-    assuming = [part for text in arguments.assuming or () for part in _split_at_commas(text)]
+    assuming = [part for text in arguments.assuming or () for part in split_at_commas(text)]
     claim = prove(" ".join(arguments.words), integers=arguments.integers, assuming=assuming, seconds=seconds)
     if style == "latex":
         written = claim.to_latex(standalone=arguments.standalone)
@@ -23,15 +24,3 @@ def prove_identity(arguments: Namespace) -> int:
         )
     print(written.rstrip("\n"))
     return 0 if claim.ok else 1
-
-
-def _split_at_commas(text: str) -> list[str]:
-    """Those that stand outside all brackets."""
-    parts, depth = [""], 0
-    for character in text:
-        depth += (character in "([") - (character in ")]")
-        if character == "," and not depth:
-            parts.append("")
-        else:
-            parts[-1] += character
-    return parts

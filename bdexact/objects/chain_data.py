@@ -1,16 +1,15 @@
 """What a chain says about observed counts."""
 
-from typing import Any
-
 from ..arithmetic.digits import Digits
 from ..questions.likelihood import Likelihood
 from ..questions.observations import Observed, read_observations
+from .aliases import Scalars, Value
 from .chain_base import ChainBase
 from .subject import Held
 
 
 class Data(ChainBase[Held]):
-    def log_likelihood(self, *, times: Any, states: Any, digits: Digits = None) -> Any:
+    def log_likelihood(self, *, times: Scalars, states: Scalars, digits: Digits = None) -> Value:
         """Σ log P(states[i], states[i − 1]; times[i] − times[i − 1]): that of a path, given its first count.
 
         Lists of lists are independent paths, which may also share one list of times. An impossible path gives −∞.

@@ -58,5 +58,5 @@ def test_public_methods_say_what_they_take_and_return():
     chain = bd.ehrenfest(2).continuous()
     for cls in (bd.Family, bd.Rates, type(chain), type(chain.mirrored()), type(chain.process.discrete())):
         for name, method in inspect.getmembers(cls, inspect.isfunction):
-            if not name.startswith("_") and not method.__module__.endswith("chain_data"):
+            if not name.startswith("_"):
                 assert typing.Any not in typing.get_type_hints(method).values(), name
