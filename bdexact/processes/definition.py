@@ -203,8 +203,9 @@ def _ratio_degree(formula: sympy.Basic) -> int:
     inner = max(map(_ratio_degree, formula.args), default=int(formula in INDICES))
     if formula.is_Pow and formula.exp.is_Integer:
         return inner * abs(int(formula.exp))
-    if isinstance(formula, _RUNS):
-        terms = (term.as_coeff_Mul() for argument in formula.args for term in sympy.Add.make_args(argument))
+    if formula.is_Pow or isinstance(formula, _RUNS):
+        arguments = [formula.exp] if formula.is_Pow else formula.args
+        terms = (term.as_coeff_Mul() for argument in arguments for term in sympy.Add.make_args(argument))
         return max([inner, *(int(abs(slope)) for slope, index in terms if index in INDICES)])
     return inner
 

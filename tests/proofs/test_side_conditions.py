@@ -125,7 +125,9 @@ def test_a_gamma_function_of_half_an_index_has_no_pole_at_zero():
     assert "refuted" not in statuses(written)
 
 
-@pytest.mark.parametrize("factor", [(1 + x) ** 10**5, Pochhammer(a, 1000 * x), sp.factorial(10**4 * x)], ids=str)
+@pytest.mark.parametrize(
+    "factor", [(1 + x) ** 10**5, 1 + a ** (10**5 * x), Pochhammer(a, 1000 * x), sp.factorial(10**4 * x)], ids=str
+)
 def test_a_formula_of_huge_degree_is_refused(factor):
     with pytest.raises(bd.LimitError, match="weight"):
         bd.Charlier().with_formulas(weight=factor)
