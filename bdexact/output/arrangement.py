@@ -7,9 +7,12 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from ..arithmetic.terms import is_integer_form, merge_powers
+from ..core.errors import brief
 from ..core.symbols import INDICES, N, q
 from ..special import Pochhammer, QBinomial, QPochhammer
 from .numerals import scientific
+
+_SORTED_LENGTH = 1000  # ties are broken by text, and ``str`` refuses a number with thousands of digits
 
 _RUNNING = INDICES - {N} | {sympy.Symbol("i")}  # i runs in the quoted theorems
 
@@ -77,12 +80,19 @@ def terms_of(total: Expr) -> list[Expr]:
     if isinstance(total, OrderedSum):
         return terms
     if max(map(_degree, terms)) > 1 or len(terms) > 6:
-        return sorted(terms, key=lambda term: (-_degree(term), term.is_number, _names(term), str(term)))
+        return sorted(
+            terms, key=lambda term: (-_degree(term), term.is_number, _names(term), brief(term, _SORTED_LENGTH))
+        )
     one_first = any(map(_is_exponential, terms)) or not (total.has(N) or _is_running(total))
 
     def place(term: Expr) -> tuple:
         rank = (-1 if one_first else 3) if term.is_number else 0 if _degree(term) else 2 if _is_running(term) else 1
-        return is_negative(term), 3 if term.is_number and is_negative(term) else rank, _names(term), str(term)
+        return (
+            is_negative(term),
+            3 if term.is_number and is_negative(term) else rank,
+            _names(term),
+            brief(term, _SORTED_LENGTH),
+        )
 
     return sorted(terms, key=place)
 
@@ -142,7 +152,7 @@ def _grouped(factors: list[Factor]) -> list[Factor]:
         else:
             others.append(factor)
     for (base, count, exponent), arguments in groups.items():
-        arguments.sort(key=lambda a: (a in (1, base), len(_names(a)), _names(a), str(a)))
+        arguments.sort(key=lambda a: (a in (1, base), len(_names(a)), _names(a), brief(a, _SORTED_LENGTH)))
         others.append(Factor(Group(arguments, base, count), exponent))
     return sorted(others, key=_place)
 

@@ -231,3 +231,8 @@ def test_a_missing_matplotlib_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(bd.BDExactError, match="pip install matplotlib"):
         bd.plot_rates(FINITE[1])
+
+
+def test_terms_with_thousands_of_digits_can_be_ordered():
+    long = sp.Integer(7) ** 6000
+    assert TEXT.write(long * x + 1).endswith("x + 1")
