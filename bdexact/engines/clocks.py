@@ -1,7 +1,9 @@
 """The one difference between the two kinds of time: how a mode of eigenvalue E is damped."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -26,7 +28,8 @@ class Clock:
     def read(self, time: Any) -> sympy.Expr:
         if is_infinity(time):
             return sympy.oo
-        value = read_number(time, "time")
+        is_double = isinstance(time, float) and math.isfinite(time)
+        value = read_number(Fraction(str(time)) if is_double else time, "time")  # spares long arrays the parser
         if value.free_symbols:
             return value
         if sign(value) < 0:

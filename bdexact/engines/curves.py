@@ -34,7 +34,7 @@ class Curve:
     def _terms(self, start: Start, states: Sequence[int]) -> Iterator[_Term]:
         weights = self.system.weights(BALLS, states)
         shares = [arb(1)] * len(states)  # what is left of φ0(x)² Σ mass v(x)²
-        for place, ((eigenvalue, mass, values), overlap, left) in enumerate(overlaps(self.order, start, states)):
+        for place, (eigenvalue, mass, values, overlap, left) in enumerate(overlaps(self.order, start, states)):
             rests = None
             if place and place % CHECK_EVERY == 0 and self.system.is_ordered:
                 rests = [(left * w * share).abs_upper().sqrt() for w, share in zip(weights, shares, strict=True)]

@@ -4,11 +4,11 @@ P(x; t) = φ0(x)² Σ mass · damping(E) · u · v(x), where u = Σ_y P(y; 0) v(
 modes left out add at most their largest damping times √(what is left of Σ mass u²) √(what is left of Σ mass v(x)²).
 """
 
+import itertools
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
-from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
@@ -17,10 +17,10 @@ from ..arithmetic.constants import is_zero
 from ..arithmetic.domains import BALLS
 from ..core import limits
 from ..core.balls import Number, enclose, negligible
-from ..core.errors import InputError, Unsupported
+from ..core.errors import InputError, LimitError, Unsupported
 from ..core.progress import track
 from ..processes.inputs import Start
-from ..processes.spectrum import Mode, SpectralSystem
+from ..processes.spectrum import SpectralSystem
 from .clocks import Clock
 from .orders import Ascending, order_of
 from .whole_matrix import from_first_column
@@ -32,24 +32,23 @@ _SLOW_LEVELS = 8  # at either end of the spectrum
 _OPERATIONS_PER_MODE, _OPERATIONS_PER_VALUE, _BITS_PER_OPERATION_OF_EXP = 50, 9, 100
 
 
-class _Term(NamedTuple):
-    coefficient: arb  # mass · damping · u
-    mass: arb
-    values: list[arb]
-    tail: arb | None  # now and then, the part of the bound on this and all later modes that the states share
-    is_spent: bool  # whether rounding has swallowed what is left of Σ mass u²
+# mass · damping · u; mass; v at the states; now and then, the part of the bound on this and all later modes that the
+# states share; and what is left of Σ mass u². Plain tuples, since a name costs as much as an operation on balls.
+_Term = tuple[arb, arb, list[arb], arb | None, arb]
 
 
-def overlaps(order: Ascending, start: Start, states: Sequence[int]) -> Iterator[tuple[Mode, arb, arb]]:
-    """Each mode at the states, with its u, and with what is left of Σ mass u² before it."""
+def overlaps(order: Ascending, start: Start, states: Sequence[int]) -> Iterator[tuple[arb, arb, list[arb], arb, arb]]:
+    """For each mode: E, mass, v at the states, u, and what is left of Σ mass u² before it."""
     system, initial = order.system, list(map(enclose, start.values()))
     left: Number = sum(p * p / w for p, w in zip(initial, system.weights(BALLS, list(start)), strict=True))
-    modes = track(order.modes([*start, *states]), "modes", system.last and system.last + 1)
-    for place, (eigenvalue, mass, values) in enumerate(modes):
-        limits.require_within(place, limits.MODES, "the number of modes needed")
+    modes = iter(track(order.modes([*start, *states]), "modes", system.last and system.last + 1))
+    count = len(initial)
+    for eigenvalue, mass, values in itertools.islice(modes, limits.MODES):
         overlap: Number = sum(map(operator.mul, initial, values))
-        yield Mode(eigenvalue, mass, values[len(start) :]), overlap, left
+        yield eigenvalue, mass, values[count:], overlap, left
         left -= mass * overlap * overlap
+    if next(modes, None) is not None:
+        raise LimitError(f"the number of modes needed is past the limit of {limits.MODES:,}")
 
 
 def operations_per_mode(states: int) -> int:
@@ -78,12 +77,14 @@ class SpectralSum:
             return [weight * total for weight, total in zip(weights, self._pointwise(states, weights), strict=True)]
         # The end states are the hardest, so they decide how many modes the others get.
         ends = [] if in_total else [states.index(min(states)), states.index(max(states))]
-        stationary = self.system.function("dn_squared", BALLS)(0).sqrt()
+        stationary, tolerance = self.system.function("dn_squared", BALLS)(0).sqrt(), negligible()
 
         def is_enough(sums: list[arb], largest: arb, tail: arb) -> bool:
             if in_total:
-                return _is_settled(largest.min(stationary), tail)
-            return all(_is_settled(total, tail / weights[i].sqrt()) for total, i in zip(sums, ends, strict=True))
+                return _is_settled(largest.min(stationary), tail, tolerance)
+            return all(
+                _is_settled(total, tail / weights[i].sqrt(), tolerance) for total, i in zip(sums, ends, strict=True)
+            )
 
         coefficients, sizes, tail = self._coefficients([states[i] for i in ends], is_enough)
         if in_total:
@@ -107,23 +108,27 @@ class SpectralSum:
     def _terms(self, states: Sequence[int]) -> Iterator[_Term]:
         damping = self.clock.damping(self.time)
         bound = self.order.bound(self.time) if self.system.is_ordered else None
-        for place, ((eigenvalue, mass, values), overlap, left) in enumerate(overlaps(self.order, self.start, states)):
+        cost = CHECK_EVERY * operations_per_mode(len(self.start) + len(states))
+        for place, (eigenvalue, mass, values, overlap, left) in enumerate(overlaps(self.order, self.start, states)):
             tail = None
             if place and place % CHECK_EVERY == 0:
-                self.spend(CHECK_EVERY * operations_per_mode(len(self.start) + len(states)))
+                self.spend(cost)
                 tail = arb(0, (bound(eigenvalue) * left.abs_upper().sqrt()).upper()) if bound else None
             is_absent = self._skips(self.order.level(place), overlap)
-            yield _Term(arb(0) if is_absent else mass * overlap * damping(eigenvalue), mass, values, tail, not left > 0)
+            yield arb(0) if is_absent else mass * overlap * damping(eigenvalue), mass, values, tail, left
 
     def _pointwise(self, states: Sequence[int], weights: Sequence[arb]) -> list[arb]:
         """Each state is closed as soon as further modes could only widen its ball."""
         sums, left, unsettled = [arb(0)] * len(states), [1 / weight for weight in weights], set(range(len(states)))
-        for coefficient, mass, values, shared, is_spent in self._terms(states):
-            tails = {} if shared is None else {i: shared * left[i].abs_upper().sqrt() for i in unsettled}
-            for i, tail in tails.items():
-                if _is_settled(sums[i], tail) or (is_spent and not left[i] > 0):
-                    sums[i] += tail
-                    unsettled.remove(i)
+        tolerance = negligible()
+        for coefficient, mass, values, shared, left_of_start in self._terms(states):
+            if shared is not None:
+                for i in list(unsettled):
+                    tail = shared * left[i].abs_upper().sqrt()
+                    # Once rounding has swallowed both remainders, further modes cannot narrow the bound.
+                    if _is_settled(sums[i], tail, tolerance) or not (left_of_start > 0 or left[i] > 0):
+                        sums[i] += tail
+                        unsettled.remove(i)
             if not unsettled:
                 break
             for i in unsettled:
@@ -162,8 +167,8 @@ class _Deviations(SpectralSum):
         return False
 
 
-def _is_settled(total: arb, tail: arb) -> bool:
-    return not tail.rad() > total.rad() + abs(total) * negligible()
+def _is_settled(total: arb, tail: arb, tolerance: arb) -> bool:
+    return not tail.rad() > total.rad() + abs(total) * tolerance
 
 
 def spectral_matrix(system: SpectralSystem, clock: Clock, states: Sequence[int], time: sympy.Expr) -> list[arb]:

@@ -1,6 +1,7 @@
 """The modes of a family, by the three-term recurrence, and of whatever is derived from it, by combining those."""
 
 import itertools
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from flint import arb, arb_poly
@@ -33,13 +34,14 @@ def _by_recurrence(
 ) -> Iterator[tuple[Number, list[Number]]]:
     """(d_n²/d_0², P_n(η)) for n = 0, 1, ... Carrying the differences P_n − P_(n−1) keeps the balls narrow."""
     up, down = (domain.function(coefficient, (n,), system.values) for coefficient in recurrence)
-    mass, back = domain.lift(1), domain.lift(0)
+    one, back = domain.lift(1), domain.lift(0)
+    mass = one
     values, differences = [mass] * len(etas), [back] * len(etas)
     for level in itertools.count():
         yield mass, values
-        forward = 1 / up(level)
+        forward = one / up(level)
         differences = [(back * d - eta * v) * forward for d, eta, v in zip(differences, etas, values, strict=True)]
-        values = [v + d for v, d in zip(values, differences, strict=True)]
+        values = list(map(operator.add, values, differences))
         back = down(level + 1)
         mass = mass / (forward * back)
 
