@@ -19,7 +19,7 @@ from ..core.caching import cached_property
 from ..core.errors import PoleError, Unsupported, brief
 from ..core.symbols import N, q, x
 from ..special.base import SpecialFunction
-from .definition import INDICES_OF, SCALED, Formulas
+from .definition import INDICES_OF, SCALED, Formulas, Range
 from .system import LinearRates, System, linear_part
 
 _SCALE, _STEP = sympy.Dummy("scale"), sympy.Dummy("step")
@@ -61,12 +61,11 @@ class FormulaRates(System):
     def broken_condition(self) -> str | None:
         """A condition of the stated range that the given numbers break."""
         numbers = {symbol: value for symbol, value in self.values.items() if value.is_number}
-        for symbol, lower, upper in self.formulas.ranges:
-            for margin, relation, bound in ((symbol - lower, ">", lower), (upper - symbol, "<", upper)):
-                if not bound.is_infinite and margin.free_symbols <= numbers.keys() and sign_at(margin, numbers) <= 0:
-                    shown = ", ".join(f"{s} = {brief(numbers[s])}" for s in sorted(bound.free_symbols, key=str))
-                    condition = f"{symbol} {relation} {bound}".replace("**", "^")
-                    return f"{symbol} = {brief(numbers[symbol])} breaks {condition}" + (shown and f" ({shown})")
+        for symbol, relation, bound, margin in _conditions(self.formulas.ranges):
+            if margin.free_symbols <= numbers.keys() and sign_at(margin, numbers) <= 0:
+                shown = ", ".join(f"{s} = {brief(numbers[s])}" for s in sorted(bound.free_symbols, key=str))
+                condition = f"{symbol} {relation} {bound}".replace("**", "^")
+                return f"{symbol} = {brief(numbers[symbol])} breaks {condition}" + (shown and f" ({shown})")
         if self.scale.is_number and sign(self.scale) <= 0:
             return f"scale = {brief(self.scale)} breaks scale > 0"
         return None
@@ -200,6 +199,15 @@ class FormulaRates(System):
         if not isinstance(self.last, int):
             return None if identical else f"B(N−x) = {brief(mirrored)} differs from D(x) = {brief(death)}"
         return self.first_asymmetry(self.end_states() if identical else range(self.last + 1))
+
+
+@lru_cache(maxsize=256)
+def _conditions(ranges: tuple[Range, ...]) -> list[tuple[sympy.Symbol, str, sympy.Expr, sympy.Expr]]:
+    """Each finite end of a range, with the margin that has to be positive."""
+    conditions = []
+    for symbol, lower, upper in ranges:
+        conditions += [(symbol, ">", lower, symbol - lower), (symbol, "<", upper, upper - symbol)]
+    return [condition for condition in conditions if not condition[2].is_infinite]
 
 
 @lru_cache(maxsize=256)
