@@ -183,6 +183,10 @@ class FormulaRates(System):
         return sign(1 - step * self.largest_exit_rate()) >= 0
 
     def has_constant_exit_rate(self) -> bool:
+        return self._exit_rate_is_constant
+
+    @cached_property
+    def _exit_rate_is_constant(self) -> bool:
         rates = [self.evaluate(self._exit_rate, {x: state}) for state in self.end_states()]
         if not all(is_zero(rate - rates[0]) for rate in rates):
             return False
