@@ -16,6 +16,7 @@ from .request import Plan, Request
 
 _OPERATIONS_PER_STEP, _OPERATIONS_PER_ENTRY, _PRODUCTS_PER_ENTRY = 4, 5, 3
 _WORD_BITS = 64
+_PROBED_PARTS = 4
 _SEARCHED_STATES = 100  # above the wanted ones on a half-line, for a link that does not lead both ways
 
 
@@ -53,8 +54,8 @@ class Walk:
         return range(max(low, self.floor), (high if self.ceiling is None else min(high, self.ceiling)) + 1)
 
     def entries(self, steps: int) -> int:
-        """About how many are worked out in all, going by the width of the window at its quarters."""
-        widths = [self.window(steps, steps * part // 4) for part in (1, 2, 3)]
+        """About how many are worked out in all, going by the width of the window at a few times."""
+        widths = [self.window(steps, steps * part // _PROBED_PARTS) for part in range(1, _PROBED_PARTS)]
         return steps * sum(max(1, width.stop - width.start) for width in widths) // len(widths)
 
     def cost(self, steps: int) -> int:

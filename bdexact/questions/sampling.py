@@ -14,30 +14,36 @@ from ..arithmetic.reading import read_integer
 from ..core import limits
 from ..core.balls import enclose, refine
 from ..core.errors import InputError
+from ..core.floats import DOUBLE_BITS
 from ..processes.inputs import Start
 from ..processes.system import System
 
+_LARGEST_SEED = 2**128
+_DRAWN_AT_ONCE = 1024  # uniform numbers
+_JUDGED_FROM, _JUDGED_EVERY = 10**5, 4096  # jumps, at which the length of the whole path is estimated
+_JUMPS_PER_TRAVEL = 10  # with more jumps for each state gained, a path is taken to be heading nowhere
+
 
 def as_float(value: sympy.Expr) -> float:
-    return float(refine(lambda: [enclose(value)], 53, lambda _: True)[0])
+    return float(refine(lambda: [enclose(value)], DOUBLE_BITS, lambda _: True)[0])
 
 
 class Sampler:
     def __init__(self, system: System, seed: Any) -> None:
         self.system = system
         given = seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)
-        self.random = np.random.default_rng(seed if given else read_integer(seed, "seed", limit=2**128))
+        self.random = np.random.default_rng(seed if given else read_integer(seed, "seed", limit=_LARGEST_SEED))
         self.uniform = self._uniforms().__next__
         self.rates = cache(self._rates)
         self._function = cache(lambda name, precision: system.function(name, BALLS))
 
     def _uniforms(self) -> Iterator[float]:
         while True:
-            yield from self.random.random(1024).tolist()
+            yield from self.random.random(_DRAWN_AT_ONCE).tolist()
 
     def _rates(self, state: int) -> tuple[float, float]:
         def rate(name: str) -> float:
-            return float(refine(lambda: [self._function(name, ctx.prec)(state)], 53)[0])
+            return float(refine(lambda: [self._function(name, ctx.prec)(state)], DOUBLE_BITS)[0])
 
         birth, death = 0.0 if state == self.system.last else rate("birth"), rate("death") if state else 0.0
         if math.isinf(birth + death):
@@ -62,14 +68,14 @@ class Sampler:
             state += 1 if self.uniform() * (birth + death) < birth else -1
             times.append(now)
             states.append(state)
-            if len(times) % 4096 == 0:
-                expected = self._expected_jumps(states, now, duration) if len(times) > 10**5 else 0
+            if len(times) % _JUDGED_EVERY == 0:
+                expected = self._expected_jumps(states, now, duration) if len(times) > _JUDGED_FROM else 0
                 limits.require_within(expected, limits.SAMPLED_JUMPS, "the expected number of jumps")
 
     def _expected_jumps(self, states: list[int], now: float, duration: float) -> float:
         """The pace so far tells early whether a path is too long, unless it is running down to 0 or running away."""
         count, travel = len(states), states[-1] - states[0]
-        if abs(travel) < count / 10:
+        if abs(travel) < count / _JUMPS_PER_TRAVEL:
             return count * duration / now
         if travel > 0 and self.system.last is None:
             return count + (duration - now) * sum(self.rates(states[-1]))

@@ -10,6 +10,8 @@ from ..arithmetic.reading import read_number
 from ..core.errors import InputError, brief
 from ..processes.system import System
 
+_LONGEST_SHOWN, _SHOWN_DIGITS = 30, 12  # a step with more characters is shown to so many digits
+
 
 def _unbounded(title: str) -> InputError:
     return InputError(
@@ -38,7 +40,11 @@ def read_step(step: Any, system: System, title: str) -> sympy.Expr:
         raise InputError(f"step = {brief(value)} must be positive")
     if value.is_number and not system.symbols and not system.allows_step(value):
         largest = max_step(system, title, None)
-        shown = brief(largest) if len(brief(largest)) < 30 else f"about {certify_constant(largest, 12)}"
+        shown = (
+            brief(largest)
+            if len(brief(largest)) < _LONGEST_SHOWN
+            else f"about {certify_constant(largest, _SHOWN_DIGITS)}"
+        )
         raise InputError(
             f"step = {brief(value)} is too large: step·(B + D) must not exceed 1, so the largest is {shown}"
         )

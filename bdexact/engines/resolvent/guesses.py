@@ -20,6 +20,7 @@ GUARD_BITS = 24  # aimed at beyond those asked for, since P is somewhat less tha
 WIDENING_BITS = 36  # what rounding costs, apart from the square of the window's length
 LEAST_ROOM = 16.0  # the cancellation that is allowed however little precision is spare
 FIRST_POINT = 2  # where the search for a saddle point begins
+SEARCH_STEPS_PER_BIT = 3  # one of each method
 SADDLE_SLACK = 2  # how far above its least height the search may stop
 OVERSHOOT = 0.5  # how far past the saddle point the search aims, in widths of the saddle
 SKETCH_TOLERANCE = 1e-9  # the share of G that the search may ignore
@@ -86,7 +87,7 @@ def _search(latest: Anchor, window: Window) -> Saddle:
     closed = window.births[-1].is_zero() and window.deaths[0].is_zero()
     pole = arb(0) if closed else _exponent(window, -window.births[0] - window.deaths[0])
     low, high, previous, best = pole, latest.exponent.max(arb(2 * len(window))), None, latest
-    for method in islice(cycle(("secant", "newton", "bisection")), 3 * ctx.prec):
+    for method in islice(cycle(("secant", "newton", "bisection")), SEARCH_STEPS_PER_BIT * ctx.prec):
         point, delay = latest.exponent, latest.delay
         pole = max(pole, _exponent(window, latest.point - min(diagonal.mid() for diagonal in latest.diagonals)))
         low = max(low, pole) if delay < 1 else max(low, point)
