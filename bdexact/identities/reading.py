@@ -280,6 +280,8 @@ class Reader:
             cut = first_change(need.form, index)
             if not (scope.decide(cut - low - 1) and scope.decide(high - cut)):
                 raise Unsupported("the range of a sum could not be cut into cases") from None
+            if cut.slopes[self.infinity]:  # the inner sum must reach its limit first, and not together with this one
+                raise Unsupported("an infinite sum stands inside another") from None
             return self._sum(summand, level, scope, low, cut - 1) + self._sum(summand, level, scope, cut, high)
         except NeedsResidues as need:
             if need.variable != index:
@@ -322,8 +324,8 @@ def _in_plainer_terms(expr: Expr) -> Expr | None:
         return sympy.S(kernels.determinant(first))
     if isinstance(expr, sympy.beta):
         return sympy.gamma(first) * sympy.gamma(last) / sympy.gamma(first + last)
-    if isinstance(expr, sympy.KroneckerDelta):
-        return sympy.Piecewise((1, sympy.Eq(first, expr.args[1])), (0, True))
+    if isinstance(expr, sympy.KroneckerDelta) and len(expr.args) == 2:  # a third would restrict it to a range
+        return sympy.Piecewise((1, sympy.Eq(first, last)), (0, True))
     if isinstance(expr, sympy.Min | sympy.Max):
         rest = expr.func(*expr.args[1:])
         return sympy.Piecewise((first, first <= rest if isinstance(expr, sympy.Min) else first >= rest), (rest, True))

@@ -1,0 +1,21 @@
+"""A verdict holds throughout the scope that it states, and a counterexample lies inside that scope."""
+
+import pytest
+import sympy
+from corpus import C, S, a, b, j, k, m, n
+from sympy import Eq, KroneckerDelta, Ne, Sum, oo
+
+import bdexact as bd
+
+
+def test_two_infinite_sums_do_not_share_one_limit():
+    """Each row of this matrix adds up to 0, but its first column and each square corner add up to 1."""
+    entry = KroneckerDelta(j, k) - KroneckerDelta(j, k + 1)
+    by_rows, by_columns = Sum(entry, (j, 0, oo), (k, 0, oo)), Sum(entry, (k, 0, oo), (j, 0, oo))
+    assert not bd.prove(by_rows, 1) and not bd.prove(by_rows, by_columns)
+    assert bd.prove(Sum(entry, (j, 0, oo), (k, 0, n)), 0).status == "proved"
+
+
+def test_the_range_of_a_kronecker_delta_is_not_dropped():
+    assert KroneckerDelta(n, m, (0, 40)).subs({n: 41, m: 41}, simultaneous=True) == 0
+    assert not bd.prove(KroneckerDelta(n, m, (0, 40)), KroneckerDelta(n, m))
