@@ -9,9 +9,11 @@ from sympy import Expr
 
 from ..identities.decide import Decision
 from ..identities.outline import Passage
+from ..identities.preparation import with_equations_put_in
 from ..identities.statement import Identity
 from ..proofs.checker import Step
 from ..proofs.verdicts import Verdict
+from ..special import Pochhammer
 from ..special.series import Series
 from .escape import terminal_text
 from .notation import number_text
@@ -35,11 +37,20 @@ def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero
     sides = sympy.Tuple(identity.left, identity.right)
     if sides.has(Series, sympy.hyper) and identity.integers:
         notes.append("a series runs until an upper parameter that is made of integers alone stops it")
+    if _has_free_index(identity):
+        notes.append("a binomial coefficient or factorial power with a parameter in its index is a quotient of gammas")
     if sides.has(sympy.Sum):
         notes.append("a sum whose upper limit is one below its lower limit is empty")
         if not all(_runs_forwards(identity, *limit[1:]) for total in sides.atoms(sympy.Sum) for limit in total.limits):
             notes[-1] += ", and further below it is minus the sum over the integers between them"
     return "; ".join(notes)
+
+
+def _has_free_index(identity: Identity) -> bool:
+    """C(a, a − k) and (−n)_b jump where the index passes an integer at a pole of Γ, so those points are left out."""
+    solved = with_equations_put_in(identity)[0]
+    calls = sympy.Tuple(solved.left, solved.right).atoms(sympy.binomial, sympy.rf, sympy.ff, Pochhammer)
+    return any(call.args[1].free_symbols & set(solved.parameters) for call in calls)
 
 
 def _runs_forwards(identity: Identity, low: Expr, high: Expr) -> bool:

@@ -19,3 +19,10 @@ def test_two_infinite_sums_do_not_share_one_limit():
 def test_the_range_of_a_kronecker_delta_is_not_dropped():
     assert KroneckerDelta(n, m, (0, 40)).subs({n: 41, m: 41}, simultaneous=True) == 0
     assert not bd.prove(KroneckerDelta(n, m, (0, 40)), KroneckerDelta(n, m))
+
+
+@pytest.mark.parametrize(("left", "right"), [(C(a, a - n), C(a, n)), (C(a, a + n + 1), 0), (sympy.rf(-n, a), 0)])
+def test_the_statement_leaves_out_the_jumps_of_an_index_that_holds_a_parameter(left, right):
+    assert (left - right).subs({n: 0, a: -1}) != 0 or (left - right).subs({n: 0, a: 0}) != 0
+    assert "is a quotient of gammas" in bd.prove(left, right, [n]).statement
+    assert "gammas" not in bd.prove(C(a + 1, n + 1), C(a, n) + C(a, n + 1)).statement
