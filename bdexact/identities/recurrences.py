@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from ..core import limits
-from ..core.errors import Unsupported
+from ..core.errors import InputError, Unsupported
 from . import budget
 from .decide import Decision, decide
 from .operators import Relation, relation_of
@@ -26,7 +26,10 @@ class Found(NamedTuple):
 
 
 def find_recurrence(given: Identity, variable: Symbol, seconds: float) -> Found:
-    identity, _ = with_equations_put_in(given)
+    identity, solutions = with_equations_put_in(given)
+    for symbol, value in solutions.items():
+        if value.has(variable):
+            raise InputError(f"the assumptions make {symbol} move with {variable}; write {value} for it in the total")
     with budget.allowing(seconds):
         return _find(identity, variable, seconds)
 

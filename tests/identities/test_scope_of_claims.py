@@ -26,3 +26,10 @@ def test_the_statement_leaves_out_the_jumps_of_an_index_that_holds_a_parameter(l
     assert (left - right).subs({n: 0, a: -1}) != 0 or (left - right).subs({n: 0, a: 0}) != 0
     assert "is a quotient of gammas" in bd.prove(left, right, [n]).statement
     assert "gammas" not in bd.prove(C(a + 1, n + 1), C(a, n) + C(a, n + 1)).statement
+
+
+def test_a_recurrence_does_not_move_a_parameter_unasked():
+    """The recurrence of C(2n, n) is not one of C(a + n, n), even at a = n."""
+    with pytest.raises(bd.BDExactError, match="write n for it"):
+        bd.find_recurrence(S(C(a, k) * C(n, k)), n, assuming=Eq(a, n))
+    assert bd.find_recurrence(S(C(a, k) * C(n, k)), n, assuming=Eq(a, b)).coefficients == [-b - n - 1, n + 1]
