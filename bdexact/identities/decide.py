@@ -103,8 +103,8 @@ def _variants(witness: Witness, points: list[Integers], enough: int) -> Iterable
 
 
 def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | None) -> Decision:
-    identity, solutions = with_equations_put_in(given)
-    witness, attempt, integers = Witness(identity, solutions), Attempt(identity, head_start), identity.integers
+    identity, _ = with_equations_put_in(given)
+    witness, attempt, integers = Witness(given), Attempt(identity, head_start), identity.integers
     with budget.allowing(seconds):
         scopes = [case.scope for case in read_cases([], integers, identity.conditions).cases]
     if not scopes:
@@ -121,7 +121,7 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
             _examine(witness, [(points, witness.fruitful)], seconds)
         return _unproved(given, witness, str(error), is_doubted=attempt.has_doubt)
     # A fault of the checker must not reach the user as a proof.
-    witness = Witness(identity._replace(conditions=(*identity.conditions, *attempt.convergence)), solutions)
+    witness = Witness(given, attempt.convergence)
     _examine(witness, _variants(witness, points_of(attempt.scopes, integers, _FIRST_POINTS), 1), seconds)
     if attempt.convergence and not witness.has_met_conditions:
         return _unproved(given, witness, "the series do not seem to converge under the conditions")

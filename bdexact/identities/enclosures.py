@@ -13,6 +13,8 @@ from itertools import count
 import sympy
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly, fmpz_mpoly
 from sympy import Expr, Symbol
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
 
 from ..core import balls
 from ..core.errors import InputError, PoleError, Unsupported, brief
@@ -52,6 +54,8 @@ def enclose_at(expr: Expr, values: Values) -> acb:
         return _sum(expr, values)
     if isinstance(expr, sympy.binomial | sympy.RisingFactorial | sympy.factorial | sympy.beta):
         return enclose_at(expr.rewrite(sympy.gamma, piecewise=False), values)
+    if isinstance(expr, sympy.re):
+        return acb(enclose_at(expr.args[0], values).real)
     if isinstance(expr, sympy.asin | sympy.acos | sympy.asinh | sympy.acosh | sympy.atanh):
         return getattr(enclose_at(expr.args[0], values), type(expr).__name__)()
     constant = (Hypergeometric(*expr.args) if isinstance(expr, sympy.hyper) else expr).xreplace(values)
@@ -63,6 +67,21 @@ def enclose_at(expr: Expr, values: Values) -> acb:
         if (ball := acb(balls.enclose_complex(constant))).is_finite():
             return ball
     return _infinite_sum(constant.term(_INDEX))
+
+
+def certainly_holds(condition: Boolean, values: Values) -> bool:
+    """False also if a ball cannot tell one of its comparisons."""
+    decided = {}
+    for relation in condition.atoms(Relational):
+        try:
+            sign = sympy.Rational(Point(values)(relation.lhs - relation.rhs))
+        except Irrational:
+            gap = enclose_at(relation.lhs - relation.rhs, values)
+            if gap.contains(0) or not (gap.imag.is_zero() or relation.rel_op in ("==", "!=")):
+                return False
+            sign = sympy.S(1 if gap.real > 0 else -1)
+        decided[relation] = relation.func(sign, 0)
+    return bool(condition.xreplace(decided))
 
 
 def _sum(total: sympy.Sum, values: Values) -> acb:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
-from sympy.logic.boolalg import Boolean
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from ..arithmetic.spelling import respell
-from ..core.errors import InputError
+from ..core.errors import InputError, brief
 from ..special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
 from ..special.pochhammer import log_base
 from ..special.series import Series
@@ -54,6 +55,9 @@ def identities(
     """
     free = sympy.Tuple(left, right, *assuming, *also, *(integers or ())).free_symbols
     originals = _originals(free)
+    cases = [case for part in sympy.Tuple(left, right, *assuming).atoms(sympy.Piecewise) for case in part.args]
+    for condition in (*assuming, *(case.cond for case in cases)):
+        _require_comparisons(condition)
     plain = {symbol: Symbol(symbol.name) for symbol in free}
     left, right, *conditions = (_renamed(part, plain, {s.name for s in free}) for part in (left, right, *assuming))
     conditions = [part for condition in conditions for part in sympy.And.make_args(condition) if part != sympy.true]
@@ -63,6 +67,15 @@ def identities(
     choices = [known] if integers is not None else _inferred(sympy.Tuple(left, right), known, conditions, originals)
     orders = dict.fromkeys(tuple(dict.fromkeys(choice)) for choice in choices)
     return [Identity(left, right, order, tuple(conditions), originals) for order in orders]
+
+
+def _require_comparisons(condition: Boolean) -> None:
+    """No other kind of condition can be tested at a point, so a counterexample might not meet it."""
+    if isinstance(condition, BooleanFunction):
+        for part in condition.args:
+            _require_comparisons(part)
+    elif not isinstance(condition, Relational | BooleanAtom):
+        raise InputError(f"the condition {brief(condition)} is not made of comparisons such as n <= N or Eq(a, 2*b)")
 
 
 def _originals(symbols: Iterable[sympy.Basic]) -> dict[Symbol, Symbol]:

@@ -2,20 +2,23 @@
 
 import itertools
 import random
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy
 from flint import acb, arb
 from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
 
 from ..core.balls import midpoint, working_precision
-from ..core.errors import BDExactError, PoleError
+from ..core.errors import BDExactError, PoleError, Unsupported
 from ..proofs.checker import StepFailed
 from ..proofs.pointwise import Irrational, Point
 from ..proofs.verdicts import Counterexample
 from . import budget
-from .enclosures import enclose_at
+from .enclosures import certainly_holds, enclose_at
+from .preparation import with_equations_put_in
 from .reading import height
 from .scope import Scope
 from .statement import Identity
@@ -54,8 +57,9 @@ def far_points(near: list[Integers]) -> Iterator[Integers]:
 class Witness:
     """It keeps count of the points at which the two sides agreed."""
 
-    def __init__(self, identity: Identity, solutions: Mapping[Symbol, Expr]) -> None:
-        self.identity, self.solutions = identity, solutions
+    def __init__(self, given: Identity, conditions: Sequence[Boolean] = ()) -> None:
+        self.given, (identity, self.solutions) = given, with_equations_put_in(given)
+        self.identity = identity._replace(conditions=(*identity.conditions, *conditions))
         self.compared: list[dict[Symbol, Expr]] = []
         self.enclosed, self.widest = 0, arb(0)  # how many of the points needed balls, and the widest of those
         self.fruitful = 0  # a choice of the parameters at which the sides could be compared
@@ -110,8 +114,13 @@ class Witness:
         return None
 
     def _is_allowed(self, values: Mapping[Symbol, Expr], indices: Mapping[Symbol, int]) -> bool:
-        point = Point(values, digits=_SHOWN_BITS // 3)
-        return all(point.holds(c, indices) for c in self.identity.conditions) and self._fit_their_symbols(values)
+        point = {symbol: sympy.Integer(value) for symbol, value in indices.items()} | dict(values)
+        if not all(certainly_holds(condition, point) for condition in self.identity.conditions):
+            return False
+        return self._fit_their_symbols({**values, **self._solved(point)})
+
+    def _solved(self, values: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
+        return {symbol: solution.xreplace(values) for symbol, solution in self.solutions.items()}
 
     def _fit_their_symbols(self, values: Mapping[Symbol, Expr | int]) -> bool:
         facts = ((value, self.identity.originals[symbol].assumptions0) for symbol, value in values.items())
@@ -144,7 +153,10 @@ class Witness:
         if difference == 0:
             self.compared.append(values)
             return None
-        values |= {symbol: solution.xreplace(values) for symbol, solution in self.solutions.items()}
+        values |= self._solved(values)
+        for side in (self.given.left, self.given.right) if self.solutions else ():
+            with suppress(Unsupported):
+                enclose_at(side, values)  # it raises at a 0/0 that was cancelled when the equations were put in
         point = {symbol.name: values[symbol] for symbol in sorted(values, key=lambda symbol: symbol.name)}
         return Counterexample("the identity", point, left, right, difference)
 

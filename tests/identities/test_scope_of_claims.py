@@ -33,3 +33,19 @@ def test_a_recurrence_does_not_move_a_parameter_unasked():
     with pytest.raises(bd.BDExactError, match="write n for it"):
         bd.find_recurrence(S(C(a, k) * C(n, k)), n, assuming=Eq(a, n))
     assert bd.find_recurrence(S(C(a, k) * C(n, k)), n, assuming=Eq(a, b)).coefficients == [-b - n - 1, n + 1]
+
+
+@pytest.mark.parametrize("condition", [sympy.Q.even(n), sympy.Contains(n, sympy.Range(0, 9, 2)) & (n > 0)])
+def test_a_condition_that_cannot_be_tested_is_refused(condition):
+    with pytest.raises(bd.BDExactError, match="not made of comparisons"):
+        bd.prove((-1) ** n, 1, assuming=condition)
+    with pytest.raises(bd.BDExactError, match="not made of comparisons"):
+        bd.prove(sympy.Piecewise(((-1) ** n, condition), (1, True)), 1)
+
+
+def test_a_counterexample_meets_the_conditions_and_has_finite_terms():
+    real = sympy.Symbol("r", real=True)
+    assert bd.prove(a, 0, assuming=Ne(sympy.sin(a) ** 2 + sympy.cos(a) ** 2, 1), seconds=1).status == "undecided"
+    assert bd.prove(b, 0, assuming=[Eq(real, sympy.I * b), b >= 0], seconds=1).status == "undecided"
+    assert bd.prove((a - 1) / (b - 1), 2, assuming=[Eq(a, 1), Eq(b, 1)]).status == "undecided"
+    assert bd.prove(a, 0, assuming=a > sympy.sqrt(2)).counterexample.point["a"] ** 2 > 2
