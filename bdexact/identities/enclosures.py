@@ -18,11 +18,12 @@ from sympy.logic.boolalg import Boolean
 
 from ..core import balls
 from ..core.errors import InputError, PoleError, Unsupported, brief
-from ..proofs.pointwise import Irrational, Point
+from ..proofs.pointwise import Irrational
 from ..special import Hypergeometric
 from ..special.series import Series
 from . import budget
 from .operators import Relation, relation_of
+from .points import Point
 from .ring import Ring
 from .slow_tails import slow_tail
 from .statement import Identity
@@ -88,6 +89,8 @@ def _sum(total: sympy.Sum, values: Values) -> acb:
     *inner, (index, low, high) = total.limits
     term = sympy.Sum(total.function, *inner) if inner else total.function
     low, high = (end if end.is_infinite else sympy.Rational(Point(values)(end)) for end in (low, high))
+    if not all(end.is_Integer or end.is_infinite for end in (low, high)):
+        raise Unsupported(f"a limit of {brief(total)} is not an integer")
     if low.is_finite and high.is_finite:
         places = range(low, high + 1) if low <= high else range(high + 1, low)
         result = sum((enclose_at(term, {**values, index: sympy.Integer(k)}) for k in places), acb(0))

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import sympy
 from sympy import Expr
 
+from ..core import limits
 from ..core.errors import InputError
 from ..special import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer
+from ..special.series import Series
 
 
 def _over_a_range(kind: type, name: str, *arguments: Expr) -> Expr:
@@ -25,6 +28,16 @@ def _of_numbers(function: type) -> Callable[..., Expr]:
     return call
 
 
+def _of_moderate_length(kind: type[Series]) -> Callable[..., Expr]:
+    def call(*arguments: Any) -> Expr:
+        series = kind(*arguments)
+        if isinstance(series, Series) and series.is_number and series.is_explicit():  # the parser would add it up
+            limits.require_within(int(series.last_index()), 10 * limits.IDENTITY_DEGREE, "the length of a series")
+        return series
+
+    return call
+
+
 _SPELLINGS: dict[str, Callable[..., Expr] | Expr] = {
     "sum Sum": partial(_over_a_range, sympy.Sum, "sum"),
     "product prod Product": partial(_over_a_range, sympy.Product, "product"),
@@ -37,8 +50,8 @@ _SPELLINGS: dict[str, Callable[..., Expr] | Expr] = {
     "qbinomial QBinomial qbinom": _of_numbers(QBinomial),
     "harmonic": _of_numbers(sympy.harmonic),
     "KroneckerDelta": sympy.KroneckerDelta,
-    "hyper Hypergeometric": Hypergeometric,
-    "qhyper BasicHypergeometric": BasicHypergeometric,
+    "hyper Hypergeometric": _of_moderate_length(Hypergeometric),
+    "qhyper BasicHypergeometric": _of_moderate_length(BasicHypergeometric),
     "oo inf": sympy.oo,
 }
 NAMES = {name: meaning for names, meaning in _SPELLINGS.items() for name in names.split()}

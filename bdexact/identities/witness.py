@@ -14,10 +14,11 @@ from sympy.logic.boolalg import Boolean
 from ..core.balls import midpoint, working_precision
 from ..core.errors import BDExactError, PoleError, Unsupported
 from ..proofs.checker import StepFailed
-from ..proofs.pointwise import Irrational, Point
+from ..proofs.pointwise import Irrational
 from ..proofs.verdicts import Counterexample
 from . import budget
 from .enclosures import certainly_holds, enclose_at
+from .points import Point
 from .preparation import with_equations_put_in
 from .reading import height
 from .scope import Scope

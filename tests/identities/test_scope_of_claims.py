@@ -49,3 +49,22 @@ def test_a_counterexample_meets_the_conditions_and_has_finite_terms():
     assert bd.prove(b, 0, assuming=[Eq(real, sympy.I * b), b >= 0], seconds=1).status == "undecided"
     assert bd.prove((a - 1) / (b - 1), 2, assuming=[Eq(a, 1), Eq(b, 1)]).status == "undecided"
     assert bd.prove(a, 0, assuming=a > sympy.sqrt(2)).counterexample.point["a"] ** 2 > 2
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (S(k, n + sympy.S.Half), n * (n + 1) / 2),
+        (S(k, a), a * (a + 1) / 2),
+        (sympy.harmonic(n**9 + 1), sympy.harmonic(n**9) + 1 / (n**9 + 1)),
+        (sympy.gamma(9**n + sympy.S.Half), sympy.gamma(9**n - sympy.S.Half) * (9**n - sympy.S.Half)),
+        ("harmonic(10^9)", 1),
+    ],
+)
+def test_a_point_that_cannot_be_worked_out_is_passed_over(left, right):
+    assert bd.prove(left, right, [n]).status == "undecided"
+
+
+def test_a_very_long_series_in_text_is_refused():
+    with pytest.raises(bd.BDExactError, match="the length of a series"):
+        bd.prove("hyper([-10^7, 1], [2], 1) = 1")
