@@ -13,7 +13,7 @@ from ..identities.decide import Decision
 from ..identities.outline import Passage
 from ..identities.preparation import with_denominators_cleared, with_equations_put_in
 from ..identities.recheck import values
-from ..identities.recheck.steps import Goal, Recheck, Statement
+from ..identities.recheck.steps import Goal, Recheck, Statement, digest
 from ..proofs.verdicts import Verdict
 from ..special.base import SpecialFunction
 from .scripts import ScriptPrinter, literal
@@ -24,7 +24,7 @@ The first part is a checker, the same in every such script. The identity and its
 There, assumed equations have been put in, and denominators that hold sums have been cleared.
 """
 '''
-_OWN_NAMES = ("VERDICT", "STATEMENT", "GOALS", "FIRST", "LEFT_OPEN")
+_OWN_NAMES = ("VERDICT", "STATEMENT", "GOALS", "FIRST", "LEFT_OPEN", "DIGEST")
 
 
 def _checker() -> tuple[str, set[str]]:
@@ -119,9 +119,11 @@ def script(verdict: Verdict, decision: Decision) -> str:
     printer = ScriptPrinter(symbols, [*taken, *_OWN_NAMES])
     lines = [_HEADING, checker, "\n\n# The identity\n", *printer.declarations(whole), ""]
     lines += [f"VERDICT = {literal(verdict.status)}", f"STATEMENT = {_source(statement, printer)}"]
+    relies_on_points = verdict.ok
     if verdict.status == "proved":
         trial = Recheck(*_as_in_the_script([statement, goals], whole))
         trial.run(firsts)
+        relies_on_points = bool(trial.not_shown)
         lines += [f"GOALS = {_source(goals, printer)}", f"FIRST = {firsts}"]
         lines += [f"LEFT_OPEN = {_source(list(trial.not_shown), printer)}"]
         ending = ["print(recheck(STATEMENT, GOALS, FIRST, LEFT_OPEN))"]
@@ -130,4 +132,7 @@ def script(verdict: Verdict, decision: Decision) -> str:
             "print(compare(STATEMENT))",
             *['raise SystemExit(f"FAILED: the identity is {VERDICT}")'] * (not verdict.ok),
         ]
+    if relies_on_points:
+        lines.append("DIGEST = " + literal(digest("\n".join([*lines, "DIGEST = "]))))
+        ending.insert(0, 'require_unaltered(globals().get("__file__"), DIGEST)')
     return "\n".join([*lines, "", 'if __name__ == "__main__":', *(f"    {line}" for line in ending)]) + "\n"

@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -146,3 +147,15 @@ def test_the_command(capsys):
     assert main(["prove", "binomial(10^9, 10^8) = 1"]) == 1
     assert main(["prove", "n + 1"]) == 2
     assert "needs =" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "sides", [FINITE["absolute values"][:2], (S(sympy.S.Half**k, sympy.oo) * S(sympy.S.Half**k, sympy.oo) * n, 4 * n)]
+)
+def test_a_script_that_relies_on_points_fails_if_it_is_altered_far_from_them(sides, tmp_path):
+    script, path = bd.prove(*sides, [n]).to_python(), tmp_path / "proof.py"
+    path.write_text(script, encoding="utf-8")
+    runpy.run_path(str(path), run_name="__main__")
+    path.write_text(script.replace("\n    right=", "\n    right=sympy.binomial(n, 999) + "), encoding="utf-8")
+    with pytest.raises(SystemExit, match="have been altered"):
+        runpy.run_path(str(path), run_name="__main__")

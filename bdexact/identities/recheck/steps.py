@@ -1,9 +1,11 @@
 """The steps of a proof. Each says that an expression is zero on a range, and has a rule that reduces it to others."""
 
+import hashlib
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import sympy
@@ -200,6 +202,18 @@ def recheck(statement: Statement, goals: Mapping[int, Goal], firsts: Sequence[in
     return "\n".join(
         ["ok: all checks were done symbolically but these, whose equations were tried at points:", *open_checks]
     )
+
+
+def digest(script: str) -> str:
+    """Of the text from the verdict to the digest, whatever its spacing."""
+    formulas = script.rpartition("\nDIGEST = ")[0].partition("\nVERDICT = ")[2]
+    return hashlib.sha256("".join(formulas.split()).encode()).hexdigest() if formulas else ""
+
+
+def require_unaltered(path: str | None, expected: str) -> None:
+    """Points cannot tell every altered formula. So a script that relies on them answers only for its own formulas."""
+    if path and Path(path).is_file() and digest(Path(path).read_text(encoding="utf-8")) not in (expected, ""):
+        raise SystemExit("FAILED: the formulas have been altered, and some checks of them are made only at points")
 
 
 def compare(statement: Statement) -> str:
