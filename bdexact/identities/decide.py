@@ -18,7 +18,7 @@ from .outline import Passage
 from .preparation import with_equations_put_in
 from .search import HeadStart
 from .statement import Identity
-from .witness import Integers, Witness, far_points, points_of
+from .witness import Integers, Witness, far_points, landmarks, points_of
 
 _FIRST_POINTS = 5  # tried before any proof is looked for
 _LATER_POINTS = 40  # near each place where the search stopped
@@ -117,7 +117,7 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
     except (Unsupported, LimitError, StepFailed) as error:
         _examine(witness, _variants(witness, first, _ENOUGH_VARIANTS), seconds)
         near = points_of([*scopes, *attempt.scopes], integers, _FIRST_POINTS if identity.is_infinite else _LATER_POINTS)
-        for points in (near, far_points(first)):
+        for points in (near, landmarks(identity, first), far_points(first)):
             _examine(witness, [(points, witness.fruitful)], seconds)
         return _unproved(given, witness, str(error), is_doubted=attempt.has_doubt)
     # A fault of the checker must not reach the user as a proof.

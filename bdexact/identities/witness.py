@@ -30,6 +30,7 @@ _BITS = 400
 _SHOWN_BITS = 100
 _WIDEST = arb(10) ** -30  # relative to the two sides; a wider enclosure of their difference is not counted as a check
 _MOST_OPERATIONS = 10**5  # at one point, as estimated from the largest integer and the nesting of sums
+_NEAR = 6  # integers up to this are tried in any case
 _DRAWS = 400  # of values for the parameters, to find some that meet the conditions
 _PLAIN_VARIANTS = 3  # the first choices lie between 0 and 1
 _PRIMES = list(sympy.primerange(2, 800))
@@ -53,6 +54,14 @@ def far_points(near: list[Integers]) -> Iterator[Integers]:
         directions = itertools.islice(itertools.product((1, 0), repeat=len(near[0])), 16)
         for direction in directions:
             yield tuple(start + distance * step for start, step in zip(near[len(near) // 2], direction, strict=True))
+
+
+def landmarks(identity: Identity, near: list[Integers]) -> Iterator[Integers]:
+    """Each integer in turn is put beside a large number in the identity, as C(n, 40) and (n − 40)² suggest."""
+    numbers = {abs(int(number)) for number in sympy.Tuple(identity.left, identity.right).atoms(sympy.Integer)}
+    values = sorted({number + step for number in numbers if number > _NEAR for step in (-1, 0, 1)})
+    for value, point in itertools.product(values, near[:1] + near[-1:]):
+        yield from ((*point[:place], value, *point[place + 1 :]) for place in range(len(point)))
 
 
 class Witness:

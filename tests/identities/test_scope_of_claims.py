@@ -68,3 +68,10 @@ def test_a_point_that_cannot_be_worked_out_is_passed_over(left, right):
 def test_a_very_long_series_in_text_is_refused():
     with pytest.raises(bd.BDExactError, match="the length of a series"):
         bd.prove("hyper([-10^7, 1], [2], 1) = 1")
+
+
+def test_an_unproved_identity_is_tried_beside_the_numbers_in_it():
+    """The series telescopes to 1, unless all its terms are 0."""
+    slope = (n - 40) ** 2
+    claim = bd.prove(S(slope / ((slope * k + 1) * (slope * (k + 1) + 1)), oo), 1, [n])
+    assert claim.counterexample.point == {"n": 40}
