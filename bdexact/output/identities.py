@@ -35,7 +35,7 @@ def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero
         text += f" with {listed(list(map(write, conditions)))}"
     notes = [f"{text}, wherever its terms, as written, are finite".lstrip(", ")]
     sides = sympy.Tuple(identity.left, identity.right)
-    if sides.has(Series, sympy.hyper) and identity.integers:
+    if any(series.free_symbols for series in sides.atoms(Series, sympy.hyper)):
         notes.append("a series runs until an upper parameter that is made of integers alone stops it")
     if _has_free_index(identity):
         notes.append("a binomial coefficient or factorial power with a parameter in its index is a quotient of gammas")

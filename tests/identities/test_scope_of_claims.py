@@ -75,3 +75,9 @@ def test_an_unproved_identity_is_tried_beside_the_numbers_in_it():
     slope = (n - 40) ** 2
     claim = bd.prove(S(slope / ((slope * k + 1) * (slope * (k + 1) + 1)), oo), 1, [n])
     assert claim.counterexample.point == {"n": 40}
+
+
+def test_the_statement_says_that_no_parameter_stops_a_series():
+    """At a = −3 the evaluator stops the left side after four terms."""
+    claim = bd.prove(bd.Hypergeometric([a, 1], [a], b), 1 / (1 - b))
+    assert claim.status == "proved" and "made of integers alone stops it" in claim.statement
