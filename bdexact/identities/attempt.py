@@ -8,13 +8,14 @@ from sympy.logic.boolalg import Boolean
 from ..core.errors import Unsupported
 from ..proofs.theorems import NAMES
 from .cases import Case, read_cases
+from .constants import NeedsRoot
 from .convergence import Convergence, further_out
 from .outline import Outliner, Passage
 from .preparation import with_denominators_cleared
 from .reading import Reader
 from .relations import Finder
 from .rules import Goal, Proof, check, first_goal
-from .scope import Scope
+from .scope import NeedsCases, NeedsResidues, NotFinite, Scope
 from .search import HeadStart, Remains, Search
 from .statement import Identity
 from .tails import find_limit
@@ -65,6 +66,8 @@ class Attempt:
         search = Search(finder if finder and self._reader is used else Finder(self._reader.algebra))
         try:
             self._cases = [(case, self._prove(search, case) if len(case.expressions) == 2 else None) for case in cases]
+        except (NeedsRoot, NeedsCases, NeedsResidues, NotFinite):
+            raise Unsupported("the value that a theorem gives cannot be read in the terms of the identity") from None
         except Remains:
             # Terms with constants such as Γ(a) may yet cancel, by a relation that the prover does not know.
             places = {place for _, value in search.dead_ends[-1].expression for place in ring.positions(value)}
