@@ -18,7 +18,7 @@ from .outline import Passage
 from .preparation import with_equations_put_in
 from .search import HeadStart
 from .statement import Identity
-from .witness import Integers, Witness, far_points, landmarks, points_of
+from .witness import NEGATIVE_VARIANT, Integers, Witness, far_points, landmarks, points_of
 
 _FIRST_POINTS = 5  # tried before any proof is looked for
 _LATER_POINTS = 40  # near each place where the search stopped
@@ -119,6 +119,7 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
         near = points_of([*scopes, *attempt.scopes], integers, _FIRST_POINTS if identity.is_infinite else _LATER_POINTS)
         for points in (near, landmarks(identity, first), far_points(first)):
             _examine(witness, [(points, witness.fruitful)], seconds)
+        _examine(witness, [(first, NEGATIVE_VARIANT)] if identity.parameters else [], seconds)
         return _unproved(given, witness, str(error), is_doubted=attempt.has_doubt)
     # A fault of the checker must not reach the user as a proof.
     witness = Witness(given, attempt.convergence)

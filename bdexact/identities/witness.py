@@ -33,6 +33,7 @@ _MOST_OPERATIONS = 10**5  # at one point, as estimated from the largest integer 
 _NEAR = 6  # integers up to this are tried in any case
 _DRAWS = 400  # of values for the parameters, to find some that meet the conditions
 _PLAIN_VARIANTS = 3  # the first choices lie between 0 and 1
+NEGATIVE_VARIANT = -1  # between −1 and 0, where a root or a power may be on another branch
 _PRIMES = list(sympy.primerange(2, 800))
 
 
@@ -108,10 +109,11 @@ class Witness:
             return None
         draw, size = random.Random(variant), len(symbols)
         for attempt in range(_DRAWS):
-            tops, bottoms = _PRIMES[:size], _PRIMES[size + 2 : 2 * size + 2 + min(variant, _PLAIN_VARIANTS)]
+            tops, bottoms = _PRIMES[:size], _PRIMES[size + 2 : 2 * size + 2 + min(abs(variant), _PLAIN_VARIANTS)]
             if attempt or variant:
                 tops, bottoms = draw.sample(tops, size), draw.sample(bottoms, size)
-            values = {s: sympy.Rational(p, r) for s, p, r in zip(symbols, tops, bottoms, strict=True)}
+            sign = -1 if variant == NEGATIVE_VARIANT else 1
+            values = {s: sympy.Rational(sign * p, r) for s, p, r in zip(symbols, tops, bottoms, strict=True)}
             for symbol in symbols if attempt or variant > _PLAIN_VARIANTS else ():
                 scale = draw.choice([1, 1, sympy.Rational(1, 10), sympy.Rational(1, 1000)])
                 wide = [draw.randrange(-10, 10), draw.randrange(-300, 300)] if attempt else [0, 2, 3]

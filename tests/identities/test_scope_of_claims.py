@@ -86,3 +86,9 @@ def test_the_statement_says_that_no_parameter_stops_a_series():
 def test_a_theorem_may_bring_a_root_that_the_identity_lacks():
     series = S(sympy.rf(sympy.S.Half, k) / sympy.factorial(k) * (1 - a**2) ** k, oo)
     assert bd.prove(series, 1 / a, assuming=a > 0).status == "checked"
+
+
+def test_an_identity_on_the_wrong_branch_is_not_checked():
+    left, right = S(a**k / sympy.factorial(k), oo) ** 2 * sympy.sqrt(a**2), a * sympy.exp(2 * a)
+    assert bd.prove(left, right).counterexample.point["a"] < 0
+    assert bd.prove(left, right, assuming=a > 0).status == "checked"
