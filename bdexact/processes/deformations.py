@@ -9,6 +9,7 @@ import sympy
 from sympy import Expr
 
 from ..arithmetic.field import tidy
+from ..arithmetic.growth import eventually
 from ..arithmetic.reading import read_integer
 from ..arithmetic.terms import merge_powers, shifted
 from ..core import limits
@@ -155,19 +156,33 @@ def breaks_krein_adler(levels: list[int]) -> int | None:
 
 
 def delete_levels(system: FormulaSystem, title: str, given: Iterable[int]) -> Deformation | None:
-    f, levels = system.formulas, _read_indices(given, "level", 0)
+    levels = _read_indices(given, "level", 0)
     if system.second_set:
         raise InputError(f"{title} has two sets of eigenvectors; levels can be deleted only where one is complete")
     if not levels:
         return None
     if isinstance(system.last, int) and (levels[-1] > system.last or len(levels) > system.last):
         raise InputError(f"the levels {levels} must lie in 0..{system.last}, and leave at least one")
-    kept = [m for m in range(levels[-1] + 2) if m not in levels]
     if (odd := breaks_krein_adler(levels)) is not None:
         raise InputError(
             f"the levels {levels} break the Krein–Adler condition Π(m − d) ≥ 0 at m = {odd}; apart from a run "
             "that starts at 0, levels must be deleted in adjacent pairs, such as [2, 3]"
         )
+    deformed = _without(system, levels)._replace(label=f"without levels {levels}", call=("delete_levels", levels))
+    # The condition guarantees positive rates when the levels are numbered by their sign changes.
+    return deformed if system.is_ordered else _require_positive(deformed, title)
+
+
+def _without(system: FormulaSystem, levels: list[int]) -> Deformation:
+    """By Crum's theorem, deleting levels twice is deleting them all at once, which nests no determinants."""
+    f = system.formulas
+    if f.transform is not None and f.transform.level != n:  # only a deletion renumbers the levels
+        _, first = eventually(f.transform.level, n)
+        reach = range(max(first, levels[-1]) + 1)
+        in_base = [int(f.transform.level.xreplace({n: sympy.Integer(m)})) for m in reach]
+        earlier = set(range(in_base[-1])) - set(in_base)
+        return _without(system.base, sorted([*earlier, *(in_base[m] for m in levels)]))
+    kept = [m for m in range(levels[-1] + 2) if m not in levels]
     # The n-th level that is kept lies as far above n as there are deleted levels below it.
     ends = {m - place: place for place, m in enumerate(kept[:-1])}
     level = n + sympy.Piecewise(*((gap, n <= place) for gap, place in ends.items()), (len(levels), True))
@@ -175,9 +190,7 @@ def delete_levels(system: FormulaSystem, title: str, given: Iterable[int]) -> De
         [f.at("polynomial", d, x) for d in levels], [f.at("eigenvalue", d) for d in levels], f["birth"], sympy.S.One
     )
     last = None if f.last is None else f.last - len(levels)
-    deformed = _darboux(system, seeds, level, last, f"without levels {levels}", ("delete_levels", levels))
-    # The condition guarantees positive rates when the levels are numbered by their sign changes.
-    return deformed if system.is_ordered else _require_positive(deformed, title)
+    return _darboux(system, seeds, level, last, f"without levels {levels}", ("delete_levels", levels))
 
 
 def multi_indexed(system: FormulaSystem, title: str, given: Iterable[int]) -> Deformation | None:
