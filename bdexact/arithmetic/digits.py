@@ -12,7 +12,7 @@ from typing import Any
 
 import sympy
 from flint import arb
-from mpmath.libmp import dps_to_prec
+from mpmath.libmp import dps_to_prec, from_rational
 
 from ..core import limits
 from ..core.balls import enclose, midpoint, refine, working_precision
@@ -23,6 +23,7 @@ from .reading import read_integer
 
 _GUARD_BITS = 24
 _ROUNDING_ATTEMPTS = 8
+_MODERATE_EXPONENT = 5000  # up to which integers round a number faster than balls do
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,22 @@ def _warn_caller(message: str) -> None:
     warnings.warn(message, BDExactWarning, stacklevel=depth + 1)
 
 
+def _rounded_in_integers(ball: arb, digits: int) -> sympy.Float | None:
+    """The midpoint rounded exactly, where its exponent is moderate and the radius is far below the last digit."""
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    bits = dps_to_prec(digits)
+    if abs(exponent) > _MODERATE_EXPONENT or ball.rel_accuracy_bits() < bits + _GUARD_BITS // 2:
+        return None
+    places = digits - 1 - math.floor(math.log10(abs(mantissa)) + exponent * math.log10(2))  # a guess, checked below
+    up, down = 10 ** max(places, 0), 10 ** max(-places, 0)
+    divisor, least = down << max(-exponent, 0), 10 ** (digits - 1)
+    units, rest = divmod(abs(mantissa) * up << max(exponent, 0), divisor)
+    if not least <= units < 10 * least:
+        return None
+    units += 2 * rest >= divisor
+    return sympy.Float._new(from_rational((units if mantissa > 0 else -units) * down, up, bits, "n"), bits)
+
+
 def _rounded(ball: arb, digits: int) -> sympy.Expr:
     """Round in decimal first, so that the binary Float prints exactly the digits that were established.
 
@@ -109,6 +126,8 @@ def _rounded(ball: arb, digits: int) -> sympy.Expr:
     """
     if ball.is_zero():
         return sympy.S.Zero
+    if (quickly := _rounded_in_integers(ball, digits)) is not None:
+        return quickly
     centre = ball.mid()
     for _ in range(_ROUNDING_ATTEMPTS):
         # The binary exponent may be huge, as in exp(−10^12); it is only ever handled as a logarithm.

@@ -95,6 +95,7 @@ def test_a_precision_changed_from_outside_never_gives_a_wrong_digit(monkeypatch)
             yield
 
     monkeypatch.setattr(digits_module, "working_precision", disturbed)
+    monkeypatch.setattr(digits_module, "_MODERATE_EXPONENT", -1)  # integers would not notice
     refused = 0
     for _ in range(300):
         true = Fraction(generator.randrange(1, 10**50), generator.choice([7, 10**50 - 1, 3**200]))
