@@ -95,18 +95,14 @@ def absorbing_states(system: System) -> list[int]:
 
 def can_hold(system: System, step: sympy.Expr, run: Run) -> bool:
     """Whether a walk can stay put at some state of the run."""
-
-    def holds(state: int) -> bool:
-        return not is_zero(1 - step * (system.exact("birth", state) + system.exact("death", state)))
-
     first, last = run
-    if holds(first):
+    if system.holds(step, first):
         return True
-    if (constant := system.constant_exit_from()) is not None:
+    if (constant := system.constant_exit) is not None:
         last = max(first, constant) if last is None else min(last, max(first, constant))
     state = first + 1
     while last is None or state <= last:
-        if holds(state):
+        if system.holds(step, state):
             return True
         limits.require_within(state - first, limits.WINDOW_STATES, "the number of states that decide the period")
         state += 1

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import fields
+from functools import cache
 from typing import Any, NamedTuple
 
 import sympy
@@ -110,6 +111,15 @@ class System(ABC):
 
     def require_step(self, step: sympy.Expr, states: range) -> None:  # noqa: B027
         """Raise if step · (B + D) > 1 at one of the states, where ``allows_step`` could not tell."""
+
+    @cached_property
+    def holds(self) -> Callable[[sympy.Expr, int], bool]:
+        """Whether a walk with a given step can stay put at a state. Each entry of a matrix asks this again."""
+        return cache(lambda step, s: not is_zero(1 - step * (self.exact("birth", s) + self.exact("death", s))))
+
+    @cached_property
+    def constant_exit(self) -> int | None:
+        return self.constant_exit_from()
 
     def constant_exit_from(self) -> int | None:
         """A state from which on B + D is known to be constant."""
