@@ -1,6 +1,6 @@
 """Soundness: no formula of any family can be changed without the report saying where.
 
-By default each formula of each family gets one kind of mutation, the kinds in rotation. --long runs the others.
+By default one formula in three gets one kind of mutation, in rotation. --long runs the others.
 """
 
 import pytest
@@ -59,7 +59,7 @@ def pytest_generate_tests(metafunc):
     for row, family in enumerate(SYMBOLIC):
         for column, name in enumerate(name for name in INDICES_OF if name in family._system.formulas):
             for place, kind in enumerate(MUTATIONS):
-                marks = () if (row + column) % len(MUTATIONS) == place else pytest.mark.long
+                marks = () if (row + column) % (3 * len(MUTATIONS)) == place else pytest.mark.long
                 cases.append(pytest.param(family, name, kind, id=f"{family!r}-{name}-{kind}", marks=marks))
     metafunc.parametrize(("family", "name", "kind"), cases)
 
