@@ -1,6 +1,7 @@
 """What is claimed: the two sides, the symbols that are integers, and the conditions on them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -9,12 +10,16 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
+from ..arithmetic.constants import is_zero
 from ..arithmetic.spelling import respell
-from ..core.errors import InputError, brief
+from ..core.balls import enclose, working_precision
+from ..core.errors import InputError, Unsupported, brief
 from ..special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
+from ..special.base import SpecialFunction
 from ..special.pochhammer import log_base
 from ..special.series import Series
 
+_CONSTANT_BITS = 256
 _COUNTED = (Pochhammer, QPochhammer, sympy.RisingFactorial, sympy.FallingFactorial)
 _ORDERINGS = (sympy.Le, sympy.Ge, sympy.Lt, sympy.Gt)
 _OF_INTEGERS = (sympy.KroneckerDelta, sympy.Mod, sympy.catalan, sympy.factorial2, sympy.fibonacci)
@@ -97,7 +102,7 @@ def _renamed(expr: sympy.Basic, plain: Mapping[Symbol, Symbol], taken: set[str])
         return plain.get(expr, expr)
     if not isinstance(expr, sympy.Sum | sympy.Product):
         arguments = tuple(_renamed(argument, plain, taken) for argument in expr.args)
-        return expr if arguments == expr.args else expr.func(*arguments)
+        return _undisguised(expr if arguments == expr.args else expr.func(*arguments))
     limits = []
     for index, *ends in reversed(expr.limits):
         if len(ends) != 2:
@@ -107,6 +112,22 @@ def _renamed(expr: sympy.Basic, plain: Mapping[Symbol, Symbol], taken: set[str])
         plain, taken = {**plain, index: Symbol(name)}, taken | {name}
     result = expr.func(_renamed(expr.function, plain, taken), *reversed(limits))
     return _as_symbols(result) if isinstance(result, sympy.Product) and limits[0][2] is sympy.oo else result
+
+
+def _undisguised(expr: sympy.Basic) -> sympy.Basic:
+    """Other constants count as generic parameters, so one that is an integer has to be written as one."""
+    if not isinstance(expr, Expr) or expr.is_Rational:
+        return expr
+    join = expr.func if expr.is_Add or expr.is_Mul else sympy.Mul
+    constants, others = sympy.sift(join.make_args(expr), lambda part: bool(part.is_number), binary=True)
+    constant = join(*constants)
+    if constant.is_Rational or constant.has(sympy.Sum, sympy.Product, SpecialFunction, sympy.oo, sympy.zoo):
+        return expr
+    with suppress(Unsupported, InputError), working_precision(_CONSTANT_BITS):
+        integer = enclose(constant).unique_fmpz()
+        if integer is not None and is_zero(constant - int(integer)):
+            return join(int(integer), *others)
+    return expr
 
 
 def _as_symbols(product: sympy.Product) -> Expr:

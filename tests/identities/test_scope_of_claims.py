@@ -92,3 +92,11 @@ def test_an_identity_on_the_wrong_branch_is_not_checked():
     left, right = S(a**k / sympy.factorial(k), oo) ** 2 * sympy.sqrt(a**2), a * sympy.exp(2 * a)
     assert bd.prove(left, right).counterexample.point["a"] < 0
     assert bd.prove(left, right, assuming=a > 0).status == "checked"
+
+
+@pytest.mark.parametrize(
+    "one", [(1 + sympy.sqrt(2)) * (sympy.sqrt(2) - 1), sympy.sin(1) ** 2 + sympy.cos(1) ** 2], ids=str
+)
+def test_an_integer_in_disguise_is_no_generic_parameter(one):
+    assert bd.prove(sympy.rf(-n, one), 0, integers=[n]).status == "refuted"
+    assert bd.prove(sympy.rf(-n, one), -n, integers=[n]).status == "proved"
