@@ -66,7 +66,14 @@ ODD = [
     1j,
     np.complex128(1j),
 ]
-ODD += [np.timedelta64(3, "s"), np.timedelta64(3), np.datetime64("2020"), arb("1 +/- 100"), acb(1, 1), mpmath.mpc(1, 1)]
+ODD += [
+    np.timedelta64(3, "s"),
+    np.timedelta64(3, "ns"),
+    np.datetime64("2020"),
+    arb("1 +/- 100"),
+    acb(1, 1),
+    mpmath.mpc(1, 1),
+]
 
 
 @pytest.mark.parametrize("value", ODD, ids=str)

@@ -37,7 +37,6 @@ def rates(birth, death, N=oo):
         (rates(5, lambda state: 2 * min(state, 3)), 0, 4, 3, "0.12036144595553659167"),
         (rates(x / 2 / (1 + x / 40), x / 4), 20, 30, 2, "0.028277140789963863420"),
     ],
-    ids=str,
 )
 def test_probabilities(chain, start, end, time, value):
     assert str(chain.probability(start=start, end=end, time=time, digits=20)) == value

@@ -142,7 +142,7 @@ def test_the_gap_outside_the_range():
     assert bd.Hahn(N=4, a=2).continuous().spectral_gap() == b + 2
 
 
-@pytest.mark.parametrize("function", [sp.I * x, None, object(), sp.FiniteSet(1), sp.Interval(0, 1)], ids=str)
+@pytest.mark.parametrize("function", [sp.I * x, None, object(), sp.FiniteSet(1), sp.Interval(0, 1)])
 @pytest.mark.parametrize("digits", [None, 5])
 def test_an_expectation_of_something_else(function, digits):
     with pytest.raises(bd.InputError):

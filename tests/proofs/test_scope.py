@@ -79,7 +79,7 @@ def test_a_range_that_leads_back_to_its_own_parameter():
         (bd.LittleQLaguerre(a=q**s), {1 / q > q**s}),
         (bd.Hahn().delete_levels([2, 3]), {N >= 3}),
     ],
-    ids=str,
+    ids=lambda value: "" if isinstance(value, set) else str(value),
 )
 def test_values_that_are_sometimes_in_range_state_the_condition(family, conditions):
     assert statuses(family) == {"proved"}
