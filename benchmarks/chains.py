@@ -48,7 +48,7 @@ def speed():
 
 
 def scaling():
-    header("Work", "N = 1,000", "N = 10,000", "N = 100,000", "Largest factor in time", "In memory", "Target")
+    header("Work", "N = 1,000", "N = 10,000", "N = 100,000", "Factors in time", "In memory", "Target")
     for label, work in (
         ("quadratic rates", quadratic_work),
         ("a plain walk", walk_work),
@@ -63,7 +63,7 @@ def scaling():
             times.append(float(duration))
             peaks.append(peak)
         cells = [f"{show(duration)}, {peak:.0f} MB" for duration, peak in zip(times, peaks, strict=True)]
-        cells += [f"{max(sizes[1] / sizes[0], sizes[2] / sizes[1]):.1f}×" for sizes in (times, peaks)]
+        cells += [f"{sizes[1] / sizes[0]:.1f}×, {sizes[2] / sizes[1]:.1f}×" for sizes in (times, peaks)]
         print(f"| {label} | " + " | ".join(cells) + " | 15× |", flush=True)
 
 

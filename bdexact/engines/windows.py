@@ -21,6 +21,7 @@ from .request import Plan, Request
 
 # Tuning. None of it bears on what a ball encloses.
 _FIRST_MARGIN = 48
+_SPANS_TAKEN_WHOLE, _SHORT_LATTICE = 8, 5000  # on a lattice within both, seeking a window costs more than it saves
 _GUARD_BITS = 8
 _OPERATIONS_PER_RATE = 60
 
@@ -44,11 +45,15 @@ def _cost(request: Request, size: int) -> float:
     return resolvent.cost(size, len(request.states), ctx.prec - SPARE_BITS) + _OPERATIONS_PER_RATE * size
 
 
-def _fitted(request: Request, target: arb, ceiling: float = math.inf) -> _Window | None:
+def _fitted(request: Request, target: arb, ceiling: float = math.inf, around: range | None = None) -> _Window | None:
     """A window that misses less than the target. Beyond the classes of its span there is no way back."""
     system, clock, start, time, states = request
     span = request.span
     floor, below, above = class_start(system, span.start), _FIRST_MARGIN, _FIRST_MARGIN
+    if around is not None:
+        below, above = max(below, span.start - around.start), max(above, around.stop - span.stop)
+    if isinstance(system.last, int) and system.last - floor < min(_SPANS_TAKEN_WHOLE * len(span), _SHORT_LATTICE):
+        below = above = system.last + 1
     births, deaths, listed = list[arb](), list[arb](), range(span.start, span.start)
     while True:
         roof = class_end(system, span[-1], span[-1] + above)
@@ -72,7 +77,8 @@ def _fitted(request: Request, target: arb, ceiling: float = math.inf) -> _Window
             under = journeys.chance([out, back], clock, time)
         if over <= target and under <= target:
             return _Window(listed, births, deaths, over + under)
-        above, below = above * (1 if over <= target else 2), below * (1 if under <= target else 2)
+        above = above if over <= target else 2 * above
+        below = below if under <= target else 2 * below
 
 
 def _run(request: Request, window: _Window, scale: arb) -> list[arb]:
@@ -80,7 +86,7 @@ def _run(request: Request, window: _Window, scale: arb) -> list[arb]:
     values = _killed(request, window, scale)
     least = max(min(value.abs_upper() for value in values), scale.abs_upper())
     if window.missed > least * negligible() * 2**_GUARD_BITS and not least.is_zero():
-        wider = _fitted(request, least * negligible())
+        wider = _fitted(request, least * negligible(), math.inf, window.states)
         if wider is None:
             raise too_wide()
         values, window = _killed(request, wider, scale), wider
