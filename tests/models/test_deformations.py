@@ -43,12 +43,14 @@ def test_deleting_levels_from_every_finite_family(place):
         assert_levels_are_deleted(FINITE[place], levels)
 
 
+@pytest.mark.long
 @settings(max_examples=12)
 @given(families([type(family) for family in FINITE], sizes=st.integers(5, 7)), st.sampled_from(LEVELS))
 def test_deleting_levels_at_random_parameters(base, levels):
     assert_levels_are_deleted(base, levels)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "base",
     [

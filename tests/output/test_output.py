@@ -194,6 +194,7 @@ def test_standalone_documents_compile_with_no_overfull_box(tmp_path):
     assert problems_in(document, tmp_path) == []
 
 
+@pytest.mark.long
 @needs_latex
 def test_fragments_compile_in_a_narrow_page_with_the_packages_they_name(tmp_path):
     parts = list(fragments())

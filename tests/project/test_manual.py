@@ -54,6 +54,7 @@ def test_the_documented_limits_are_the_real_ones():
         assert not name.isupper() or f"{limit:,}" in page or f"10^{len(str(limit)) - 1}" in page, name
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
