@@ -98,7 +98,7 @@ def can_hold(system: System, step: sympy.Expr, run: Run) -> bool:
     first, last = run
     if system.holds(step, first):
         return True
-    if (constant := system.constant_exit) is not None:
+    if (constant := system.constant_exit_from) is not None:
         last = max(first, constant) if last is None else min(last, max(first, constant))
     state = first + 1
     while last is None or state <= last:

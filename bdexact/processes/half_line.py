@@ -144,7 +144,7 @@ class HalfLineRates(System):
             return sympy.oo
         try:
             states, candidates = list(range(self.far_rates().first + 1)), [asymptote(self._far_exit_rate).limit]
-            if self.constant_exit_from() is None:
+            if self.constant_exit_from is None:
                 require_numbers(self.symbols, "the largest step")
                 states += LatticeFunction(self._far_exit_rate, {}).turning_points(None)
         except Unsupported as error:
@@ -170,13 +170,14 @@ class HalfLineRates(System):
             if sign(1 - step * self._exit_rate(state)) < 0:
                 raise InputError(f"step = {brief(step)} is too large: step·(B + D) exceeds 1 at state {state}")
 
+    @cached_property
     def constant_exit_from(self) -> int | None:
         if isinstance(far := self._far_rates, str):
             return None
         return far.first if is_zero(self._far_exit_rate - self._exit_rate(far.first)) else None
 
     def has_constant_exit_rate(self) -> bool:
-        first = self.constant_exit_from()
+        first = self.constant_exit_from
         return first is not None and all(is_zero(self._exit_rate(s) - self._exit_rate(first)) for s in range(first))
 
     def asymmetry(self) -> str | None:

@@ -7,6 +7,7 @@ import sympy
 
 from ..arithmetic.domains import Domain
 from ..core.balls import Number
+from ..core.caching import cached_property
 from .system import FarRates, System, first_among
 
 
@@ -51,6 +52,7 @@ class StoppedRates(System):
     def require_step(self, step: sympy.Expr, states: range) -> None:
         self.moving.require_step(step, states)
 
+    @cached_property
     def constant_exit_from(self) -> int | None:
-        first = self.moving.constant_exit_from()
+        first = self.moving.constant_exit_from
         return None if first is None else max(first, self.stops[-1] + 1)

@@ -118,9 +118,6 @@ class System(ABC):
         return cache(lambda step, s: not is_zero(1 - step * (self.exact("birth", s) + self.exact("death", s))))
 
     @cached_property
-    def constant_exit(self) -> int | None:
-        return self.constant_exit_from()
-
     def constant_exit_from(self) -> int | None:
         """A state from which on B + D is known to be constant."""
         return 0 if self.has_constant_exit_rate() else None
