@@ -95,18 +95,13 @@ class Law:
         system, low, high = self.system, min(self.start), max(self.start)
         if self.time.is_Integer and (self.clock.step is not None or self.time == 0):
             steps = int(self.time)
-            top = system.first_zero(
-                "birth",
-                range(
-                    high, high + min(steps, system.last if isinstance(system.last, int) else limits.LISTED_STATES) + 1
-                ),
-            )
-            return range(
-                max(low - steps, lowest(system, low)), (high + steps if top is None else min(top, high + steps)) + 1
-            )
+            searched = min(steps, system.last if isinstance(system.last, int) else limits.LISTED_STATES)
+            barrier = system.first_zero("birth", range(high, high + searched + 1))
+            top = high + steps if barrier is None else barrier
+            return range(max(low - steps, lowest(system, low)), top + 1)
         with suppress(InputError):
-            if (top := highest(system, high)) is not None:
-                return range(lowest(system, low), top + 1)
+            if (barrier := highest(system, high)) is not None:
+                return range(lowest(system, low), barrier + 1)
         return None
 
     def support(self, what: str) -> list[int]:
