@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Protocol, SupportsFloat, TypeAlias
+from typing import TYPE_CHECKING, Protocol, SupportsFloat, TypeAlias
 
 import sympy
 from flint import arb, arb_mat, fmpq, fmpz
@@ -11,7 +11,7 @@ from flint import arb, arb_mat, fmpq, fmpz
 class ArrayLike(Protocol):
     """A numpy array, or what converts to one, such as a pandas Series."""
 
-    def __array__(self) -> Any: ...
+    def __array__(self) -> object: ...
 
 
 if TYPE_CHECKING:
@@ -24,12 +24,14 @@ else:  # numpy is loaded only when it is needed
 
 # Accepted. Text is exact, as in "3/7", and a sympy expression may hold symbols.
 Scalar: TypeAlias = int | float | str | Decimal | fmpz | fmpq | sympy.Expr | SupportsFloat
-Scalars: TypeAlias = Scalar | Sequence[Any] | ArrayLike  # these broadcast, and lists may be nested
+Scalars: TypeAlias = Scalar | Sequence["Scalars"] | ArrayLike  # these broadcast, and lists may be nested
+Times: TypeAlias = Scalar | Iterable[Scalar]  # one time, or a flat list of them
 Selection: TypeAlias = Iterable[Scalar] | None  # some states or levels; None is all of them
 StateSet: TypeAlias = Scalar | Collection[Scalar]  # one state, or any of several
-Initial: TypeAlias = Scalar | Mapping[Any, Scalar] | Sequence[Scalar] | ArrayLike  # a state, or probabilities by state
+Initial: TypeAlias = Scalar | Mapping[int, Scalar] | Sequence[Scalar] | ArrayLike  # a state, or probabilities by state
 OfState: TypeAlias = Scalar | Callable[[int], Scalar] | Sequence[Scalar] | ArrayLike  # a formula in x, or its values
 Formula: TypeAlias = Scalar | tuple[Scalar, ...]  # a tuple is a product, whose factors are kept apart
+Names: TypeAlias = str | Iterable[str]  # a list of names, or one text with commas between them
 
 # Returned: by default sympy's numbers, floats for ``digits=float``, and balls for ``digits=Enclosure(k)``.
 Value: TypeAlias = sympy.Expr | float | arb
