@@ -4,24 +4,16 @@ from collections.abc import Callable, Sequence
 from functools import cmp_to_key, partial
 
 import sympy
-from flint import fmpq
 
-from ..arithmetic.domains import RATIONALS, Domain
 from ..arithmetic.field import simplified
 from ..arithmetic.sums import CertifiedSum
-from ..core import limits
-from ..core.balls import Number
-from ..core.progress import track
 from ..core.symbols import n, names_in
 from ..processes.evaluation import Evaluator
 from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
-from . import linear, partial_fractions
+from . import exact_steps, linear, partial_fractions
 from .clocks import Clock
-from .stepping import Walk, common_denominator
-
-_BITS_PER_SYMBOLIC_STEP = 1000  # a guess at how much a result in symbols grows
 
 
 def exact_columns(
@@ -38,7 +30,7 @@ def exact_columns(
     if time == 0:
         return entrywise(lambda start, end: sympy.Integer(start == end))
     if clock.step is not None and time.is_Integer and not isinstance(system.last, sympy.Expr):
-        return _after_steps(system, clock.step, starts, states, int(time))
+        return exact_steps.after_steps(system, clock.step, starts, states, int(time))
     if clock.step is None and system.has_linear_closed_form and (rates := system.linear_rates):
         return entrywise(lambda start, end: linear.probability(rates, start, end, time))
     if not isinstance(system, SpectralSystem):
@@ -48,64 +40,10 @@ def exact_columns(
     return [[_series(system, clock, start, state, time) for state in states] for start in starts]
 
 
-def _after_steps(
-    system: System, step: sympy.Expr, starts: Sequence[Start], states: Sequence[int], steps: int
-) -> list[list[sympy.Expr]]:
-    domain = system.exact_domain(step, *(weight for start in starts for weight in start.values()))
-    if isinstance(system, SpectralSystem) and system.has_formulas and system.last is not None and steps > system.last:
-        columns = _powers(system, domain, step, starts, states, steps)
-    else:
-        columns = [Walk(system, start, states).after_steps(domain, step, steps) for start in starts]
-    return [[domain.expression(value) for value in column] for column in columns]
-
-
-def _points(system: SpectralSystem, starts: Sequence[Start], states: Sequence[int]) -> dict[int, int]:
-    """The place of each state involved in a list of them all."""
-    limits.require_within(
-        system.last + 1, limits.EXACT_MODES, "the number of terms of the exact result", "ask for digits"
-    )
-    limits.require_within(
-        (system.last + 1) * len(starts) * len(states),
-        limits.MATRIX_ENTRIES,
-        "the number of exact terms",
-        "ask for digits",
-    )
-    return {state: place for place, state in enumerate(sorted({*states, *(y for start in starts for y in start)}))}
-
-
-def _powers(
-    system: SpectralSystem, domain: Domain, step: sympy.Expr, starts: Sequence[Start], states: Sequence[int], steps: int
-) -> list[list[Number]]:
-    points, length = _points(system, starts, states), domain.number(step)
-    kappas = [
-        1 - length * eigenvalue for eigenvalue in map(system.function("eigenvalue", domain), range(system.last + 1))
-    ]
-    # Over a common denominator, the long numbers are added without gcds.
-    shared: Number = fmpq(common_denominator(kappas)) if domain is RATIONALS else 1
-    limits.require_exact_size(steps * (shared.height_bits() - 1 if domain is RATIONALS else _BITS_PER_SYMBOLIC_STEP))
-    modes = list(track(system.modes(domain, list(points)), "modes", system.last + 1))
-    factors = [mode.mass * _power(kappa * shared, steps) for mode, kappa in zip(modes, kappas, strict=True)]
-    weights, divisor, columns = system.weights(domain, states), _power(shared, steps), []
-    for start in starts:
-        initial = [(domain.number(p), points[y]) for y, p in start.items()]
-        terms = [
-            (f * sum(p * mode.values[y] for p, y in initial), mode.values)
-            for f, mode in zip(factors, modes, strict=True)
-        ]
-        sums = (sum(coefficient * values[points[state]] for coefficient, values in terms) for state in states)
-        columns.append([weight * total / divisor for weight, total in zip(weights, sums, strict=True)])
-    return columns
-
-
-def _power(base: Number, count: int) -> Number:
-    """Also for 0 and ±1 to a count too large for flint."""
-    return base ** (2 - count % 2) if base in (0, 1, -1) else base**count
-
-
 def _closed_forms(
     system: SpectralSystem, clock: Clock, starts: Sequence[Start], states: Sequence[int], time: sympy.Expr
 ) -> list[list[sympy.Expr]]:
-    points = _points(system, starts, states)
+    points = exact_steps.places_of_modes(system, starts, states)
     modes = system.exact_modes(list(points))
     dampings = [clock.exact(mode.eigenvalue, time) for mode in modes]
     weights = {state: system.exact("weight", state) for state in states}

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 import sympy
-from flint import fmpq, fmpz
 
-from ..arithmetic.domains import BALLS, RATIONALS, Domain
+from ..arithmetic.domains import BALLS, Domain
 from ..core import limits
 from ..core.balls import Number
 from ..core.progress import track
@@ -14,9 +13,9 @@ from ..processes.inputs import Start
 from ..processes.system import System
 from .request import Plan, Request
 
-_OPERATIONS_PER_STEP, _OPERATIONS_PER_ENTRY, _PRODUCTS_PER_ENTRY = 4, 5, 3
-_WORD_BITS = 64
-_PROBED_PARTS = 4
+# Tuning. None of it bears on what a ball encloses.
+_OPERATIONS_PER_STEP, _OPERATIONS_PER_ENTRY = 4, 5
+_PROBED_PARTS = 4  # of the steps, at whose ends the width of the window is looked at
 _SEARCHED_STATES = 100  # above the wanted ones on a half-line, for a link that does not lead both ways
 
 
@@ -61,19 +60,13 @@ class Walk:
     def cost(self, steps: int) -> int:
         return _OPERATIONS_PER_STEP * steps + _OPERATIONS_PER_ENTRY * self.entries(steps)
 
-    def _require_exact_work(self, steps: int, bits: int) -> None:
-        """Each step multiplies by integers of so many bits, so an entry has half of steps · bits on average."""
-        limits.require_exact_size(steps * bits // 2)
-        products = (
-            _PRODUCTS_PER_ENTRY * self.entries(steps) * (steps * bits // 2 // _WORD_BITS) * (1 + bits // _WORD_BITS)
-        )
-        what = "the estimated number of products of machine words in these exact steps"
-        limits.require_within(products, limits.WORD_PRODUCTS, what, "ask for digits, or for fewer steps")
-
     def vectors(
         self, steps: int, up: list[Number], down: list[Number], one: Number, initial: list[Number]
     ) -> Iterator[list[Number]]:
-        """The vector after 0, 1, ... steps. Only entries that can still reach the wanted states are kept up."""
+        """The vector after 0, 1, ... steps. Only entries that can still reach the wanted states are kept up.
+
+        The chances are multiples of ``one``, so each step multiplies the vector by it.
+        """
         limits.require_within(self.entries(steps), limits.STEPPED_STATES, "the number of steps times states")
         offset, zero = self.window(steps).start, one * 0
         hold = [one - b - d for b, d in zip(up, down, strict=True)]
@@ -94,28 +87,14 @@ class Walk:
     def initial(self, domain: Domain, window: range) -> list[Number]:
         return [domain.number(self.start[state]) if state in self.start else domain.lift(0) for state in window]
 
-    def after_steps(self, domain: Domain, step: sympy.Expr, steps: int) -> list[Number]:
-        limits.require_within(
-            self.entries(steps), limits.STEPPED_STATES, "the number of steps times states", "ask for digits"
-        )
+    def chances(self, domain: Domain, step: sympy.Expr, steps: int) -> tuple[list[Number], list[Number]]:
+        """Those of a move up, and of a move down, at each state of the window."""
         window, length = self.window(steps), domain.number(step)
         self.system.require_step(step, window)
-        if domain is RATIONALS:  # the far end gives an early estimate, before all the rates are worked out
-            far = [length * rate for (rate,) in self.system.rates(domain, window[-1:])]
-            self._require_exact_work(steps, max(rate.height_bits() for rate in far))
-        up, down = ([length * rate for rate in rates] for rates in self.system.rates(domain, window))
-        initial, one, divisor = self.initial(domain, window), domain.lift(1), domain.lift(1)
-        if domain is RATIONALS:  # integers need no gcds
-            one, shared = common_denominator(up + down), common_denominator(initial)
-            self._require_exact_work(steps, one.bit_length())
-            up, down = ([(rate * one).p for rate in rates] for rates in (up, down))
-            initial, divisor = [(weight * shared).p for weight in initial], fmpq(shared * one**steps)
-        *_, vector = self.vectors(steps, up, down, one, initial)
-        return [vector[place] / divisor for place in self.places(steps)]
+        births, deaths = self.system.rates(domain, window)
+        return [length * birth for birth in births], [length * death for death in deaths]
 
-
-def common_denominator(numbers: Sequence[fmpq]) -> fmpz:
-    result = fmpz(1)
-    for number in numbers:
-        result = result.lcm(number.q)
-    return result
+    def after_steps(self, domain: Domain, step: sympy.Expr, steps: int) -> list[Number]:
+        up, down = self.chances(domain, step, steps)
+        *_, vector = self.vectors(steps, up, down, domain.lift(1), self.initial(domain, self.window(steps)))
+        return [vector[place] for place in self.places(steps)]

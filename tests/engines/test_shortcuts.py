@@ -153,7 +153,7 @@ def test_thousands_of_digits_on_a_half_line_are_right_or_refused():
 def test_exact_steps_with_long_rates_are_refused_with_their_cost():
     chain = TWO_SETS[0].discrete()
     with pytest.raises(bd.LimitError, match=r"exact steps is [\d,]+.*ask for digits"):
-        chain.probability(start=1, end=3, time=1000)
+        chain.distribution(start=1, time=1000)
     assert chain.probability(start=1, end=3, time=12) == dense_power(TWO_SETS[0], chain.step, 12, 16)[3, 1]
 
 

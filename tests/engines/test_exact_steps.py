@@ -1,0 +1,69 @@
+"""Exact steps on a half-line by moments, against powers of a dense matrix that is built from the rates alone."""
+
+import pytest
+import sympy
+from flint import arb, fmpq, fmpq_mat
+from hypothesis import given
+from hypothesis import strategies as st
+
+import bdexact as bd
+from bdexact.core.balls import to_fmpq, working_precision
+from bdexact.engines import moments
+
+Q_MEIXNER = bd.QMeixner(b="3/7", c="4/3", q="2/5")
+CARLITZ = bd.AlSalamCarlitzII(a="1/2", q="1/3")
+FAMILIES = {
+    "q-Meixner": Q_MEIXNER,
+    "its companion": Q_MEIXNER.companion,
+    "a factor cancels": bd.QMeixner(b=1, c="4/3", q="2/5"),
+    "q-Charlier, scaled": bd.QCharlier(a=2, q="1/2", scale="7/3"),
+    "dual big q-Jacobi": bd.DualBigQJacobi(a="2/3", b="3/5", c="-4/7", q="1/2"),
+    "its rates read 0/0": bd.DualBigQJacobi(a="4/3", b="3/2", c="-4/7", q="1/2"),
+    "dual big q-Laguerre": bd.DualBigQLaguerre(a="2/3", b="-3/5", q="9/10"),
+    "Al-Salam–Carlitz II": CARLITZ,
+    "levels deleted": CARLITZ.delete_levels([2, 3]),
+}
+
+
+def dense(family, step, steps, start, states):
+    size = max(start) + steps + 2
+    matrix = fmpq_mat(size, size)
+    for state in range(size - 1):
+        up, down = (to_fmpq(step * rate(state)) for rate in (family.birth, family.death))
+        matrix[state, state], matrix[state + 1, state] = 1 - up - down, up
+        if state:
+            matrix[state - 1, state] = down
+    vector = fmpq_mat(size, 1, [to_fmpq(start.get(state, sympy.S.Zero)) for state in range(size)])
+    for _ in range(steps):
+        vector = matrix * vector
+    return [vector[state, 0] if state < size else fmpq(0) for state in states]
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+@given(steps=st.integers(1, 12), first=st.integers(0, 4), states=st.lists(st.integers(0, 9), min_size=1, max_size=3))
+def test_moments_agree_with_dense_steps(name, steps, first, states):
+    family = FAMILIES[name]
+    step = family.max_step() / 2
+    start = {first: sympy.Rational(1, 3), 5: sympy.Rational(2, 3)}
+    plan = moments.plan(family._system, step, [start], states, steps)
+    assert plan.run() == [dense(family, step, steps, start, states)]
+
+
+def test_a_thousand_steps_agree_with_balls():
+    walk = Q_MEIXNER.discrete()
+    exact = walk.probability(start=1, end=3, time=1000)
+    ball = walk.probability(start=1, end=3, time=1000, digits=bd.Enclosure(300))
+    with working_precision(1500):
+        assert ball.overlaps(arb(to_fmpq(exact)))
+
+
+def test_other_chains_have_no_plan():
+    one = sympy.S.One
+    for process in (bd.Charlier(a=2), bd.ehrenfest(4), bd.Rates(birth=1, death=2, N=sympy.oo)):
+        assert moments.plan(process._system, one / 10, [{0: one}], [0], 5) is None
+
+
+@pytest.mark.parametrize("question", [{"end": 3, "time": 10**4}, {"end": list(range(900)), "time": 1000}])
+def test_too_much_is_refused_with_advice(question):
+    with pytest.raises(bd.LimitError, match="ask for digits"):
+        Q_MEIXNER.discrete().probability(start=1, **question)
