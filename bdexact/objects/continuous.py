@@ -27,7 +27,7 @@ from .aliases import (
 from .chain import Chain
 from .evaluators import values_at
 from .immutable import Immutable
-from .subject import Held, Subject, system_of
+from .subject import Held, Subject, solved_system, system_of
 
 if TYPE_CHECKING:
     from ..questions.sampling import Sampler
@@ -39,7 +39,7 @@ class ContinuousChain(Chain[Held]):
     _kind = "continuous time"
 
     def __init__(self, process: Held) -> None:
-        for caveat in system_of(process).caveats():
+        for caveat in solved_system(process).caveats():
             warnings.warn(f"{process.title}: {caveat}", BDExactWarning, stacklevel=3)
         self._store(process=process, _clock=Clock(), _recipe=(methodcaller("continuous"), (process,)))
 

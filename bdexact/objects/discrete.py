@@ -30,7 +30,7 @@ from .aliases import (
 )
 from .chain import Chain
 from .continuous import require_mirror_symmetry
-from .subject import Held, system_of
+from .subject import Held, solved_system
 
 if TYPE_CHECKING:
     from ..questions.sampling import Sampler
@@ -47,7 +47,7 @@ class DiscreteChain(Chain[Held]):
     _kind = "discrete time"
 
     def __init__(self, process: Held, step: Scalar | None = None) -> None:
-        length = read_step(step, system_of(process), process.title)
+        length = read_step(step, solved_system(process), process.title)
         self._store(process=process, _clock=Clock(length), _recipe=(methodcaller("discrete", length), (process,)))
 
     @property

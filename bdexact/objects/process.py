@@ -94,17 +94,12 @@ class Process(Subject):
         self._require_solution()
         return eigenvectors(self._system, levels, states, digits)
 
-    def _require_solution(self) -> None:
-        """Raise unless the eigensystem is known to belong to the rates."""
-
     def continuous(self) -> ContinuousChain[Self]:
         """The chain in continuous time, with generator L_BD."""
-        self._require_solution()
         return ContinuousChain(self)
 
     def discrete(self, step: Scalar | None = None) -> DiscreteChain[Self]:
         """The chain in discrete time, L = 1 + step · L_BD. The step t_S is the largest allowed unless it is given."""
-        self._require_solution()
         return DiscreteChain(self, step)
 
     def max_step(self, *, digits: Digits = None) -> Value:
@@ -123,6 +118,7 @@ class Process(Subject):
 
         A half-line needs ``states`` and ``levels``. With two sets, each level gives a pair from each.
         """
+        self._require_solution()
         return named_representation(self._system, name, states, levels, digits)
 
     def _repr_latex_(self) -> str:
