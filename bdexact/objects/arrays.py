@@ -1,24 +1,27 @@
 """Broadcasting: how every evaluator and question takes arrays, ranges and lists where it takes a number."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy
 
 from ..arithmetic.digits import AS_FOR_DOUBLES, Digits, bits_for, doubles, wants_doubles
 from ..core import limits
 from ..core.errors import InputError, LimitError
 from ..processes.given import is_sequence
-from .aliases import Array, Value, Vector
+from .aliases import Array, Scalar, Scalars, Value, Values, Vector
 
-Point = tuple[Any, ...]  # an entry of each argument, as read
+Entry: TypeAlias = int | sympy.Expr  # a state, a level or a time, as read
+Point: TypeAlias = tuple[Entry, ...]  # an entry of each argument
 
 _DEEPEST_NESTING = 32  # numpy broadcasts no more dimensions
 
 
 class Argument(NamedTuple):
     name: str
-    given: Any
-    read: Callable[[Any], Any]  # one entry
+    given: Scalars
+    read: Callable[[Scalar], Entry]
 
 
 class Grid:
@@ -35,38 +38,49 @@ class Grid:
             self.shape = _common_shape(arguments, arrays)
             self._cells = list(zip(*(numpy.broadcast_to(array, self.shape).flat for array in arrays), strict=True))
         # Points with the same level, or the same time, share most of their work, so they stand together.
-        self.groups: dict[Any, list[Point]] = {}
+        self.groups: dict[Entry, list[Point]] = {}
         for point in dict.fromkeys(self._cells):
             self.groups.setdefault(point[0], []).append(point)
         self.points = [point for group in self.groups.values() for point in group]
 
-    def arrange(self, values: Sequence[Any], dtype: type = object) -> Any:
-        """From a value for each of the points."""
+    def arrange(self, values: Sequence[object], dtype: type = object) -> Any:
+        """An array, from a value for each of the points; or the one value, if no argument is an array."""
         if self.shape is None:
             return values[0]
         by_point = dict(zip(self.points, values, strict=True))
         return _array([by_point[point] for point in self._cells], self.shape, dtype)
 
-    def answer(self, ask: Callable[[Digits], Sequence[Any]], digits: Digits) -> Any:
+    def answer(self, ask: Callable[[Digits], Sequence[Value]], digits: Digits) -> Values:
         """``ask(digits)`` gives a number for each of the points."""
         return self.arrange(numbers(ask, digits), _dtype(digits))
 
-    def each(self, ask: Callable[..., Any], digits: Digits) -> Any:
+    def each(self, ask: Callable[..., Value], digits: Digits) -> Values:
         """The same, where ``ask(*point, digits)`` gives one number."""
         return self.answer(lambda digits: [ask(*point, digits) for point in self.points], digits)
 
-    def blocks(self, ask: Callable[..., Sequence[Any]], shape: tuple[int, ...], digits: Digits) -> Array:
+    def blocks(self, ask: Callable[..., Sequence[Value]], shape: tuple[int, ...], digits: Digits) -> Array:
         """The same, where it gives the entries of a block of this shape, whose axes come last."""
         _require_size(len(self._cells) * math.prod(shape), "the result")
         entries = numbers(lambda digits: [v for point in self.points for v in ask(*point, digits)], digits)
-        return _array(entries, (len(self.points), *shape), _dtype(digits))[self.arrange(range(len(self.points)), int)]
+        by_point = _array(entries, (len(self.points), *shape), _dtype(digits))
+        return by_point[self.arrange(range(len(self.points)), int)]
 
 
-def numbers(ask: Callable[[Digits], Sequence[Any]], digits: Digits) -> Sequence[Any]:
+def numbers(ask: Callable[[Digits], Sequence[Any]], digits: Digits) -> Sequence[Value]:
     """``ask(digits)``. Doubles are rounded together, so that there is one warning for all."""
     if digits is not None:
-        bits_for(digits)
+        bits_for(digits)  # refuses bad digits, even if the array is empty
     return doubles(ask(AS_FOR_DOUBLES)) if wants_doubles(digits) else ask(digits)
+
+
+def is_list(given: object) -> bool:
+    """Whether an argument is several things, in any iterable. Text is one, and so is an array without axes."""
+    return isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "shape", None) != ()
+
+
+def as_list(given: Any) -> list[Any]:
+    """An argument that may be one thing or several."""
+    return list(given) if is_list(given) else [given]
 
 
 def _dtype(digits: Digits) -> type:
@@ -77,7 +91,7 @@ def as_vector(values: list[Value], digits: Digits) -> Vector:
     return _array(values, (len(values),), float) if wants_doubles(digits) else values
 
 
-def _array(entries: Sequence[Any], shape: tuple[int, ...], dtype: type = object) -> Array:
+def _array(entries: Sequence[object], shape: tuple[int, ...], dtype: type = object) -> Array:
     import numpy
 
     return numpy.fromiter(entries, dtype, len(entries)).reshape(shape)

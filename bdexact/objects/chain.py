@@ -13,11 +13,7 @@ from .subject import Held
 
 
 class Chain(Laws[Held], Spectra[Held], Equilibrium[Held], Hitting[Held], Paths[Held], Data[Held]):
-    """``start`` is a state, a mapping from states to probabilities, or a list of probabilities.
-
-    Results are exact unless ``digits`` is given. A symbol as ``time`` gives a closed form, and ``sympy.oo`` the limit.
-    Arrays, ranges and lists of times, states and levels broadcast.
-    """
+    """All the questions that can be asked of a chain."""
 
     def _repr_latex_(self) -> str:
         return notebook_chain(self._system, f"{self.process.title}, {self._kind}", self._clock.step)

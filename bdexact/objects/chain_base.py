@@ -1,9 +1,9 @@
-"""What the groups of a chain's methods share."""
+"""What the groups of a chain's methods share. Each group is a file chain_*.py, and chain.py joins them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Generic
 
 import sympy
 
@@ -15,15 +15,8 @@ from ..processes.inputs import Start, read_start
 from ..processes.system import System
 from ..questions.law import Law
 from ..questions.limit import law_at
-from .aliases import (
-    Array,
-    Initial,
-    Scalar,
-    Scalars,
-    Value,
-    Values,
-)
-from .arrays import Argument, Grid
+from .aliases import Array, Initial, Scalar, Scalars, Value, Values
+from .arrays import Argument, Entry, Grid
 from .immutable import Immutable
 from .subject import Held, system_of
 
@@ -42,28 +35,37 @@ class ChainBase(Immutable, Generic[Held]):
 
     @property
     def _inputs(self) -> tuple[sympy.Expr, ...]:
+        """What an evaluation uses beside the system's own parameters."""
         return () if self._clock.step is None else (self._clock.step,)
 
-    # What a kind of chain has to say for itself.
+    # What continuous and discrete time each have to say for themselves.
 
-    def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
+    def _eigenvalue(self, at: Evaluator, energy: Number, level: Entry) -> Number:
+        """The eigenvalue of the chain's matrix that belongs to an eigenvalue of H̃."""
         raise NotImplementedError
 
-    def _entries(self, block: list[int], digits: Digits) -> list[Any]:
+    def _gap(self, at: Evaluator, absolute: bool) -> Number:
+        raise NotImplementedError
+
+    def _entries(self, block: list[int], digits: Digits) -> list[Value]:
+        """Those of the chain's matrix on some states, row by row."""
         raise NotImplementedError
 
     def _path(self, sampler: Sampler, state: int, times: list[sympy.Expr]) -> Array:
+        """The states of one path at these times."""
         raise NotImplementedError
+
+    # What only a periodic or a mirrored chain overrides.
 
     def _moved(self, start: Start, time: sympy.Expr) -> Start:
         """The start from which the plain chain has the same law at this time."""
         return start
 
     def _require_limit(self) -> None:
-        pass
+        """Raise if the law does not settle, or settles differently from different starts."""
 
     def _require_neighbours(self) -> None:
-        pass
+        """Raise if the chain can move by more than one state."""
 
     def _law(self, start: Initial, time: Scalar) -> Law:
         return self._laws(start)(self._clock.read(time))

@@ -1,5 +1,7 @@
 """What a chain says about observed counts."""
 
+from __future__ import annotations
+
 from ..arithmetic.digits import Digits
 from ..questions.likelihood import Likelihood
 from ..questions.observations import Observed, read_observations

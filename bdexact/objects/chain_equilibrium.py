@@ -9,7 +9,6 @@ import sympy
 from ..arithmetic.constants import sign
 from ..arithmetic.digits import Digits
 from ..arithmetic.reading import read_number
-from ..core.balls import Number
 from ..core.errors import BDExactError, InputError, brief
 from ..core.names import match_name
 from ..processes.equilibrium import resting_class
@@ -19,22 +18,18 @@ from ..processes.infinity import escapes
 from ..processes.inputs import read_states
 from ..questions import distances, mixing
 from ..questions.distances import DISTANCES
-from .aliases import (
-    Initial,
-    Scalar,
-    Scalars,
-    Value,
-    Values,
-)
+from .aliases import Initial, Scalar, Scalars, Value, Values
 from .arrays import Argument, Grid
 from .chain_base import ChainBase
 from .evaluators import values_at
 from .subject import Held
 
+_GUESS_DIGITS = 3  # of the time at which the search for a mixing time begins; any guess gives the same answer
+
 
 class Equilibrium(ChainBase[Held]):
     def stationary(self, x: Scalars, *, digits: Digits = None) -> Values:
-        """π(x)."""
+        """π(x), the stationary distribution."""
         return values_at(self._system, Evaluator.stationary, digits, x=x)
 
     def limit(self, x: Scalars, *, digits: Digits = None) -> Values:
@@ -60,9 +55,6 @@ class Equilibrium(ChainBase[Held]):
         """sup (1 − P(x; time)/π(x))."""
         return self._distance("separation", start, time, digits)
 
-    def _gap(self, at: Evaluator, absolute: bool) -> Number:
-        raise NotImplementedError
-
     def spectral_gap(self, *, absolute: bool = False, digits: Digits = None) -> Value:
         """The least E(n) > 0. In discrete time, 1 − max κ(n), or with ``absolute`` 1 − max |κ(n)|, over n ≥ 1."""
         if self._system.last == 0:
@@ -74,7 +66,8 @@ class Equilibrium(ChainBase[Held]):
         self._require_limit()
         if self._system.last == 0:
             raise InputError("a chain with one state has no relaxation time")
-        if isinstance(self._system, HalfLineRates) and not self._system.symbols and not self.spectral_gap(digits=1):
+        may_have_no_gap = isinstance(self._system, HalfLineRates) and not self._system.symbols
+        if may_have_no_gap and not self.spectral_gap(digits=1):
             return infinite(digits)
         return evaluate(self._system, lambda at: [1 / self._gap(at, True)], digits, *self._inputs)[0]
 
@@ -88,26 +81,36 @@ class Equilibrium(ChainBase[Held]):
     ) -> Values:
         """The first time at which the distance is at most ``epsilon``, from ``start`` or else from the worst state.
 
-        It is an exact integer in discrete time, and needs ``digits`` in continuous time.
+        It is an exact integer in discrete time, and needs ``digits`` in continuous time. ``distance`` is
+        "total_variation", "chi_squared" or "separation".
+
+        >>> import bdexact as bd
+        >>> bd.ehrenfest(10).discrete(step="1/20").mixing_time(start=0)
+        16
         """
         self._require_limit()
-        system, is_discrete = self._system, self._clock.step is not None
-        name, bounds = match_name(distance, DISTANCES, "distance"), Grid(Argument("epsilon", epsilon, _read_epsilon))
-        if digits is None and not is_discrete:
+        system = self._system
+        name = match_name(distance, DISTANCES, "distance")
+        bounds = Grid(Argument("epsilon", epsilon, _read_epsilon))
+        if digits is None and self._clock.step is None:
             raise InputError("a mixing time in continuous time has no closed form; ask for digits")
         self._law(0, 0).require_numbers("a mixing time")
         if system.last is None and (start is None or name == "separation"):
             raise InputError("on the half-line, a mixing time needs a start, and a distance other than separation")
-        resting_class(system)
-        guess = sympy.S.One
-        with suppress(BDExactError):
-            if (relaxation := self.relaxation_time(digits=3)) is not sympy.oo:
-                guess = sympy.Rational(relaxation)
+        resting_class(system)  # raises unless there is one stationary distribution
+        guess = self._time_scale()
         # The ends are usually the worst starts, after which each other state costs one evaluation.
         starts = [start] if start is not None else sorted(read_states(None, system), key=lambda y: 0 < y < system.last)
         return bounds.each(
             lambda bound, digits: mixing.mixing_time(self._law, starts, name, bound, guess, digits), digits
         )
+
+    def _time_scale(self) -> sympy.Expr:
+        """Roughly the relaxation time, or 1 if that is infinite or unknown."""
+        with suppress(BDExactError):
+            if (relaxation := self.relaxation_time(digits=_GUESS_DIGITS)) is not sympy.oo:
+                return sympy.Rational(relaxation)
+        return sympy.S.One
 
 
 def _read_epsilon(epsilon: Scalar) -> sympy.Expr:

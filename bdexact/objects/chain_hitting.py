@@ -11,13 +11,7 @@ from ..processes.evaluation import evaluate
 from ..processes.inputs import read_start
 from ..questions import hitting
 from ..questions.survival import Survival
-from .aliases import (
-    Initial,
-    Scalars,
-    StateSet,
-    Value,
-    Values,
-)
+from .aliases import Initial, Scalars, StateSet, Value, Values
 from .arrays import Grid
 from .chain_base import ChainBase
 from .evaluators import state

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import product
 from operator import methodcaller
-from typing import Any, overload
+from typing import TypeVar, overload
 
 import sympy
 from flint import arb
 
-from ..arithmetic.digits import Digits, bits_for, certify
+from ..arithmetic.digits import AS_FOR_DOUBLES, Digits, Enclosure, certify, wants_doubles
+from ..arithmetic.reading import read_integer
 from ..core import limits
 from ..core.balls import working_precision
 from ..core.progress import track
@@ -22,22 +24,15 @@ from ..questions import expectations, matrices
 from ..questions.expectations import Expectation
 from ..questions.law import Law
 from ..questions.times import probabilities_over_time
-from .aliases import (
-    Array,
-    Initial,
-    Matrix,
-    OfState,
-    Scalar,
-    Scalars,
-    Selection,
-    Value,
-    Values,
-)
+from .aliases import Array, Initial, Matrix, OfState, Scalar, Scalars, Selection, Value, Values
 from .arrays import Grid, numbers
 from .chain_base import ChainBase
 from .distribution import Distribution
 from .evaluators import state
 from .subject import Held
+
+_Entry = TypeVar("_Entry")
+_BULK_BITS = 64  # for the search of where the mass ends; its bound is a ball, and so holds at any precision
 
 
 class Laws(ChainBase[Held]):
@@ -50,14 +45,18 @@ class Laws(ChainBase[Held]):
         """
         grid, law = Grid(self._times(time), state("end", end, self._system)), self._laws(start)
         asked = [(law(time), [end for _, end in points]) for time, points in grid.groups.items()]
-        return grid.answer(partial(probabilities_over_time, asked), digits)
+        return grid.answer(partial(self._probabilities, asked), digits)
+
+    def _probabilities(self, asked: Sequence[tuple[Law, Sequence[int]]], digits: Digits) -> list[Value]:
+        """Those of the states that are asked of each law, in one list."""
+        return probabilities_over_time(asked, digits)
 
     @overload
     def distribution(  # type: ignore[overload-overlap]
         self,
         *,
         start: Initial,
-        time: list[Any] | tuple[Any, ...] | range | Array,
+        time: list[Scalars] | tuple[Scalars, ...] | range | Array,
         states: Selection = None,
         digits: Digits = None,
     ) -> Array: ...
@@ -73,6 +72,10 @@ class Laws(ChainBase[Held]):
         """P(x; time) at ``states``: by default all, or on a half-line those with all but 10^(−digits) of the mass.
 
         An array of times gives an array of distributions, all on the same states.
+
+        >>> import bdexact as bd
+        >>> bd.ehrenfest(2).discrete().distribution(start=0, time=2)
+        Distribution({0: 1/2, 1: 0, 2: 1/2})
         """
         grid, initial = Grid(self._times(time)), read_start(start, self._system)
         laws = list(map(self._laws(initial), grid.groups))
@@ -84,9 +87,9 @@ class Laws(ChainBase[Held]):
 
         def distribution(law: Law, probabilities: Sequence[Value]) -> Distribution:
             outside = methodcaller("probability_outside", start=initial, states=listed, time=law.time, digits=digits)
-            return Distribution(listed, probabilities, partial(outside, self))
+            return Distribution(listed, probabilities, partial(outside, self), self._system.has_negative_states)
 
-        flat = numbers(partial(probabilities_over_time, [(law, listed) for law in laws]), digits)
+        flat = numbers(partial(self._probabilities, [(law, listed) for law in laws]), digits)
         rows = (flat[place * len(listed) : (place + 1) * len(listed)] for place in range(len(laws)))
         return grid.arrange(list(map(distribution, laws, rows)))
 
@@ -97,8 +100,10 @@ class Laws(ChainBase[Held]):
         if digits is None:
             return list(range(law.support("the distribution")[-1] + 1))
         law.require_numbers()
-        with working_precision(64):
-            return law.bulk(int(bits_for(digits) * 0.30103) - 7)
+        wanted = AS_FOR_DOUBLES if wants_doubles(digits) else digits
+        count = read_integer(wanted.digits if isinstance(wanted, Enclosure) else wanted, "digits", 1, limits.DIGITS)
+        with working_precision(_BULK_BITS):
+            return law.bulk(count)
 
     def probability_outside(self, *, start: Initial, states: Selection, time: Scalars, digits: Digits = None) -> Values:
         """1 − Σ P(x; time) over ``states``, with all its digits however small it is."""
@@ -121,7 +126,7 @@ class Laws(ChainBase[Held]):
         return stack.swapaxes(-1, -2) if by_rows else stack
 
     def _transitions(self, block: list[int], time: sympy.Expr, digits: Digits) -> list[Value]:
-        """Row by row."""
+        """The entries of the transition matrix on some states, row by row."""
         laws = [self._law(origin, time) for origin in block]
         if digits is not None:
             laws[0].require_numbers()
@@ -130,21 +135,18 @@ class Laws(ChainBase[Held]):
             columns = [law.exact(block) for law in laws]
         else:
             columns = exact_columns(self._system, self._clock, [law.start for law in laws], block, time)
-        return [entry for row in zip(*columns, strict=True) for entry in row]
+        return row_by_row(columns)
 
     def _enclose_matrix(self, laws: list[Law], block: list[int]) -> list[arb]:
         system, time = self._system, laws[0].time
-        is_plain = all(law.start == {y: 1} for law, y in zip(laws, block, strict=True))
-        is_most = system.last is not None and system.last <= 2 * len(block)
-        if isinstance(system, SpectralSystem) and is_plain and is_most and time not in (0, sympy.oo):
-            entries = iter(spectral_matrix(system, self._clock, block, time))
-            return [
-                entry if law.is_possible(x) else arb(0)
-                for x in block
-                for law, entry in zip(laws, entries, strict=False)
-            ]
+        is_unmirrored = all(law.start == {y: 1} for law, y in zip(laws, block, strict=True))
+        has_most_states = system.last is not None and system.last <= 2 * len(block)  # else columns are cheaper
+        if isinstance(system, SpectralSystem) and is_unmirrored and has_most_states and time not in (0, sympy.oo):
+            entries = spectral_matrix(system, self._clock, block, time)
+            places = product(block, laws)
+            return [entry if law.is_possible(x) else arb(0) for (x, law), entry in zip(places, entries, strict=True)]
         columns = [law.balls(block, each=True) for law in track(laws, "columns", len(laws))]
-        return [entry for row in zip(*columns, strict=True) for entry in row]
+        return row_by_row(columns)
 
     def expectation(
         self,
@@ -154,7 +156,12 @@ class Laws(ChainBase[Held]):
         time: Scalars,
         digits: Digits = None,
     ) -> Values:
-        """E f(X_time), for an expression or a condition in x, a callable, or a list of values."""
+        """E f(X_time), for an expression or a condition in x, a callable, or a list of values.
+
+        >>> import bdexact as bd
+        >>> bd.ehrenfest(4).discrete().expectation(bd.x >= 2, start=0, time=2)
+        3/4
+        """
         return self._over_times(lambda law, digits: Expectation(law, function).answer(digits), start, time, digits)
 
     def mean(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
@@ -169,3 +176,7 @@ class Laws(ChainBase[Held]):
     def variance(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
         """The variance of X_time."""
         return self._over_times(expectations.variance, start, time, digits)
+
+
+def row_by_row(columns: Sequence[Sequence[_Entry]]) -> list[_Entry]:
+    return [entry for row in zip(*columns, strict=True) for entry in row]

@@ -13,12 +13,8 @@ from ..core.errors import InputError
 from ..core.progress import track
 from ..processes.inputs import Start, read_start
 from ..questions.law import Law
-from .aliases import (
-    Array,
-    Initial,
-    Scalar,
-    Seed,
-)
+from .aliases import Array, Initial, Scalar, Seed
+from .arrays import is_list
 from .chain_base import ChainBase
 from .subject import Held
 
@@ -40,11 +36,10 @@ class Paths(ChainBase[Held]):
         """Independent paths seen at the given times: an integer array with a row for each path."""
         import numpy as np
 
-        if not isinstance(times, Iterable) or isinstance(times, str) or not (times := list(times)):
+        if not is_list(times) or not (times := list(times)):
             raise InputError("times must be a list of times, such as [0, 1, 2]")
         sampler, initial, read = self._sampler(start, times, seed)
         paths = read_integer(count, "count", 1)
         limits.require_within(paths * len(read), limits.SAMPLED_JUMPS, "the number of sampled values")
-        return np.array(
-            [self._path(sampler, sampler.first_state(initial), read) for _ in track(range(paths), "paths", paths)]
-        )
+        firsts = (sampler.first_state(initial) for _ in track(range(paths), "paths", paths))
+        return np.array([self._path(sampler, first, read) for first in firsts])

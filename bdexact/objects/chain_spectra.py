@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..arithmetic.digits import Digits
 from ..core.balls import Number
 from ..processes.evaluation import Evaluator, evaluate_each
 from ..processes.inputs import read_start, read_states
 from ..questions import matrices
-from .aliases import (
-    Initial,
-    Matrix,
-    Scalars,
-    Selection,
-    Value,
-    Values,
-    Vector,
-)
-from .arrays import as_vector
+from .aliases import Initial, Matrix, Scalars, Selection, Value, Values, Vector
+from .arrays import Entry, as_vector
 from .chain_base import ChainBase
 from .evaluators import values_at
 from .subject import Held
@@ -26,15 +16,19 @@ from .subject import Held
 
 class Spectra(ChainBase[Held]):
     def matrix(self, *, states: Selection = None, by_rows: bool = False, digits: Digits = None) -> Matrix:
-        """The generator L_BD in continuous time, and the matrix L of one step in discrete time."""
+        """The generator L_BD in continuous time, and the matrix L of one step in discrete time.
+
+        The entry (x, y) is for the move from y to x, or with ``by_rows`` from x to y. A half-line needs ``states``.
+        """
         block = matrices.read_block(states, self._system)
         return matrices.as_matrix(self._entries(block, digits), len(block), digits, by_rows=by_rows)
 
     def eigenvalue(self, n: Scalars, *, second_set: bool = False, digits: Digits = None) -> Values:
         """The n-th eigenvalue of ``matrix()``: −E(n) in continuous time, and κ(n) in discrete time."""
 
-        def formula(at: Evaluator, level: Any) -> Number:
-            return self._eigenvalue(at, at.second_eigenvalue(level) if second_set else at("eigenvalue", level), level)
+        def formula(at: Evaluator, level: Entry) -> Number:
+            energy = at.second_eigenvalue(level) if second_set else at("eigenvalue", level)
+            return self._eigenvalue(at, energy, level)
 
         return values_at(self._system, formula, digits, *self._inputs, n=n)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import sympy
 
@@ -15,15 +15,8 @@ from ..engines.clocks import Clock
 from ..processes.evaluation import Evaluator
 from ..questions import matrices
 from ..questions.gaps import least_positive
-from .aliases import (
-    Array,
-    Initial,
-    Matrix,
-    Scalar,
-    Scalars,
-    Seed,
-    Values,
-)
+from .aliases import Array, Initial, Matrix, Scalar, Scalars, Seed, Value, Values
+from .arrays import Entry
 from .chain import Chain
 from .evaluators import values_at
 from .immutable import Immutable
@@ -34,7 +27,16 @@ if TYPE_CHECKING:
 
 
 class ContinuousChain(Chain[Held]):
-    """∂P/∂t = L_BD P."""
+    """∂P/∂t = L_BD P. A process makes it with ``continuous()``.
+
+    ``start`` is a state, a mapping from states to probabilities, or a list of probabilities. Results are exact unless
+    ``digits`` is given. A symbol as ``time`` gives a closed form, and ``sympy.oo`` the limit. Arrays, ranges and lists
+    of times, states and levels broadcast.
+
+    >>> import bdexact as bd
+    >>> bd.Rates(birth=1, death=1, N=1).continuous().probability(start=0, end=1, time=bd.t)
+    1/2 - exp(-2*t)/2
+    """
 
     _kind = "continuous time"
 
@@ -43,10 +45,10 @@ class ContinuousChain(Chain[Held]):
             warnings.warn(f"{process.title}: {caveat}", BDExactWarning, stacklevel=3)
         self._store(process=process, _clock=Clock(), _recipe=(methodcaller("continuous"), (process,)))
 
-    def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
+    def _eigenvalue(self, at: Evaluator, energy: Number, level: Entry) -> Number:
         return -energy
 
-    def _entries(self, block: list[int], digits: Digits) -> list[Any]:
+    def _entries(self, block: list[int], digits: Digits) -> list[Value]:
         return matrices.banded(self._system, matrices.generator, block, block, digits)
 
     def _gap(self, at: Evaluator, absolute: bool) -> Number:
@@ -80,15 +82,18 @@ class MirroredGenerator(Immutable):
         self._store(_chain=chain, _recipe=(methodcaller("mirrored"), (chain,)))
 
     def matrix(self, *, by_rows: bool = False, digits: Digits = None) -> Matrix:
+        """The generator with its columns in reverse order; with ``by_rows``, the transpose of that."""
         block = matrices.read_block(None, system_of(self._chain))
         entries = matrices.banded(system_of(self._chain), matrices.generator, block, block[::-1], digits)
         return matrices.as_matrix(entries, len(block), digits, by_rows=by_rows)
 
     def eigenvalue(self, n: Scalars, *, digits: Digits = None) -> Values:
+        """−(−1)^n E(n)."""
         system = system_of(self._chain)
         return values_at(system, lambda at, level: -((-1) ** level) * at("eigenvalue", level), digits, n=n)
 
     def probability(self, **_: object) -> NoReturn:
+        """Refused: the matrix is no generator."""
         raise InputError(
             "L^M_BD has positive eigenvalues, so it is no stochastic process; mirror a discrete chain instead"
         )

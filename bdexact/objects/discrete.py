@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 
 from ..arithmetic.digits import Digits
 from ..core.balls import Number
-from ..core.errors import InputError, brief
+from ..core.errors import InputError
 from ..engines.clocks import Clock
 from ..processes.classes import closed_classes
 from ..processes.equilibrium import resting_class
@@ -20,16 +20,11 @@ from ..questions import matrices
 from ..questions.gaps import extreme, least_positive, outer_levels
 from ..questions.limit import is_periodic
 from ..questions.steps import read_step
-from .aliases import (
-    Array,
-    Initial,
-    Scalar,
-    Scalars,
-    Seed,
-    Values,
-)
+from .aliases import Array, Initial, Scalar, Scalars, Seed, Value, Values
+from .arrays import Entry
 from .chain import Chain
 from .continuous import require_mirror_symmetry
+from .immutable import as_typed
 from .subject import Held, solved_system
 
 if TYPE_CHECKING:
@@ -37,7 +32,9 @@ if TYPE_CHECKING:
 
 
 class DiscreteChain(Chain[Held]):
-    """L = 1 + t_S L_BD, with eigenvalues κ(n) = 1 − t_S E(n). Time counts steps.
+    """L = 1 + t_S L_BD, with eigenvalues κ(n) = 1 − t_S E(n). A process makes it with ``discrete()``.
+
+    Time counts steps. The arguments of its questions are otherwise those of a ``ContinuousChain``.
 
     >>> import bdexact as bd
     >>> bd.Krawtchouk(N=4, p="1/2").discrete(step="1/2").probability(start=0, end=0, time=4)
@@ -52,10 +49,10 @@ class DiscreteChain(Chain[Held]):
 
     @property
     def step(self) -> sympy.Expr:
-        """t_S."""
+        """t_S, the factor that turns the rates into the probabilities of one step."""
         return self._clock.step
 
-    def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
+    def _eigenvalue(self, at: Evaluator, energy: Number, level: Entry) -> Number:
         return 1 - at.number(self.step) * energy
 
     def kappa(self, n: Scalars, *, second_set: bool = False, digits: Digits = None) -> Values:
@@ -65,7 +62,7 @@ class DiscreteChain(Chain[Held]):
     def _entry(self, at: Evaluator, row: int, column: int) -> Number:
         return int(row == column) + at.number(self.step) * matrices.generator(at, row, column)
 
-    def _entries(self, block: list[int], digits: Digits) -> list[Any]:
+    def _entries(self, block: list[int], digits: Digits) -> list[Value]:
         return matrices.banded(self._system, self._entry, block, block, digits, self.step)
 
     def _gap(self, at: Evaluator, absolute: bool) -> Number:
@@ -80,7 +77,7 @@ class DiscreteChain(Chain[Held]):
             return gap
         kappas = [self._eigenvalue(at, at("eigenvalue", level), level) for level in outer_levels(system)]
         if system.last is None and isinstance(system, SpectralSystem):
-            kappas.append(self._eigenvalue(at, at.number(system.top_of_spectrum()), None))
+            kappas.append(self._eigenvalue(at, at.number(system.top_of_spectrum()), sympy.oo))
         return 1 - extreme(kappas + [-kappa for kappa in kappas if absolute])
 
     @property
@@ -118,7 +115,7 @@ class DiscreteChain(Chain[Held]):
         return _FlippingChain(self, sympy.S.Half)
 
     def __repr__(self) -> str:
-        return f"{self.process!r}.discrete(step={brief(self.step)!r})"
+        return f"{self.process!r}.discrete(step={as_typed(self.step)})"
 
 
 class _FlippingChain(DiscreteChain[Held]):
@@ -130,14 +127,14 @@ class _FlippingChain(DiscreteChain[Held]):
         require_mirror_symmetry(chain.process)
         self._store(_recipe=(methodcaller("mirrored" if flip == 1 else "symmetrised"), (chain,)))
         before = getattr(chain, "_flip", 0)
-        flip = before + flip - 2 * before * flip
+        flip = before + flip - 2 * before * flip  # the chance that just one of the two reverses the lattice
         kind = {1: "mirrored", sympy.S.Half: "symmetrised"}.get(flip, DiscreteChain._kind)
         self._store(process=chain.process, _clock=chain._clock, _flip=flip, _kind=kind)
 
-    def _eigenvalue(self, at: Evaluator, energy: Number, level: Any) -> Number:
+    def _eigenvalue(self, at: Evaluator, energy: Number, level: Entry) -> Number:
         return at.number(1 - self._flip + self._flip * (-1) ** level) * super()._eigenvalue(at, energy, level)
 
-    def _entries(self, block: list[int], digits: Digits) -> list[Any]:
+    def _entries(self, block: list[int], digits: Digits) -> list[Value]:
         def entry(at: Evaluator, row: int, column: int) -> Number:
             parts = ((1 - self._flip, column), (self._flip, self._system.last - column))
             return sum(at.number(p) * self._entry(at, row, y) for p, y in parts if p and abs(row - y) <= 1)
@@ -152,7 +149,7 @@ class _FlippingChain(DiscreteChain[Held]):
             if self._alternates and self._flip != 0:
                 raise InputError("the limit of this chain is not available from a start; ask for limit(x)")
             time = sympy.S.One  # the limit of the plain chain is symmetric, or is made so by one step
-        flipped = (1 - (1 - 2 * self._flip) ** time) / 2
+        flipped = (1 - (1 - 2 * self._flip) ** time) / 2  # the chance of an odd number of reversals
         moved: Start = {}
         for state, p in start.items():
             for image, share in ((state, 1 - flipped), (self._system.last - state, flipped)):
@@ -172,10 +169,12 @@ class _FlippingChain(DiscreteChain[Held]):
 
     @property
     def is_periodic(self) -> bool:
+        """Whether −1 is an eigenvalue."""
         if self._flip == 1 and not isinstance(self._system, SpectralSystem):
             closed = closed_classes(self._system)
             if any(run.first + run.states[-1] != self._system.last for run in closed):
                 return True  # each step exchanges a closed class with its mirror image
+        # Reversing keeps the parity of a state if N is even. Otherwise it cancels the alternation, or blurs it.
         return self._alternates and (self._flip == 0 or self._system.last % 2 == 0)
 
     def _require_limit(self) -> None:
@@ -186,9 +185,10 @@ class _FlippingChain(DiscreteChain[Held]):
             )
 
     def _require_neighbours(self) -> None:
-        raise InputError(
-            "a mirrored or symmetrised chain jumps across the lattice; hitting times are for the plain one"
-        )
+        if self._flip != 0:
+            raise InputError(
+                "a mirrored or symmetrised chain jumps across the lattice; hitting times are for the plain one"
+            )
 
     def __repr__(self) -> str:
         return super().__repr__() + (f".{self._kind}()" if self._flip else "")

@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike
 
 
+_SHOWN_STATES = 12  # in a repr
+_SHOWN_CHARACTERS = 120  # of each probability there
+_SPARE_DIGITS = 2  # beyond mpmath's precision, so that rounding to it is the only error that shows
+
+
 class _MissingState(InputError, IndexError):
     pass
 
@@ -53,6 +58,7 @@ class Distribution(Sequence[Value]):
         return public(Distribution), (self.states, list(self), self._left_out, self._signed)
 
     def items(self) -> Iterator[tuple[int, Value]]:
+        """Each state with its probability."""
         return iter(self._by_state.items())
 
     def to_dict(self) -> dict[int, Value]:
@@ -76,7 +82,7 @@ class Distribution(Sequence[Value]):
 
     def to_mpmath(self) -> mpmath.matrix:
         """A column in the order of ``states``. Digits are kept whole, and exact values get mpmath's precision."""
-        wanted = Enclosure(mpmath.mp.dps + 2)
+        wanted = Enclosure(mpmath.mp.dps + _SPARE_DIGITS)
         return mpmath.matrix([_mpf(p, wanted) for p in self])
 
     def to_pandas(self, dtype: DTypeLike = float) -> pandas.Series:
@@ -94,13 +100,8 @@ class Distribution(Sequence[Value]):
     def __getitem__(self, state: slice | list[int] | tuple[int, ...] | range | Array) -> list[Value]: ...
 
     def __getitem__(self, state: Any) -> Value | list[Value]:
-        if isinstance(state, slice) and self._signed:
-            lowest = min(self.states)
-            first, stop = (None if end is None else max(end - lowest, 0) for end in (state.start, state.stop))
-            chosen = range(lowest, max(self.states) + 1)[first : stop : state.step]
-            return [self._by_state[s] for s in chosen if s in self._by_state]
         if isinstance(state, slice):
-            return [self._by_state[s] for s in range(max(self.states) + 1)[state] if s in self._by_state]
+            return [self._by_state[s] for s in self._sliced(state) if s in self._by_state]
         if isinstance(state, list | tuple | range) or getattr(state, "shape", ()) != ():
             return [self[one] for one in state]
         least = -limits.LATTICE if self._signed else -len(self)
@@ -110,6 +111,13 @@ class Distribution(Sequence[Value]):
         if state not in self._by_state:
             raise _MissingState(f"state {brief(state)} is not among the states computed; ask for it with states=")
         return self._by_state[state]
+
+    def _sliced(self, ends: slice) -> range:
+        if not self._signed:
+            return range(max(self.states) + 1)[ends]
+        lowest = min(self.states)
+        first, stop = (None if end is None else max(end - lowest, 0) for end in (ends.start, ends.stop))
+        return range(lowest, max(self.states) + 1)[first : stop : ends.step]
 
     def __iter__(self) -> Iterator[Value]:
         return iter(self._by_state.values())
@@ -129,8 +137,8 @@ class Distribution(Sequence[Value]):
         return hash(tuple(self))
 
     def __repr__(self) -> str:
-        entries = [f"{state}: {brief(self[state], 120)}" for state in self.states[:12]] + ["..."] * (len(self) > 12)
-        return f"Distribution({{{', '.join(entries)}}})"
+        entries = [f"{state}: {brief(self[state], _SHOWN_CHARACTERS)}" for state in self.states[:_SHOWN_STATES]]
+        return "Distribution({" + ", ".join(entries) + (", ...})" if len(self) > _SHOWN_STATES else "})")
 
     def _repr_latex_(self) -> str:
         return notebook_distribution(list(self.items()))
@@ -145,5 +153,6 @@ def _ball(value: Value, accuracy: Enclosure) -> arb:
 
 def _mpf(value: Value, accuracy: Enclosure) -> mpmath.mpf:
     """``mpmath.mpf(value)`` would round to mpmath's precision, which is 15 digits unless it has been set."""
-    exact = mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(*map(int, _ball(value, accuracy).mid().man_exp())))
-    return exact if isinstance(value, float | arb | sympy.Float) else +exact
+    mantissa, exponent = map(int, _ball(value, accuracy).mid().man_exp())
+    whole = mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(mantissa, exponent))
+    return whole if isinstance(value, float | arb | sympy.Float) else +whole  # the plus sign rounds

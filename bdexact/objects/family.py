@@ -15,34 +15,26 @@ from typing import Any, ClassVar, Self
 import sympy
 
 from ..arithmetic.digits import Digits
-from ..arithmetic.reading import read_formula, read_number
-from ..core.errors import BDExactError, InputError, brief
+from ..arithmetic.reading import read_formula
+from ..core import symbols
+from ..core.errors import BDExactError, InputError
 from ..core.names import match_name
 from ..core.pickling import Recipe, by_keywords
-from ..core.symbols import n
 from ..processes import deformations
 from ..processes.definition import INDICES_OF, SCALED, Definition, Formulas, read_definition
 from ..processes.duality import dual_system, joined_system
-from ..processes.evaluation import Evaluator, evaluate_each
+from ..processes.evaluation import Evaluator
 from ..processes.formula_system import FormulaSystem
-from ..processes.inputs import read_index
 from ..processes.parameters import Named, completed, in_parameters, read_parameters, read_value, require_size
 from ..processes.recurrence import recurrence_of
 from ..processes.validation import validate
 from ..proofs.verify import require_solution, verdicts
 from ..questions import polynomials
 from . import signatures
-from .aliases import (
-    Array,
-    Formula,
-    Scalar,
-    Scalars,
-    Value,
-    Values,
-    Vector,
-)
-from .arrays import Argument, Grid, as_vector
-from .evaluators import index, state
+from .aliases import Array, Formula, Scalar, Scalars, Values, Vector
+from .arrays import Grid, as_vector
+from .evaluators import index, state, values_anywhere, values_at
+from .immutable import as_typed
 from .process import Process
 from .recurrence import Recurrence
 from .report import Claim, Report
@@ -78,18 +70,18 @@ class Family(Process):
     _class_name: str  # of the family that this one is derived from
     _original: Family | None = None  # the family that this one is the dual of
 
-    __signature__ = signatures.Signature(lambda cls: _ranges_of(cls))
+    __signature__ = signatures.Signature(lambda cls: _ranges_of(cls))  # which is defined below
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
+    def __init_subclass__(cls, **kwargs: object) -> None:
         super().__init_subclass__(**kwargs)
         cls.__doc__ = signatures.Docstring(cls.__doc__, _ranges_of)  # type: ignore[assignment]
         if "title" not in vars(cls):
             cls.title = cls.__name__
-        if "name" not in vars(cls):
+        if "name" not in vars(cls):  # DualQHahn is dual-q-hahn
             cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "-", cls.__name__).lower()
 
     def __init__(self, *, scale: Scalar = 1, **parameters: Scalar) -> None:
-        names = _parameter_names(type(self))
+        names = [symbol.name for symbol in _formulas_of(type(self))[0].parameters]  # type: ignore[arg-type]
         given = read_parameters(parameters, names, self.title) | {"scale": read_value(scale, "scale")}
         self._take(completed(given, [*names, "scale"]))
         if type(self).__init__ is Family.__init__:  # a constructor of the user's own may take other arguments
@@ -115,14 +107,20 @@ class Family(Process):
             return
         with suppress(BDExactError):
             family = at_values(origins[0], scale=self.scale, **self.parameters)
-            for method, bracket, argument in (call.removesuffix(")").partition("(") for call in calls):
-                found = getattr(family, method)
-                family = found(*[ast.literal_eval(argument)] if argument else []) if bracket else found
+            for call in calls:  # such as companion, reflected() or delete_levels([1, 2])
+                method, bracket, argument = call.removesuffix(")").partition("(")
+                arguments = [ast.literal_eval(argument)] if argument else []
+                family = getattr(family, method)(*arguments) if bracket else getattr(family, method)
             if type(family) is type(self):
                 self._store(**vars(family))
 
     def _derived(
-        self, system: FormulaSystem, title: str, name: str, step: Callable[..., Any], cls: type[Family] | None = None
+        self,
+        system: FormulaSystem,
+        title: str,
+        name: str,
+        step: Callable[..., Family],
+        cls: type[Family] | None = None,
     ) -> Family:
         """The name of a derived family is that of its origin, followed by the calls that lead to it."""
         family = object.__new__(cls or type(self))
@@ -141,7 +139,7 @@ class Family(Process):
 
     def eta(self, x: Scalars, *, digits: Digits = None) -> Values:
         """η(x), the sinusoidal coordinate, at any real x."""
-        return self._anywhere("eta", x, digits)
+        return values_anywhere(self._system, "eta", x, digits)
 
     def polynomial(self, n: Scalars, x: Scalars, *, digits: Digits = None) -> Values:
         """P̌_n(x), the eigenvector of H̃ with P̌_n(0) = 1, at any real x.
@@ -150,27 +148,7 @@ class Family(Process):
         >>> bd.Charlier(a="1/2").polynomial(5, "1/2")
         -224
         """
-        return self._anywhere("polynomial", x, digits, index("n", n, self._system))
-
-    def _anywhere(self, name: str, x: Scalars, digits: Digits, *level: Argument) -> Values:
-        """A formula that has a value off the lattice too. The points on the lattice are evaluated together."""
-        system = self._system
-
-        def read(entry: Scalar) -> int | sympy.Expr:
-            is_off = polynomials.is_off_lattice(entry, system)
-            return read_number(entry, "x") if is_off else read_index(entry, "x", system)
-
-        def ask(digits: Digits) -> list[Value]:
-            states = [point for point in grid.points if isinstance(point[-1], int) or not point[-1].is_number]
-            values = evaluate_each(system, lambda at, *point: at(name, *point), states, digits)
-            found = dict(zip(states, values, strict=True))
-            for point in (point for point in grid.points if point not in found):
-                degree = {"n": point[0]} if level else {}
-                found[point] = polynomials.off_lattice(system, name, point[-1], digits, **degree)
-            return [found[point] for point in grid.points]
-
-        grid = Grid(*level, Argument("x", x, read))
-        return grid.answer(ask, digits)
+        return values_anywhere(self._system, "polynomial", x, digits, index("n", n, self._system))
 
     def polynomial_in_eta(
         self, n: Scalars, eta: str | sympy.Expr = "eta", *, monic: bool = False
@@ -182,9 +160,8 @@ class Family(Process):
         a**2 + eta**2 + eta*(-2*a - 1)
         """
         grid = Grid(state("n", n, self._system))
-        return grid.arrange(
-            [polynomials.polynomial_in_eta(self._system, self.title, n, eta, monic) for n in grid.groups]
-        )
+        found = [polynomials.polynomial_in_eta(self._system, self.title, n, eta, monic) for n in grid.groups]
+        return grid.arrange(found)
 
     def zeros(self, n: Scalars, *, digits: Digits = None) -> Vector:
         """The n zeros of P_n(η), in increasing order unless they hold symbols.
@@ -197,7 +174,7 @@ class Family(Process):
         found = (polynomials.zeros(self._system, self.title, n, digits) for n in grid.groups)
         return grid.arrange([as_vector(zeros, digits) for zeros in found])
 
-    def recurrence(self, n: Scalars = n) -> Recurrence:
+    def recurrence(self, n: Scalars = symbols.n) -> Recurrence:
         """(A_n, C_n), factored, in −η P̌_n = A_n (P̌_(n+1) − P̌_n) + C_n (P̌_(n−1) − P̌_n).
 
         >>> import bdexact as bd
@@ -207,8 +184,8 @@ class Family(Process):
         system = self._system
         if (derived := recurrence_of(system.formulas)) is None:
             raise InputError(f"{self.title} has no such recurrence: its eigenvectors are not one series in powers of η")
-        grid, (symbol,) = Grid(index("n", n, system)), INDICES_OF["eigenvalue"]
-        pair = (grid.arrange([system.evaluate(part, {symbol: level}) for level in grid.groups]) for part in derived)
+        grid = Grid(index("n", n, system))
+        pair = (grid.arrange([system.evaluate(part, {symbols.n: level}) for level in grid.groups]) for part in derived)
         return Recurrence(*pair)._at(*grid.points[0]) if grid.shape is None else Recurrence(*pair)
 
     @property
@@ -223,17 +200,17 @@ class Family(Process):
 
     def companion_eigenvalue(self, n: Scalars, *, digits: Digits = None) -> Values:
         """E′(n), the eigenvalue of this family's H̃ on the second set of eigenvectors."""
-        return self._combine(Evaluator.second_eigenvalue, digits, n=n)
+        return values_at(self._system, Evaluator.second_eigenvalue, digits, n=n)
 
     def companion_eigenvector(self, n: Scalars, x: Scalars, *, digits: Digits = None) -> Values:
         """φ̂_n^(−)(x), the second set of orthonormal eigenvectors of H. It carries the sign (−1)^x."""
-        return self._combine(Evaluator.second_eigenvector, digits, n=n, x=x)
+        return values_at(self._system, Evaluator.second_eigenvector, digits, n=n, x=x)
 
     def with_formulas(self, **formulas: Formula) -> Family:
         """A copy with some formulas replaced, to check one's own version. The rates and E include ``scale``.
 
         >>> import bdexact as bd
-        >>> bd.Charlier().with_formulas(eigenvalue=2 * n).verify()["difference_equation"].status
+        >>> bd.Charlier().with_formulas(eigenvalue=2 * bd.n).verify()["difference_equation"].status
         'refuted'
         """
         system = self._system
@@ -245,14 +222,13 @@ class Family(Process):
             # The replaced formulas must be the ones in use, so the short cut through the base family goes.
             system = replace(system, formulas=replace(system.formulas, transform=None))
         changed = replace(system, formulas=system.formulas.with_written(named))
-        return self._derived(
-            changed, f"{self.title} (modified)", f"{self.name}.with_formulas({'=..., '.join(named)}=...)", step
-        )
+        arguments = ", ".join(f"{name}=..." for name in named)
+        return self._derived(changed, f"{self.title} (modified)", f"{self.name}.with_formulas({arguments})", step)
 
-    def _as_written(self, name: str, formula: Any) -> Any:
+    def _as_written(self, name: str, formula: Formula) -> sympy.Expr | tuple[sympy.Expr, ...]:
         """A user's formula as a definition would hold it: in the parameters, and without the scale."""
         system = self._system
-        if isinstance(formula, tuple):
+        if isinstance(formula, tuple) and formula:  # only the first factor of a product holds the scale
             return (self._as_written(name, formula[0]), *(self._as_written("", factor) for factor in formula[1:]))
         formula = read_formula(formula, name or "a factor")
         is_shifted = any(value != symbol and value.has(*system.values) for symbol, value in system.values.items())
@@ -261,7 +237,12 @@ class Family(Process):
         return in_parameters(formula / system.scale if name in SCALED else formula, system.values)
 
     def verify(self) -> Report[Self]:
-        """Prove the family's identities for every n and x, and every value of whatever is still a symbol."""
+        """Prove the family's identities for every n and x, and every value of whatever is still a symbol.
+
+        >>> import bdexact as bd
+        >>> bd.Hahn().verify()["orthogonality"].status
+        'proved'
+        """
         return Report(self, tuple(map(Claim.of, verdicts(self._system))))
 
     def _require_solution(self) -> None:
@@ -299,7 +280,12 @@ class Family(Process):
         return dual
 
     def delete_levels(self, levels: Iterable[int]) -> Family:
-        """The Krein–Adler transform that lacks the given levels, and on a finite lattice as many states."""
+        """The Krein–Adler transform that lacks the given levels, and on a finite lattice as many states.
+
+        >>> import bdexact as bd
+        >>> bd.Charlier().delete_levels([1, 2]).eigenvalue(range(4)).tolist()
+        [0, 3, 4, 5]
+        """
         return self._deformed(deformations.delete_levels(self._system, self.title, levels))
 
     def multi_indexed(self, degrees: Iterable[int]) -> Family:
@@ -311,22 +297,18 @@ class Family(Process):
             return f"{self._original!r}.dual()"
         given = {name: value for name, value in self.parameters.items() if value != sympy.Symbol(name)}
         given |= {} if self.scale == 1 else {"scale": self.scale}
-        shown = (brief(v) if v.is_Integer or v.free_symbols else repr(brief(v)) for v in given.values())
+        arguments = ", ".join(f"{name}={as_typed(value)}" for name, value in given.items())
         _, dot, calls = self.name.partition(".")
-        return f"{self._class_name}({', '.join(map('{}={}'.format, given, shown))}){dot}{calls}"
+        return f"{self._class_name}({arguments}){dot}{calls}"
 
 
 @cache
-def _formulas_of(cls: Any) -> tuple[Formulas, Formulas | None]:
+def _formulas_of(cls: type[Family]) -> tuple[Formulas, Formulas | None]:
     if not hasattr(cls, "define"):
         raise InputError(f"{cls.__name__} has no define(); subclass Family and give it one, or see bd.families()")
     parameters = tuple(map(sympy.Symbol, inspect.signature(cls.define).parameters))
     author = next(base for base in cls.__mro__ if "define" in vars(base))
     return read_definition(cls.define(*parameters), parameters, vars(author).get("_established", False))
-
-
-def _parameter_names(cls: Any) -> list[str]:
-    return list(map(str, _formulas_of(cls)[0].parameters))
 
 
 def _ranges_of(cls: Any) -> signatures.Ranges | None:
@@ -338,12 +320,12 @@ def _ranges_of(cls: Any) -> signatures.Ranges | None:
     return None
 
 
-def at_values(cls: type[Family], /, *, scale: Any = 1, **parameters: Any) -> Family:
+def at_values(cls: type[Family], /, *, scale: Scalar = 1, **parameters: Scalar) -> Family:
     """A family at values that bdexact has worked out. A symbol in them is the user's, whatever its name."""
     values = {name: read_value(value, name) for name, value in (parameters | {"scale": scale}).items()}
     family = object.__new__(cls)
     family._take(values)
-    if completed(values, values) == values:
+    if completed(values, values) == values:  # otherwise the constructor would take such a symbol for a parameter
         family._store(_recipe=by_keywords(cls, **values))
     return family
 

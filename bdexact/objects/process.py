@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Self
 
 import sympy
 
 from ..arithmetic.digits import Digits
-from ..core.balls import Number
 from ..output.sheets import notebook_sheet
 from ..processes.classes import absorbing_states
 from ..processes.evaluation import Evaluator, infinite
@@ -16,14 +14,7 @@ from ..processes.system import System
 from ..questions.basis import eigenvectors
 from ..questions.matrices import named_matrix, named_representation
 from ..questions.steps import max_step
-from .aliases import (
-    Matrix,
-    Scalar,
-    Scalars,
-    Selection,
-    Value,
-    Values,
-)
+from .aliases import Matrix, Scalar, Scalars, Selection, Value, Values
 from .continuous import ContinuousChain
 from .discrete import DiscreteChain
 from .evaluators import values_at
@@ -46,11 +37,8 @@ class Process(Subject):
         """The states that are never left."""
         return absorbing_states(self._system)
 
-    def _combine(self, formula: Callable[..., Number], digits: Digits, **indices: Scalars) -> Values:
-        return values_at(self._system, formula, digits, **indices)
-
     def _evaluate(self, name: str, digits: Digits, **indices: Scalars) -> Values:
-        return self._combine(lambda at, *point: at(name, *point), digits, **indices)
+        return values_at(self._system, lambda at, *point: at(name, *point), digits, **indices)
 
     def birth(self, x: Scalars, *, digits: Digits = None) -> Values:
         """B(x), the rate of x → x + 1."""
@@ -78,11 +66,11 @@ class Process(Subject):
 
     def stationary(self, x: Scalars, *, digits: Digits = None) -> Values:
         """π(x) = d_0² φ0(x)²."""
-        return self._combine(Evaluator.stationary, digits, x=x)
+        return values_at(self._system, Evaluator.stationary, digits, x=x)
 
     def eigenvector(self, n: Scalars, x: Scalars, *, digits: Digits = None) -> Values:
         """φ̂_n(x) = d_n φ0(x) P̌_n(x), the orthonormal eigenvector of the symmetric matrix H."""
-        return self._combine(Evaluator.eigenvector, digits, n=n, x=x)
+        return values_at(self._system, Evaluator.eigenvector, digits, n=n, x=x)
 
     def eigenvectors(self, *, levels: Selection = None, states: Selection = None, digits: Digits = None) -> Matrix:
         """The matrix of φ̂_n(x), with a row for each level. A half-line needs ``levels`` and ``states``.

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 
 from ..arithmetic.reading import read_integer
@@ -14,10 +12,7 @@ from ..processes.given import is_sequence, last_state, read_rule, tabulate
 from ..processes.half_line import HalfLineRates
 from ..processes.inputs import is_infinity
 from ..processes.listed import ListedRates, ListedSystem
-from .aliases import (
-    OfState,
-    Scalar,
-)
+from .aliases import OfState, Scalar
 from .process import Process
 
 _SHOWN_RATES = 30
@@ -66,11 +61,11 @@ class Rates(Process):
         return f"Rates(birth={births}, death={deaths})"
 
 
-def _listed_once(rates: Any) -> Any:
-    return list(rates) if is_sequence(rates) else rates
+def _listed_once(rates: OfState) -> OfState:
+    return list(rates) if is_sequence(rates) else rates  # type: ignore[arg-type]
 
 
-def _half_line(birth: Any, death: Any) -> HalfLineRates:
+def _half_line(birth: OfState, death: OfState) -> HalfLineRates:
     if isinstance(birth, list) or isinstance(death, list):
         raise InputError("a sequence does not say what the rates are beyond its end; give an expression or a function")
     system = HalfLineRates(read_rule(birth, "birth", None), read_rule(death, "death", None))
@@ -78,7 +73,7 @@ def _half_line(birth: Any, death: Any) -> HalfLineRates:
     return system
 
 
-def _listed(birth: Any, death: Any, N: Any) -> ListedRates:
+def _listed(birth: OfState, death: OfState, N: Scalar | None) -> ListedRates:
     last = last_state(birth, death) if N is None else read_integer(N, "N", limit=limits.LISTED_STATES)
     births, deaths = tabulate(birth, "birth", last), tabulate(death, "death", last)
     has_zeros = any(rate is sympy.S.Zero for rate in (*births[:-1], *deaths[1:]))

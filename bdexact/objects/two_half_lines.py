@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from operator import methodcaller
-from typing import Any, Generic, NoReturn, Self
+from typing import Generic, NoReturn, Self
 
 import sympy
 
 from ..arithmetic.digits import Digits
-from ..core import limits
 from ..core.errors import InputError
 from ..core.pickling import Recipe
 from ..engines.clocks import Clock
@@ -22,12 +21,10 @@ from ..processes.inputs import read_start, read_states
 from ..proofs.duality import eta_increases, joined_verdicts
 from ..proofs.verify import require_solution
 from ..questions.joined import JoinedLaw
-from .aliases import Array, Initial, Scalars, Selection, Value, Values
-from .arrays import Grid, numbers
-from .chain_laws import Laws
+from .aliases import Initial, Scalars, Value, Values
+from .chain_laws import Laws, row_by_row
 from .continuous import ContinuousChain
-from .distribution import Distribution
-from .evaluators import state, values_at
+from .evaluators import values_at
 from .process import Process
 from .report import Claim, Report
 from .subject import Held
@@ -37,13 +34,14 @@ _NO_PATHS = "the chain makes infinitely many jumps on its way to the other half,
 _NO_MATRIX = "the halves are joined by a condition at infinity, which no matrix of rates shows"
 _NO_PASSAGES = "a passage may lead through infinity, which the rates alone do not describe"
 _NOT_OFFERED = "bdexact has the method only for chains on the states 0, 1, 2, ..."
+# By a word in the name of a chain's method.
 _REASONS = {"sample": _NO_PATHS, "matrix": _NO_MATRIX, "spectral": _NO_MATRIX, "mirrored": _NO_MATRIX}
 _REASONS |= dict.fromkeys(("hitting", "return", "escape"), _NO_PASSAGES)
 
 
-def _refusal(name: str, reason: str) -> Callable[..., NoReturn]:
-    def refuse(*_: Any, **__: Any) -> NoReturn:
-        raise InputError(f"there is no {name} on two half-lines: {reason}")
+def _refusal(name: str, reason: str, verb: str = "is") -> Callable[..., NoReturn]:
+    def refuse(*_: object, **__: object) -> NoReturn:
+        raise InputError(f"there {verb} no {name} on two half-lines: {reason}")
 
     refuse.__doc__ = f"Refused: {reason}."
     return refuse
@@ -109,54 +107,32 @@ class TwoHalfLines(Process, Generic[Held]):
 
 
 class TwoHalfLinesChain(Laws[TwoHalfLines]):
-    """Continuous time on two half-lines. Its questions are asked as those of any chain are."""
+    """Continuous time on two half-lines. Its questions are asked as those of any chain are.
+
+    >>> import bdexact as bd
+    >>> chain = bd.big_q_jacobi(a="2/3", b="3/5", c="-4/7", q="1/2").continuous()
+    >>> chain.probability(start=1, end=-1, time="1/2", digits=20)
+    0.053651528224236607923
+    """
 
     def __init__(self, process: TwoHalfLines) -> None:
         self._store(process=process, _clock=Clock(), _recipe=(methodcaller("continuous"), (process,)))
 
-    def _joined_laws(self, start: Initial) -> Callable[[sympy.Expr], JoinedLaw]:
+    # Its laws are JoinedLaws, which can do less than a Law: only what the methods below ask of them.
+
+    def _laws(self, start: Initial) -> Callable[[sympy.Expr], JoinedLaw]:  # type: ignore[override]
         return partial(JoinedLaw, self.process._system, read_start(start, self._system))
 
-    def _laws(self, start: Initial) -> NoReturn:
-        raise InputError(f"there are no moments or expectations on two half-lines: {_NOT_OFFERED}")
+    def _probabilities(self, asked: Sequence[tuple[JoinedLaw, Sequence[int]]], digits: Digits) -> list[Value]:  # type: ignore[override]
+        return [p for law, states in asked for p in law.at(states, digits)]
+
+    def _likely_states(self, law: JoinedLaw, digits: Digits) -> list[int]:  # type: ignore[override]
+        return read_states(None if digits is None else law.bulk(digits), self._system)
 
     def _transitions(self, block: list[int], time: sympy.Expr, digits: Digits) -> list[Value]:
-        columns = [self._joined_laws(origin)(time).at(block, digits) for origin in block]
-        return [entry for row in zip(*columns, strict=True) for entry in row]
+        return row_by_row([self._laws(origin)(time).at(block, digits) for origin in block])
 
-    def probability(self, *, start: Initial, end: Scalars, time: Scalars, digits: Digits = None) -> Values:
-        """P(end, start; time). Arrays as ``end`` and ``time`` broadcast.
-
-        >>> import bdexact as bd
-        >>> chain = bd.big_q_jacobi(a="2/3", b="3/5", c="-4/7", q="1/2").continuous()
-        >>> chain.probability(start=1, end=-1, time="1/2", digits=20)
-        0.053651528224236607923
-        """
-        grid, law = Grid(self._times(time), state("end", end, self._system)), self._joined_laws(start)
-        asked = [(law(time), [end for _, end in points]) for time, points in grid.groups.items()]
-        return grid.answer(lambda digits: [p for law, ends in asked for p in law.at(ends, digits)], digits)
-
-    def distribution(  # type: ignore[override]
-        self, *, start: Initial, time: Scalars, states: Selection = None, digits: Digits = None
-    ) -> Distribution | Array:
-        """P(x; time) at ``states``: by default those of both halves that have all but 10^(−digits) of the mass."""
-        grid, initial = Grid(self._times(time)), read_start(start, self._system)
-        laws = list(map(self._joined_laws(initial), grid.groups))
-        if states is None and digits is not None:
-            states = max((law.bulk(digits) for law in laws), key=len, default=[0])
-        listed = read_states(states, self._system)
-        limits.require_within(len(laws) * len(listed), limits.MATRIX_ENTRIES, "the number of probabilities")
-
-        def distribution(law: JoinedLaw) -> Distribution:
-            outside = methodcaller("probability_outside", start=initial, states=listed, time=law.time, digits=digits)
-            return Distribution(listed, numbers(partial(law.at, listed), digits), partial(outside, self), signed=True)
-
-        return grid.arrange(list(map(distribution, laws)))
-
-    def probability_outside(self, *, start: Initial, states: Selection, time: Scalars, digits: Digits = None) -> Values:
-        """1 − Σ P(x; time) over ``states``, with all its digits however small it is."""
-        listed, law = read_states(states, self._system), self._joined_laws(start)
-        return Grid(self._times(time)).each(lambda time, digits: law(time).left_out(listed, digits), digits)
+    expectation = mean = variance = _refusal("moments or expectations", _NOT_OFFERED, verb="are")
 
     def stationary(self, x: Scalars, *, digits: Digits = None) -> Values:
         """π(x), which is also the limit of P(x; time) from any start."""
