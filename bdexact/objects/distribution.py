@@ -61,6 +61,14 @@ class Distribution(Sequence[Value]):
         """Each state with its probability."""
         return iter(self._by_state.items())
 
+    def index(self, value: object, start: int | None = None, stop: int | None = None) -> int:
+        """The first state with this probability, so that ``law.index(max(law))`` is a mode."""
+        searched = self._sliced(slice(start, stop))
+        for state, probability in self.items():
+            if state in searched and (probability is value or probability == value):
+                return state
+        raise InputError(f"no state has the probability {brief(value)}")
+
     def to_dict(self) -> dict[int, Value]:
         """From each state to its probability."""
         return dict(self._by_state)

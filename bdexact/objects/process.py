@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import TYPE_CHECKING, NoReturn, Self
 
 import sympy
 
@@ -108,6 +108,13 @@ class Process(Subject):
         """
         self._require_solution()
         return named_representation(self._system, name, states, levels, digits)
+
+    if not TYPE_CHECKING:  # a type checker would take every name for an attribute
+
+        def __getattr__(self, name: str) -> NoReturn:
+            is_for_chains = not name.startswith("_") and hasattr(DiscreteChain, name)
+            hint = "; that is asked of a chain, so call .continuous() or .discrete() first" if is_for_chains else ""
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{hint}")
 
     def _repr_latex_(self) -> str:
         return notebook_sheet(self._system, self.title)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import textwrap
+from collections.abc import Sequence
+
 import sympy
 
 from ..arithmetic.reading import read_integer
@@ -15,7 +18,7 @@ from ..processes.listed import ListedRates, ListedSystem
 from .aliases import OfState, Scalar
 from .process import Process
 
-_SHOWN_RATES = 30
+_REPR_WIDTH = 70  # characters, for each of the two rates
 
 
 class Rates(Process):
@@ -56,9 +59,15 @@ class Rates(Process):
     def __repr__(self) -> str:
         system = self._system
         if isinstance(system, HalfLineRates):
-            return f"Rates(birth={brief(system.birth, 70)}, death={brief(system.death, 70)}, N=oo)"
-        births, deaths = (brief(list(rates[:_SHOWN_RATES]), 70) for rates in (system.births, system.deaths))
-        return f"Rates(birth={births}, death={deaths})"
+            return f"Rates(birth={brief(system.birth, _REPR_WIDTH)}, death={brief(system.death, _REPR_WIDTH)}, N=oo)"
+        births, deaths = _listing(system.births), _listing(system.deaths)
+        last = f", N={system.last}" if "..." in births + deaths else ""
+        return f"Rates(birth=[{births}], death=[{deaths}]{last})"
+
+
+def _listing(rates: Sequence[sympy.Expr]) -> str:
+    more_than_fit = rates[: _REPR_WIDTH // 2]
+    return textwrap.shorten(", ".join(map(brief, more_than_fit)), _REPR_WIDTH, placeholder=" ...")
 
 
 def _listed_once(rates: OfState) -> OfState:

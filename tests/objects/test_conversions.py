@@ -33,6 +33,16 @@ def test_every_kind_of_number_converts(digits):
     assert all(a is b is c for a, b, c in zip(found.to_numpy(object), found.to_dict().values(), found, strict=True))
 
 
+def test_index_finds_the_state_wherever_the_states_begin():
+    found = law(10)
+    assert [found.index(probability) for probability in found] == [5, 3, 4]
+    assert found.index(max(found)) == 3
+    with pytest.raises(ValueError, match="no state"):
+        found.index(found[3], 4)
+    signed = bd.QCharlier(a=2, q="1/2").dual().continuous().distribution(start=-2, time=0, states=range(-3, 2))
+    assert signed.index(1) == -2
+
+
 def test_mpmath_keeps_the_digits():
     column, exact = law(40).to_mpmath(), law(None)
     with mpmath.workdps(50):
