@@ -61,9 +61,9 @@ class Distribution(Sequence[Value]):
         """Each state with its probability."""
         return iter(self._by_state.items())
 
-    def index(self, value: object, start: int | None = None, stop: int | None = None) -> int:
+    def index(self, value: object, start: int = 0, stop: int | None = None) -> int:
         """The first state with this probability, so that ``law.index(max(law))`` is a mode."""
-        searched = self._sliced(slice(start, stop))
+        searched = self._sliced(slice(start or None, stop))  # by default the negative states too
         for state, probability in self.items():
             if state in searched and (probability is value or probability == value):
                 return state
