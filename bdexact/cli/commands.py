@@ -21,7 +21,7 @@ from ..objects.subject import system_of
 from ..output import reports
 from ..output.document import text_table
 from ..output.entries import Entries
-from ..output.numbers import FORMATS
+from ..output.tables.values import FORMATS
 from . import subjects
 from .identifying import identify_rates
 from .options import digits_of, format_of, framing_of, write

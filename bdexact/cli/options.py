@@ -5,7 +5,7 @@ from typing import Any
 
 from ..arithmetic.reading import read_integer
 from ..core import limits
-from ..output.frames import read_format
+from ..output.tables.frames import read_format
 
 _LATEX_OPTIONS = ("environment", "latex_caption", "label", "width")
 

@@ -16,9 +16,9 @@ from ..objects.chain import Chain, clock_of
 from ..objects.distribution import Distribution
 from ..objects.subject import system_of
 from ..output.entries import Label
-from ..output.frames import Frame, read_frame
 from ..output.notation import number_text
-from ..output.numbers import FORMATS, render
+from ..output.tables.frames import Frame, read_frame
+from ..output.tables.values import FORMATS, render
 from ..processes.inputs import read_state
 from . import subjects
 from .options import digits_of, format_of, framing_of, split_at_commas, write

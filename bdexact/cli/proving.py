@@ -6,7 +6,7 @@ from ..arithmetic.reading import read_number
 from ..core import limits
 from ..objects.identity import prove
 from ..output import identities
-from ..output.tables import read_format
+from ..output.tables.frames import read_format
 from .options import split_at_commas
 
 

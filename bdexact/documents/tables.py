@@ -17,12 +17,11 @@ from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.subject import system_of
 from ..objects.two_half_lines import TwoHalfLines
-from ..output.entries import COLUMNS, LABELS, Entries, Label, entry_names, read_columns
-from ..output.frames import Frame, read_format, read_frame
-from ..output.joined import labelled
+from ..output.entries import COLUMNS, LABELS, Entries, Label, entry_names, read_columns, titled_rows
 from ..output.notation import LATEX, TEXT
-from ..output.numbers import FORMATS, render
-from ..output.tables import render_formulas
+from ..output.tables.formulas import render_formulas
+from ..output.tables.frames import Frame, read_format, read_frame
+from ..output.tables.values import FORMATS, render
 from ..processes.definition import INDICES_OF
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import evaluate
@@ -66,7 +65,9 @@ def table(
     style = read_format(format, ("latex", "markdown", "text"), standalone)
     frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
     names = entry_names(read_columns(columns, COLUMNS))
-    rows = [Entries(*row, names) for each in _read_families(families) for row in labelled(system_of(each), each.title)]
+    rows = [
+        Entries(*row, names) for each in _read_families(families) for row in titled_rows(system_of(each), each.title)
+    ]
     shown = [name for name in names if any(name in row.columns for row in rows)]
     if not shown and names == entry_names(["recurrence"]):
         raise InputError(f"{rows[0].title} has no recurrence: its eigenvectors are not one series in powers of η")

@@ -13,7 +13,7 @@ from ..arithmetic.digits import Digits
 from ..core.errors import InputError
 from ..core.pickling import Recipe
 from ..engines.clocks import Clock
-from ..output.joined import labelled
+from ..output.entries import titled_rows
 from ..output.sheets import notebook_sheet
 from ..processes.duality import JoinedSystem
 from ..processes.evaluation import evaluate
@@ -103,7 +103,7 @@ class TwoHalfLines(Process, Generic[Held]):
         return self._call
 
     def _repr_latex_(self) -> str:
-        return r"$\qquad$".join(notebook_sheet(*half) for half in labelled(self._system, self.title))
+        return r"$\qquad$".join(notebook_sheet(*half) for half in titled_rows(self._system, self.title))
 
 
 class TwoHalfLinesChain(Laws[TwoHalfLines]):

@@ -12,13 +12,14 @@ from ..core.errors import InputError, PoleError
 from ..core.names import match_name
 from ..core.symbols import n
 from ..processes.definition import INDICES_OF
+from ..processes.duality import JoinedSystem
 from ..processes.formula_system import FormulaSystem
 from ..processes.recurrence import recurrence_of
 from . import layout
 from .coefficients import written_recurrence
-from .deformed import DeformedFormulas
+from .deformed.formulas import DeformedFormulas
 from .notation import LATEX, TEXT, Notation
-from .numerals import numerals
+from .notation.numerals import numerals
 
 _LONGEST_NUMERAL = 60  # about a line
 
@@ -62,6 +63,13 @@ def read_columns(columns: Any, known: Iterable[str]) -> list[str]:
 
 def entry_names(columns: Iterable[str]) -> list[str]:
     return [name for column in columns for name in (COEFFICIENTS if column == "recurrence" else [column])]
+
+
+def titled_rows(system: FormulaSystem, title: str) -> list[tuple[FormulaSystem, str]]:
+    """The rows that a family has in a table of formulas: one, or one for each of two half-lines."""
+    if not isinstance(system, JoinedSystem):
+        return [(system, title)]
+    return list(zip(system.halves, (f"{title}, state x", f"{title}, state −1−x"), strict=True))
 
 
 Factors = tuple[sympy.Expr, ...]

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from ..processes.duality import JoinedSystem
-from ..processes.formula_system import FormulaSystem
 from ..proofs.duality import CLAIMS, two_sets
 from ..proofs.verdicts import Findings, Verdict
 from ..proofs.verify import verdicts
@@ -22,13 +21,6 @@ its half, with rates $A_m$ and $C_m$, eigenvalue $\eta(x)$ and $C_0=0$. The zero
 $\eta(0)=0$, so $A_m>0$, and $d_{m+1}^2C_{m+1}=d_m^2A_m$ gives detailed balance and $C_{m+1}>0$. The two sets together
 are the rows of an orthogonal matrix, so its columns are an orthonormal basis too. That is orthogonality, the norms,
 the total mass and completeness on the two half-lines."""
-
-
-def labelled(system: FormulaSystem, title: str) -> list[tuple[FormulaSystem, str]]:
-    """The rows that a family has in a table of formulas."""
-    if not isinstance(system, JoinedSystem):
-        return [(system, title)]
-    return list(zip(system.halves, (f"{title}, state x", f"{title}, state −1−x"), strict=True))
 
 
 def _claim_record(claim: Verdict) -> dict[str, Any]:

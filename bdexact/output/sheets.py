@@ -11,7 +11,7 @@ from ..processes.system import System
 from . import layout
 from .entries import LABELS, RECURRENCE, Entries
 from .notation import LATEX
-from .numerals import latex_numeral, numerals
+from .notation.numerals import latex_numeral, numerals
 
 _LISTED_RATES = 8
 _LINE = 50  # ems

@@ -17,7 +17,7 @@ from bdexact.objects.subject import system_of
 from bdexact.output import layout
 from bdexact.output.entries import Entries
 from bdexact.output.notation import LATEX, TEXT
-from bdexact.output.numerals import numerals
+from bdexact.output.notation.numerals import numerals
 
 HAHN = FINITE[1]
 TABLES = {

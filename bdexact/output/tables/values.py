@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import sympy
 
-from ..arithmetic.digits import require_numbers
-from . import layout
-from .document import Rendered, latex_document, markdown_math, markdown_table, text_table
-from .entries import Label
-from .escape import terminal_text
+from ...arithmetic.digits import require_numbers
+from .. import layout
+from ..document import Rendered, latex_document, markdown_math, markdown_table, text_table
+from ..entries import Label
+from ..escape import terminal_text
+from ..notation import LATEX, TEXT
+from ..notation.numerals import number_text
 from .frames import Frame
 from .grids import GAP, Grid, Row, set_grids
-from .notation import LATEX, TEXT
-from .numerals import number_text
 
 FORMATS = ("latex", "markdown", "csv", "text")
 _INDEX_WIDTH = 4.0  # ems

@@ -8,8 +8,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core import limits
-from .document import fitted
+from ...core import limits
+from ..document import fitted
 from .frames import Frame
 
 GAP = 1.3  # ems between columns

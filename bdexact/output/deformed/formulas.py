@@ -6,15 +6,15 @@ from functools import reduce
 import sympy
 from sympy import Expr
 
-from ..arithmetic.constants import is_zero
-from ..arithmetic.removable import value_at
-from ..arithmetic.terms import merge_powers
-from ..core.symbols import n, x
-from ..processes.definition import INDICES_OF, SCALED, Formulas, Transform
-from ..processes.formula_system import FormulaSystem
-from ..special import Determinant
-from ..special.series import Series
-from .arrangement import Variable
+from ...arithmetic.constants import is_zero
+from ...arithmetic.removable import value_at
+from ...arithmetic.terms import merge_powers
+from ...core.symbols import n, x
+from ...processes.definition import INDICES_OF, SCALED, Formulas, Transform
+from ...processes.formula_system import FormulaSystem
+from ...special import Determinant
+from ...special.series import Series
+from ..notation.arrangement import Variable
 from .casoratians import Casoratians, Definition, outermost
 from .polynomials import SHIFTS
 from .products import tidied

@@ -3,13 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from . import layout
-from .document import Rendered, latex_document, markdown_table, text_table
-from .document import markdown_math as markdown_math
-from .entries import COEFFICIENTS, HEADINGS, RECURRENCE, Entries
-from .escape import latex_text, markdown_text, terminal_text
+from .. import layout
+from ..document import Rendered, latex_document, markdown_math, markdown_table, text_table
+from ..entries import COEFFICIENTS, HEADINGS, RECURRENCE, Entries
+from ..escape import latex_text, markdown_text, terminal_text
 from .frames import Frame
-from .frames import read_format as read_format
 from .grids import GAP, Grid, Row, set_grids
 
 _NAME_WIDTH = 7.5  # ems; a longer name wraps

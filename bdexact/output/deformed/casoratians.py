@@ -13,15 +13,15 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from ..arithmetic.field import tidy
-from ..arithmetic.terms import merge_powers, shifted
-from ..core.errors import PoleError, Unsupported
-from ..core.symbols import n, x
-from ..processes.formula_system import FormulaSystem
-from ..special import Determinant
-from ..special.series import Series
-from .arrangement import Variable
-from .notation import TEXT
+from ...arithmetic.field import tidy
+from ...arithmetic.terms import merge_powers, shifted
+from ...core.errors import PoleError, Unsupported
+from ...core.symbols import n, x
+from ...processes.formula_system import FormulaSystem
+from ...special import Determinant
+from ...special.series import Series
+from ..notation import TEXT
+from ..notation.arrangement import Variable
 from .polynomials import SHIFTS, Collected, collect, long_factors
 
 # Past these sizes a Casoratian reads better as a determinant than multiplied out.

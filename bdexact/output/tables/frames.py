@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from ..core.errors import InputError, brief
-from ..core.names import match_name
-from .document import markdown_math, page_width
-from .escape import latex_text, markdown_text
+from ...core.errors import InputError, brief
+from ...core.names import match_name
+from ..document import markdown_math, page_width
+from ..escape import latex_text, markdown_text
 
 ENVIRONMENTS = ("longtable", "table", "tabular")
 _WIDTHS = (15, 200)  # ems

@@ -7,13 +7,13 @@ import sympy
 from flint import fmpz_mpoly
 from sympy import Expr
 
-from ..arithmetic.field import Field, tidy
-from ..arithmetic.rational import RationalFunction
-from ..arithmetic.terms import shifted
-from ..core import limits
-from ..core.errors import Unsupported
-from ..core.symbols import x
-from .arrangement import OrderedSum, reads_negative, terms_of
+from ...arithmetic.field import Field, tidy
+from ...arithmetic.rational import RationalFunction
+from ...arithmetic.terms import shifted
+from ...core import limits
+from ...core.errors import Unsupported
+from ...core.symbols import x
+from ..notation.arrangement import OrderedSum, reads_negative, terms_of
 
 _MOST_TERMS = 2000  # multiplied out, short factors included
 _SHORT_TERMS = 6  # of a factor such as 2x + a + b + N − 1

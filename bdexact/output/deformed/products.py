@@ -6,11 +6,11 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from ..arithmetic.field import Field, tidy
-from ..core.symbols import x
-from ..special import Pochhammer, QBinomial, QPochhammer
-from ..special.base import SpecialFunction
-from .arrangement import OrderedSum, reads_negative
+from ...arithmetic.field import Field, tidy
+from ...core.symbols import x
+from ...special import Pochhammer, QBinomial, QPochhammer
+from ...special.base import SpecialFunction
+from ..notation.arrangement import OrderedSum, reads_negative
 
 _SHORT_PRODUCT = 12  # factors; a longer Pochhammer symbol is not multiplied out
 
