@@ -18,7 +18,7 @@ from ..objects.subject import system_of
 from ..output.entries import Label
 from ..output.notation import number_text
 from ..output.tables.frames import Frame, read_frame
-from ..output.tables.values import FORMATS, render
+from ..output.tables.values import FORMATS, render_values
 from ..processes.inputs import read_state
 from . import subjects
 from .options import digits_of, format_of, framing_of, split_at_commas, write
@@ -80,10 +80,7 @@ def _table(times: list[sympy.Expr], end: int | None, laws: list[Distribution], f
     if len(times) > 1 and end is not None:
         index = Label("t", "time") if clock == "t" else Label(r"\ell", clock)
         header = [index, Label(rf"\mathcal{{P}}({end};{index.latex})", "probability")]
-        infinity = sympy.UnevaluatedExpr(sympy.oo) if frame.style == "latex" else sympy.oo  # a formula, not a numeral
-        rows = [[infinity if time is sympy.oo else time, law[end]] for time, law in zip(times, laws, strict=True)]
-        return render(header, rows, frame)
+        return render_values(header, [[time, law[end]] for time, law in zip(times, laws, strict=True)], frame)
     if end is not None and frame.style == "text":
         return number_text(laws[0][end])
-    rows = [[sympy.Integer(state), value] for state, value in laws[0].items()]
-    return render([Label("x", "state"), Label(r"\mathcal{P}(x)", "probability")], rows, frame)
+    return render_values([Label("x", "state"), Label(r"\mathcal{P}(x)", "probability")], laws[0].items(), frame)

@@ -1,7 +1,6 @@
 """Tables of formulas, of values and of probabilities."""
 
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from typing import Any
 
 import sympy
@@ -21,7 +20,7 @@ from ..output.entries import COLUMNS, LABELS, Entries, Label, entry_names, read_
 from ..output.notation import LATEX, TEXT
 from ..output.tables.formulas import render_formulas
 from ..output.tables.frames import Frame, read_format, read_frame
-from ..output.tables.values import FORMATS, render
+from ..output.tables.values import FORMATS, render_values
 from ..processes.definition import INDICES_OF
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import evaluate
@@ -128,12 +127,9 @@ def value_table(
         lambda at: [at.stationary(i) if name == "stationary" else at(name, i) for i in listed for name in names],
         digits,
     )
-    values = list(map(_printable, values))
     index = ", ".join(sorted({str(INDICES_OF.get(name, "x")[0]) for name in names}, reverse=True))
-    rows = [
-        [sympy.Integer(i), *values[place * len(names) : (place + 1) * len(names)]] for place, i in enumerate(listed)
-    ]
-    return render([Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, frame)
+    rows = [[i, *values[place * len(names) : (place + 1) * len(names)]] for place, i in enumerate(listed)]
+    return render_values([Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, frame)
 
 
 def _has_one_equilibrium(process: Process) -> bool:
@@ -168,15 +164,8 @@ def probability_table(
 
 def render_distributions(times: Sequence[sympy.Expr], laws: Sequence[Distribution], frame: Frame) -> str:
     header = [Label(rf"\mathcal{{P}}(x;{LATEX.write(time)})", f"P(x; {TEXT.write(time)})") for time in times]
-    rows = [[sympy.Integer(state), *(_printable(law[state]) for law in laws)] for state in laws[0].states]
-    return render([Label("x", "x"), *header], rows, frame)
-
-
-def _printable(value: Any) -> sympy.Expr:
-    """A double is shown with the fewest digits that give it back."""
-    if not isinstance(value, float):
-        return value
-    return sympy.Float(repr(value), len(Decimal(repr(value)).as_tuple().digits)) if value else sympy.S.Zero
+    rows = [[state, *(law[state] for law in laws)] for state in laws[0].states]
+    return render_values([Label("x", "x"), *header], rows, frame)
 
 
 def read_times(chain: Any, times: Any) -> list[sympy.Expr]:

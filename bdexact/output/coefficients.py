@@ -9,8 +9,10 @@ from ..arithmetic.field import tidy
 from ..processes.definition import Formulas
 from ..processes.recurrence import Recurrence, recurrence_of
 
+_CACHED_FAMILIES = 256  # the catalogue many times over, but no leak in a loop over modified families
 
-@lru_cache(maxsize=256)
+
+@lru_cache(maxsize=_CACHED_FAMILIES)
 def written_recurrence(formulas: Formulas) -> Recurrence | None:
     """Each abbreviation takes the place of one parameter, in whichever way gives the shortest coefficients."""
     if (plain := recurrence_of(formulas)) is None:
@@ -36,5 +38,6 @@ def _changes_of_letters(formulas: Formulas) -> list[dict[sympy.Symbol, sympy.Exp
     for letter, meaning in formulas.where:
         for parameter in sorted(meaning.free_symbols, key=str):
             solved, value = sympy.solve_linear(letter - meaning, symbols=[parameter])
-            changes += [{parameter: value}] * (solved == parameter)
+            if solved == parameter:
+                changes.append({parameter: value})
     return changes

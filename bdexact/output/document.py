@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Protocol
 
 PACKAGES = ("amsmath", "array", "booktabs", "graphicx", "longtable")
 # The macros have no parameters, and no \if that is not a token, because neither can stand in a beamer frame.
@@ -29,6 +29,10 @@ def page_width(standalone: bool) -> float:
     return 48.0 if standalone else 34.5
 
 
+class _Printer(Protocol):
+    def text(self, text: str) -> None: ...
+
+
 class Rendered(str):
     """Text in some format, which a notebook shows as mathematics."""
 
@@ -39,13 +43,13 @@ class Rendered(str):
         rendered.markdown = markdown
         return rendered
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: _Printer, cycle: bool) -> None:
         printer.text(self)
 
 
@@ -77,6 +81,8 @@ def markdown_table(header: Sequence[str], rows: Sequence[Sequence[str]], caption
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:
+    """Columns with two spaces between them. An accent, as in P̌, takes no room."""
+
     def length(cell: str) -> int:
         return sum(not unicodedata.combining(character) for character in cell)
 

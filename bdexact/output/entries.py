@@ -1,9 +1,8 @@
 """What a table can say about a family: each formula with its label, the parameter range and the abbreviations."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -22,6 +21,7 @@ from .notation import LATEX, TEXT, Notation
 from .notation.numerals import numerals
 
 _LONGEST_NUMERAL = 60  # about a line
+_LISTED_STATES = 4  # 0, 1, 2, 3 is no longer than 0, 1, ..., 3
 
 
 class Label(NamedTuple):
@@ -50,7 +50,7 @@ COLUMNS = (*(name for name in LABELS if name != "range"), "recurrence", "range")
 _ALIASES = {"ranges": "range", "parameter_range": "range", "parameters": "range"}
 
 
-def read_columns(columns: Any, known: Iterable[str]) -> list[str]:
+def read_columns(columns: str | Iterable[str], known: Iterable[str]) -> list[str]:
     known = list(known)
     if isinstance(columns, str):
         columns = columns.split(",")
@@ -112,6 +112,7 @@ def _letters(expr: sympy.Basic) -> set[str]:
 
 
 def _in_use(defined: Abbreviations, letters: set[str]) -> Abbreviations:
+    """The definitions of these letters, and of those that they use in turn."""
     used = [(letter, meaning) for letter, meaning in defined if letter.name in letters]
     further = _letters(sympy.Tuple(*(meaning for _, meaning in used))) - letters
     return _in_use(defined, letters | further) if further else used
@@ -121,8 +122,12 @@ def _readable(system: FormulaSystem, names: list[str]) -> tuple[dict[str, Factor
     """A number stays a letter if putting it in gives a numeral longer than a line, or a Casoratian with a pole."""
     lettered = replace(system, arguments=tuple(s if value.is_number else value for s, value in system.values.items()))
     if lettered != system:
-        with suppress(*() if system.formulas.is_classical else (PoleError,)):
+        try:
             formulas, used = _written(system, names)
+        except PoleError:
+            if system.formulas.is_classical:
+                raise
+        else:
             numbers = sympy.Tuple(*formulas.values(), *used).atoms(sympy.Rational)
             if all(len(numeral) <= _LONGEST_NUMERAL for number in numbers for numeral in numerals(number)):
                 return formulas, used
@@ -145,12 +150,16 @@ class Entries:
         """The conditions of the stated range that still involve a symbol."""
         conditions = []
         for symbol, *bounds in sorted(self.system.formulas.ranges, key=lambda entry: entry[0].name):
+            if not sympy.Tuple(symbol, *bounds).xreplace(self.given).free_symbols:
+                continue
+            name = notation.symbol(symbol)
             lower, upper = (
-                None if b.is_infinite else notation.write(b.xreplace(self.given), inline=True) for b in bounds
+                "" if b.is_infinite else notation.write(b.xreplace(self.given), inline=True) for b in bounds
             )
-            name, less, more = notation.symbol(symbol), *(("<", ">") if notation is LATEX else (" < ", " > "))
-            if (lower or upper) and sympy.Tuple(symbol, *bounds).xreplace(self.given).free_symbols:
-                conditions.append(less.join(filter(None, (lower, name, upper))) if upper else f"{name}{more}{lower}")
+            if upper:
+                conditions.append(notation.less.join(filter(None, (lower, name, upper))))
+            elif lower:
+                conditions.append(name + notation.greater + lower)
         return conditions
 
     def _states(self, notation: Notation) -> list[str]:
@@ -158,12 +167,11 @@ class Entries:
         if self.system.formulas.is_classical or not self.formulas:
             return []
         last = self.system.last
-        dots = r"\ldots" if notation is LATEX else "..."
-        if isinstance(last, int) and last <= 3:
+        if isinstance(last, int) and last < _LISTED_STATES:
             states = list(map(str, range(last + 1)))
         else:
-            states = ["0", "1", dots, *([] if last is None else [notation.write(sympy.S(last))])]
-        return [("x=" if notation is LATEX else "x = ") + notation.comma.join(states)]
+            states = ["0", "1", notation.dots, *([] if last is None else [notation.write(sympy.S(last))])]
+        return ["x" + notation.equals + notation.comma.join(states)]
 
     def latex(self, name: str, limit: float = float("inf")) -> list[str]:
         """The lines of one entry, or of ``where``."""

@@ -29,6 +29,8 @@ _SYMBOLS = {"−": "-", "×": r"\times", "·": r"\cdot", "≤": r"\le", "≥": r
 _SYMBOLS |= {"²": "{}^2", "³": "{}^3", "′": "{}'", "⁻": "{}^-", "Λ": r"\Lambda"}
 _SYMBOLS |= {letter: "\\" + unicodedata.name(letter).split()[-1].title() for letter in "ΓΔΘΞΠΣΦΨΩ"}
 _LATEX |= {character: f"${latex}$" for character, latex in _SYMBOLS.items()}
+# A word with more than this may break anywhere, since TeX could not hyphenate it within a narrow column.
+_LONGEST_WORD, _LONGEST_ESCAPED_WORD = 18, 40  # characters
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
@@ -60,9 +62,8 @@ def latex_text(text: str) -> str:
     words = []
     for word in unicodedata.normalize("NFD", text).replace("=\u0338", "≠").split():
         characters = [_latex_character(c) for c in re.findall(".[\u0300-\u036f]*", word)]
-        words.append(
-            (r"\allowbreak{}" if len("".join(characters)) > 40 or len(characters) > 18 else "").join(characters)
-        )
+        is_long = len(characters) > _LONGEST_WORD or len("".join(characters)) > _LONGEST_ESCAPED_WORD
+        words.append((r"\allowbreak{}" if is_long else "").join(characters))
     return " ".join(words)
 
 

@@ -14,21 +14,38 @@ from .notation.numerals import latex_numeral, numerals
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _ARRAY = re.compile(r"\\begin\{(cases|vmatrix)\}(.*?)\\end\{\1\}")
-_DIGIT_WIDTH = 0.52
-_STACKS = {r"\frac": (0, 1.0, 0.3), r"\tfrac": (0, 0.75, 0.3), r"\binom": (0, 1.0, 1.5), r"\genfrac": (4, 1.0, 0.8)}
-_WIDTHS = dict.fromkeys(("+", "-", r"\times"), 1.22) | dict.fromkeys(("=", "<", r"\le", r"\quad"), 1.33)
-_WIDTHS |= dict.fromkeys(("(", ")", ",", ";", "!"), 0.42) | {
-    r"\,": 0.17,
-    ".": 0.28,
-    "N": 0.9,
-    "W": 1.1,
-    "m": 0.88,
-    r"\qquad": 2.0,
+
+# Widths in ems, roughly those of Computer Modern. They only decide the breaks: TeX shrinks what is still too wide.
+_DIGIT_WIDTH = 0.52  # which serves for most letters too
+_CAPITAL_WIDTH, _WIDEST_LETTER = 0.8, 1.0  # in text
+_WIDEST_IN_SCRIPT = 0.78  # scripts have no space around operators
+_SCRIPT_SIZE = 0.8
+_WIDTHS = {
+    token: size
+    for size, tokens in [
+        (0.0, r"\displaystyle \tilde \check \mathit \mathcal \allowbreak \text \phantom"),
+        (0.17, r"\,"),
+        (0.25, r"\left \right \bigl \bigr \biggl \biggr \biggm"),
+        (0.28, "."),
+        (0.42, "( ) , ; !"),
+        (0.88, "m"),
+        (0.9, "N"),
+        (1.1, "W"),
+        (1.22, r"+ - \times"),
+        (1.33, r"= < \le \quad"),
+        (2.0, r"\qquad"),
+    ]
+    for token in tokens.split()
 }
-_WIDTHS |= dict.fromkeys(
-    (r"\displaystyle", r"\tilde", r"\check", r"\mathit", r"\mathcal", r"\allowbreak", r"\text", r"\phantom"), 0.0
-)
-_WIDTHS |= dict.fromkeys((r"\left", r"\right", r"\bigl", r"\bigr", r"\biggl", r"\biggr", r"\biggm"), 0.25)
+# For what sets one argument over another: how many arguments come before those two, their size, and the padding.
+_STACKS = {r"\frac": (0, 1.0, 0.3), r"\tfrac": (0, 0.75, 0.3), r"\binom": (0, 1.0, 1.5), r"\genfrac": (4, 1.0, 0.8)}
+
+# The ems that are kept free on a line for what is added to it after breaking.
+_FOR_SLACK = 1
+_FOR_SIGN = 2  # an operator, or a pair of brackets
+_FOR_EXP = 4
+_FOR_CONDITION = 6  # "if x = 0"
+_FOR_CASES = 8  # that, and the brace
 
 
 def width(latex: str) -> float:
@@ -38,10 +55,11 @@ def width(latex: str) -> float:
 
 def text_width(latex: str) -> float:
     """In ems, and rather too much than too little."""
-    return sum(1.0 if letter in "MWmw" else 0.8 if letter.isupper() else 0.52 for letter in latex)
+    return sum(_WIDEST_LETTER if c in "MWmw" else _CAPITAL_WIDTH if c.isupper() else _DIGIT_WIDTH for c in latex)
 
 
 def _widest_row(array: re.Match[str]) -> str:
+    """What is as wide as a determinant or a list of cases. Two brackets stand for its delimiters."""
     return "((" + max(array[2].split(r"\\"), key=width).replace("&", r"\quad ")
 
 
@@ -61,30 +79,26 @@ def _item(token: str, tokens: Iterator[str], scale: float) -> float:
     if token == "{":
         return _row(tokens, scale)
     if token in ("^", "_"):
-        return argument(0.8 * scale)
+        return argument(_SCRIPT_SIZE * scale)
     if token in _STACKS:
         skipped, size, padding = _STACKS[token]
         return max([argument(size * scale) for _ in range(skipped + 2)][skipped:]) + padding * scale
     natural = _WIDTHS.get(token, _DIGIT_WIDTH)
-    return scale * (natural if scale == 1 else min(natural, 0.78))  # scripts have no space around operators
+    return scale * (natural if scale == 1 else min(natural, _WIDEST_IN_SCRIPT))
 
 
 def lines(factors: Sequence[Expr], limit: float) -> list[str]:
     """A product of formulas, joined by ×, in lines of at most about ``limit`` ems."""
     if len(factors) == 1:
         return _broken(factors[0], limit)
-    pieces: list[str] = []
-    for factor in factors:
-        first, *rest = _broken(factor, limit - 2, enclosed=True)
-        pieces += [r"{}\times " + first if pieces else first, *rest]
-    return filled(pieces, limit)
+    return filled(_multiplied([_broken(factor, limit - _FOR_SIGN, enclosed=True) for factor in factors]), limit)
 
 
 def equation(left: str, right: Expr, limit: float) -> list[str]:
     whole = f"{left}={LATEX.write(right, inline=True)}"
     if width(whole) <= limit:
         return [whole]
-    first, *rest = lines([right], limit - width(left) - 2)
+    first, *rest = lines([right], limit - width(left) - _FOR_SIGN)
     return [f"{left}={first}", *(rf"\qquad {line}" for line in rest)]
 
 
@@ -106,11 +120,13 @@ def number_lines(number: Expr, limit: float) -> list[str]:
     """A fraction is written with a slash, so that rows stay low and long ones can break."""
     top, *bottom = map(latex_numeral, numerals(number))
     written = top + "".join(f"/({part})" if r"\times" in part else f"/{part}" for part in bottom)
-    digits_per_line = max(int((limit - 1) / _DIGIT_WIDTH), 1)
-    return filled(re.findall(rf"\\times10\^{{.*?}}|\^{{.*?}}|[^\\^]{{1,{digits_per_line}}}", written), limit)
+    digits_per_line = max(int((limit - _FOR_SLACK) / _DIGIT_WIDTH), 1)
+    unbreakable = rf"\\infty|\\times10\^{{.*?}}|\^{{.*?}}|[^\\^]{{1,{digits_per_line}}}"
+    return filled(re.findall(unbreakable, written), limit)
 
 
 def filled(pieces: Sequence[str], limit: float, separator: str = "") -> list[str]:
+    """As many pieces on each line as fit. One that starts with {} has an operator that is to stay binary."""
     result = [pieces[0]]
     for piece in pieces[1:]:
         joined = result[-1] + separator + piece.removeprefix("{}")
@@ -119,15 +135,14 @@ def filled(pieces: Sequence[str], limit: float, separator: str = "") -> list[str
 
 
 def _broken(expr: Expr, limit: float, *, enclosed: bool = False) -> list[str]:
+    """The lines of one formula. If it is to be ``enclosed`` in a product, a sum gets brackets."""
     if isinstance(expr, sympy.Piecewise) and not enclosed:
-        if width(LATEX.write(expr.args[-1].expr)) > limit - 8:
+        if width(LATEX.write(expr.args[-1].expr)) > limit - _FOR_CASES:
             return [line for value, holds in expr.args for line in _case(value, holds, limit)]
         return [LATEX.write(expr)]
-    whole = (
-        LATEX.bracket(LATEX.write(expr))
-        if enclosed and isinstance(expr, sympy.Add | sympy.Piecewise)
-        else LATEX.write(expr)
-    )
+    whole = LATEX.write(expr)
+    if enclosed and isinstance(expr, sympy.Add | sympy.Piecewise):
+        whole = LATEX.bracket(whole)
     if width(whole) <= limit:
         return [whole]
     if expr.is_Add:
@@ -135,25 +150,28 @@ def _broken(expr: Expr, limit: float, *, enclosed: bool = False) -> list[str]:
     if expr.is_Number:
         return number_lines(expr, limit)
     product = product_of(expr, inline=False)
-    chunks = _fractions(product, limit)
-    first, *rest = (piece for place, chunk in enumerate(chunks) for piece in _times(chunk, bool(place)))
+    first, *rest = _multiplied(_fractions(product, limit))
     return ["-" * product.is_negative + first, *rest]
 
 
 def _case(value: Expr, condition: sympy.Basic, limit: float) -> list[str]:
-    *body, last = _broken(value, limit - 6)
+    *body, last = _broken(value, limit - _FOR_CONDITION)
     ending = r"\text{otherwise}" if condition is sympy.true else rf"\text{{if }}{LATEX.other(condition)},"
     return [*body, rf"{last}\quad{ending}"]
 
 
-def _times(chunk: list[str], follows: bool) -> list[str]:
-    return [r"{}\times " + chunk[0], *chunk[1:]] if follows else chunk
+def _multiplied(factors: Sequence[list[str]]) -> list[str]:
+    """The lines of several factors, with × in front of each but the first."""
+    result: list[str] = []
+    for first, *rest in factors:
+        result += [r"{}\times " + first if result else first, *rest]
+    return result
 
 
 def _broken_sum(total: Expr, limit: float) -> list[str]:
     pieces: list[str] = []
     for term in terms_of(total):
-        first, *rest = _broken(-term if reads_negative(term) else term, limit - 2, enclosed=True)
+        first, *rest = _broken(-term if reads_negative(term) else term, limit - _FOR_SIGN, enclosed=True)
         pieces += [("{}-" if reads_negative(term) else "{}+" if pieces else "") + first, *rest]
     return filled(pieces, limit)
 
@@ -161,9 +179,9 @@ def _broken_sum(total: Expr, limit: float) -> list[str]:
 def _broken_factor(factor: Factor, limit: float) -> list[str]:
     base, exponent = factor
     if isinstance(base, sympy.exp):
-        name, pieces = r"\exp", _broken(base.exp, limit - 4)
+        name, pieces = r"\exp", _broken(base.exp, limit - _FOR_EXP)
     elif isinstance(base, sympy.Add | sympy.Number):
-        name, pieces = "", (_broken_sum if base.is_Add else number_lines)(base, limit - 2)
+        name, pieces = "", (_broken_sum if base.is_Add else number_lines)(base, limit - _FOR_SIGN)
     else:
         return [LATEX.factor(factor)]
     pieces[0] = name + r"\bigl(" + pieces[0]

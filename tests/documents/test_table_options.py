@@ -134,6 +134,7 @@ def test_a_numeral_reads_back_exactly(top, bottom, exponent):
         (sp.S(10**20) ** x, "(10^{20})^{x}", "(1e20)^x"),
         (x / (x + 1) / (3 * 10**9), r"\frac{x}{3\times10^{9}(x+1)}", "x / (3e9 (x + 1))"),
         (sp.S(10**6) * x, "1000000x", "1000000x"),
+        (sp.oo, r"\infty", "∞"),
         (1 / bd.Pochhammer(1, x), r"\frac{1}{x!}", "1 / x!"),
         (bd.Pochhammer(1, x + 1), "(x+1)!", "(x + 1)!"),
         (x**2 + (a * q - 1) * x, "x^{2}-(1-aq)x", "x^2 - (1 - a q) x"),
@@ -161,6 +162,11 @@ def test_a_long_number_is_broken_without_losing_a_digit():
     lines = layout.number_lines(number, 20)
     assert "".join(lines) == rf"{7**300}/(3\times10^{{40}})"
     assert max(map(layout.width, lines)) <= 20
+
+
+def test_infinity_among_numbers():
+    assert [layout.number_lines(value, 20) for value in (sp.oo, -sp.oo)] == [[r"\infty"], [r"-\infty"]]
+    assert LATEX.write(sp.oo * x) == r"\infty x"
 
 
 def test_a_recurrence_in_a_notebook():

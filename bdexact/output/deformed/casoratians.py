@@ -28,6 +28,7 @@ from .polynomials import SHIFTS, Collected, collect, long_factors
 _SEED_DEGREES = 24  # in all
 _SEED_DEGREES_WITH_SYMBOLS = 8
 _CHARACTERS = 600
+_OPERATIONS = 4 * _CHARACTERS  # before collecting, which is not tried on a factor that is far too long
 
 Definition = tuple[Expr, Expr]
 
@@ -94,7 +95,7 @@ class Casoratians:
             product, factors = long_factors(part)
         except ZeroDivisionError:
             raise PoleError("a seed has a pole at these parameters") from None
-        if any(sympy.count_ops(factor) > 4 * _CHARACTERS for factor, _ in factors):
+        if any(sympy.count_ops(factor) > _OPERATIONS for factor, _ in factors):
             return None
         collected = [collect(factor, self.system.formulas["eta"], self.system.values) for factor, _ in factors]
         if any(len(TEXT.write(polynomial.written_in(x))) > _CHARACTERS for polynomial in collected):
@@ -159,6 +160,8 @@ class Casoratians:
 
 
 def outermost(expr: sympy.Basic, kind: type | UnionType) -> list[Expr]:
+    """The parts of this kind that lie in no other, each once, in the order in which they stand."""
+
     def search(part: sympy.Basic) -> Iterator[Expr]:
         yield from [part] if isinstance(part, kind) else itertools.chain.from_iterable(map(search, part.args))
 
@@ -204,5 +207,6 @@ def _is_same(one: Expr, other: Expr) -> bool:
 
 
 def _less_shifted(least: Expr, part: Expr) -> Expr:
+    """Of W(x + i) and W(x + j), the one with the smaller shift. If they are unrelated, the first."""
     point = _argument(part, least)
     return part if point is not None and (point - x).is_negative else least

@@ -21,6 +21,8 @@ from .products import tidied
 
 
 class DeformedFormulas:
+    """Ask for each ``formula`` first, and then for the ``definitions`` of the letters that they hold."""
+
     def __init__(self, system: FormulaSystem) -> None:
         self.system = system
         self._casoratians = Casoratians(system)
@@ -48,10 +50,14 @@ class DeformedFormulas:
             hidden = self._casoratians.hidden(hidden)
         # Every formula depends on n only through the level of the base family, which n stands for until the end.
         no_gaps = dict.fromkeys(outermost(self._level, sympy.Piecewise), sympy.S.Zero)
-        by_level = hidden.xreplace(no_gaps).xreplace({n: 2 * n - self._level.xreplace(no_gaps)}) if no_gaps else hidden
+        by_level = hidden
+        if no_gaps:
+            offset = self._level.xreplace(no_gaps) - n
+            by_level = hidden.xreplace(no_gaps).xreplace({n: n - offset})
         by_level = by_level.xreplace({series: self._base_at(series) for series in outermost(by_level, Series)})
         value = self._casoratians.shown(value_at(by_level, system.values)) * (system.scale if name in SCALED else 1)
-        value = min(value, tidied(value), key=sympy.count_ops) if hidden == system.formulas[name] else tidied(value)
+        has_casoratians = hidden != system.formulas[name]
+        value = tidied(value) if has_casoratians else min(value, tidied(value), key=sympy.count_ops)
         value = value.xreplace({n: self._level_letter}) if no_gaps else value
         return sympy.Piecewise(*self._exceptions(name, hidden, value), (value, True))
 
@@ -86,7 +92,7 @@ def _transforms(formulas: Formulas) -> list[Transform]:
 
 def _in_cases(level: Expr) -> Expr:
     """A level that skips the deleted ones, as one case for each run."""
-    settled = int(sum(abs(number) for number in level.atoms(sympy.Integer))) + 1
+    settled = int(sum(abs(number) for number in level.atoms(sympy.Integer))) + 1  # past every deleted level
     cases = []
     for gap, run in itertools.groupby(range(settled + 1), lambda index: level.subs(n, index) - index):
         first, *others = run

@@ -17,6 +17,7 @@ from ..notation.arrangement import OrderedSum, reads_negative, terms_of
 
 _MOST_TERMS = 2000  # multiplied out, short factors included
 _SHORT_TERMS = 6  # of a factor such as 2x + a + b + N − 1
+_SPARE_GENERATORS = 24  # beside the symbols, for powers such as q^x
 # A Casoratian of M seeds is a polynomial in η with the parameters shifted by about M.
 SHIFTS = (0, *chain.from_iterable((shift, -shift) for shift in range(1, 2 * limits.SEEDS + 1)))
 
@@ -33,7 +34,8 @@ class Collected(NamedTuple):
         terms: list[Expr] = []
         for power, coefficient in reversed(list(enumerate(self.coefficients))):
             term = sympy.Mul(*sympy.Mul.make_args(coefficient), letter**power) if power else coefficient
-            terms += terms_of(term) if term.is_Add else [term] * (term != 0)
+            if term != 0:
+                terms += terms_of(term) if term.is_Add else [term]
         return OrderedSum(*terms)
 
 
@@ -50,8 +52,8 @@ def coordinate(eta: Expr, shift: int) -> Expr:
     return eta if varying == 1 else tidy(eta * varying)
 
 
-def _field_for(function: Expr) -> Field:
-    return Field(capacity=len(function.free_symbols) + 24)
+def field_for(function: Expr) -> Field:
+    return Field(capacity=len(function.free_symbols) + _SPARE_GENERATORS)
 
 
 def long_factors(function: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
@@ -60,7 +62,7 @@ def long_factors(function: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
     >>> long_factors(x**3 + x**2 + x + 1)
     (x + 1, [(x**2 + 1, 1)])
     """
-    field = _field_for(function)
+    field = field_for(function)
     element = field(function)
     running = [generator for generator in field.generators_in(element) if generator.has(x)]
     if len(element.numerator) > _MOST_TERMS:
@@ -81,7 +83,7 @@ def _is_long(field: Field, factor: fmpz_mpoly, generator: Expr) -> bool:
 
 def collect(polynomial: Expr, eta: Expr, values: dict[sympy.Symbol, Expr]) -> Collected:
     """``polynomial`` is one in x or in q^x, and has its values put in, unlike ``eta``."""
-    field = _field_for(polynomial)
+    field = field_for(polynomial)
     element = field(polynomial)
     (generator,) = (generator for generator in field.generators_in(element) if generator.has(x))
     numerator = field.element(element.numerator)

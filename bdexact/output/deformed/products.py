@@ -6,11 +6,12 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from ...arithmetic.field import Field, tidy
+from ...arithmetic.field import tidy
 from ...core.symbols import x
 from ...special import Pochhammer, QBinomial, QPochhammer
 from ...special.base import SpecialFunction
 from ..notation.arrangement import OrderedSum, reads_negative
+from .polynomials import field_for
 
 _SHORT_PRODUCT = 12  # factors; a longer Pochhammer symbol is not multiplied out
 
@@ -39,7 +40,7 @@ def tidied(expr: Expr) -> Expr:
 
 def _cancelled(product: Expr) -> Expr:
     """As ``tidy``, but factor by factor: the product of a few dozen is too long to multiply out."""
-    field = Field(capacity=len(product.free_symbols) + 24)
+    field = field_for(product)
     monomial, sums = field.constant(1), Counter[Expr]()
     for part in sympy.Mul.make_args(product):
         base, power = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
@@ -112,8 +113,9 @@ def _absorbed(symbol: Expr, exponent: Expr, rational: Expr) -> tuple[Expr, Expr]
         else:
             following = first + 1 if isinstance(symbol, Pochhammer) else first * rest[0]
             last, initial = symbol.factor_at(x), symbol.factor_at(sympy.S.Zero)
-        if tidy(initial) == 0 or length(shorter := _cancelled(rational * (initial / last) ** exponent)) >= length(
-            rational
-        ):
+        if tidy(initial) == 0:
+            return symbol, rational
+        shorter = _cancelled(rational * (initial / last) ** exponent)
+        if length(shorter) >= length(rational):
             return symbol, rational
         symbol, rational = symbol.func(following, *rest), shorter

@@ -14,7 +14,8 @@ from .text import Notation
 
 
 class LatexNotation(Notation):
-    r"""
+    r"""The same pieces as in text, in LaTeX's spelling.
+
     >>> from bdexact import QPochhammer
     >>> a, b, q, n = sympy.symbols("a b q n")
     >>> print(LATEX.write(QPochhammer(a, q, n) * QPochhammer(b, q, n) / (1 - a * q**n / b)))
@@ -22,6 +23,7 @@ class LatexNotation(Notation):
     """
 
     plus, minus, comma = "+", "-", ","
+    equals, less, greater, dots = "=", "<", ">", r"\ldots"
 
     def group(self, group: Group) -> str:
         return super().group(group).replace("; ", ";")
@@ -64,11 +66,9 @@ class LatexNotation(Notation):
         return rf"\frac{{{self.factors(above, bare=True)}}}{{{self.factors(below, bare=True)}}}"
 
     def binomial(self, top: str, bottom: str, base: str | None = None) -> str:
-        return (
-            rf"\binom{{{top}}}{{{bottom}}}"
-            if base is None
-            else rf"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{top}}}{{{bottom}}}_{{{base}}}"
-        )
+        if base is None:
+            return rf"\binom{{{top}}}{{{bottom}}}"
+        return rf"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{top}}}{{{bottom}}}_{{{base}}}"
 
     def series(self, series: Series, upper: list[str], lower: list[str], rest: list[str]) -> str:
         rows = "".join("{" + (r",\,".join(row) or "-") + "}" for row in (upper, lower))

@@ -1,7 +1,5 @@
 """Writing a rational number exactly, with a power of ten in place of a long run of zeros."""
 
-from typing import Any
-
 import sympy
 from flint import fmpz
 
@@ -9,7 +7,7 @@ _MOST_ZEROS = 6  # a million is written out
 _SMALLEST_PLAIN_DECIMAL = -4  # the exponent of 0.000123
 
 
-def number_text(value: Any) -> str:
+def number_text(value: object) -> str:
     """``str``, but also for integers longer than Python agrees to print."""
     if isinstance(value, sympy.Rational):
         return str(fmpz(value.p)) + (f"/{fmpz(value.q)}" if value.q != 1 else "")
@@ -63,10 +61,13 @@ def numerals(number: sympy.Expr) -> list[str]:
 
 
 def latex_numeral(numeral: str) -> str:
-    r"""
-    >>> print(latex_numeral("2.5e-14"), latex_numeral("1e20"), latex_numeral("1.00e+20"))
-    2.5\times10^{-14} 10^{20} 1.00\times10^{20}
+    r"""One of the ``numerals`` in LaTeX.
+
+    >>> print(latex_numeral("2.5e-14"), latex_numeral("1e20"), latex_numeral("1.00e+20"), latex_numeral("oo"))
+    2.5\times10^{-14} 10^{20} 1.00\times10^{20} \infty
     """
+    if numeral in ("oo", "-oo"):
+        return numeral.replace("oo", r"\infty")
     mantissa, _, exponent = numeral.partition("e")
     if not exponent:
         return mantissa.rstrip(".")

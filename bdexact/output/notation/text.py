@@ -24,10 +24,12 @@ class Notation:
     """
 
     plus, minus, comma = " + ", " - ", ", "
+    equals, less, greater, dots = " = ", " < ", " > ", "..."
 
     def write(self, expr: Expr, *, inline: bool = False) -> str:
+        """``inline`` avoids a fraction bar where it can, as in an exponent or among the arguments of a series."""
         if expr.is_Add:
-            return "".join(self.signed_terms(expr))
+            return self.sum(expr)
         if isinstance(expr, sympy.Piecewise):
             return self.cases(
                 [(self.write(value), None if holds is sympy.true else self.other(holds)) for value, holds in expr.args]
@@ -36,16 +38,14 @@ class Notation:
             return self.other(expr)
         return self.quotient(product_of(expr, inline=inline))
 
-    def signed_terms(self, total: Expr) -> list[str]:
-        """The terms, each but the first with its sign in front."""
+    def sum(self, total: Expr) -> str:
         first, *others = terms_of(total)
         signed = ((self.minus, -term) if reads_negative(term) else (self.plus, term) for term in others)
-        rest = [sign + self.write(term, inline=True) for sign, term in signed]
-        return [self.write(first, inline=True), *rest]
+        return self.write(first, inline=True) + "".join(sign + self.write(term, inline=True) for sign, term in signed)
 
     def quotient(self, product: Product) -> str:
         above, below = product.above, product.below
-        # A binomial coefficient or a power of a fraction is too tall to stand in a numerator.
+        # A binomial coefficient or a series is too tall to stand in a numerator.
         apart = [factor for factor in above if below and _is_tall(factor) and not any(map(_is_tall, below))]
         above = [factor for factor in above if factor not in apart] or [Factor(sympy.S.One, sympy.S.One)]
         if not below:
@@ -54,6 +54,7 @@ class Notation:
         return "-" * product.is_negative + self.join([*map(self.factor, apart), fraction])
 
     def factors(self, factors: Sequence[Factor], *, bare: bool = False) -> str:
+        """If ``bare``, a sum that stands alone gets no brackets."""
         (base, exponent), *others = factors
         if bare and not others and exponent == 1 and isinstance(base, sympy.Add):
             return self.write(base)
@@ -124,6 +125,7 @@ class Notation:
         return f"sqrt({text})"
 
     def join(self, pieces: Sequence[str]) -> str:
+        """A space stands for multiplication, but none is needed in (a + b)(c + d) or in 2x."""
         text = pieces[0]
         for before, piece in pairwise(pieces):
             is_bracketed = before[0] == "(" and before[-1] == ")" and not re.search(r"\)[_^]\([^()]*\)$", before)

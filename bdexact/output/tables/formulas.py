@@ -13,6 +13,8 @@ from .grids import GAP, Grid, Row, set_grids
 _NAME_WIDTH = 7.5  # ems; a longer name wraps
 _LEAST_BESIDE_NAME = 22.0  # ems; with less room for its formulas, a family's name stands above them
 _MARKDOWN_LINE = 45.0  # ems; a browser can break a cell only between formulas
+_INDENT = 1.0  # ems, of a \quad
+_FEW_COLUMNS = 3  # with more, a family's entry is long
 _NEW_LINE = ("eigenvalue", "weight", "polynomial", "A", "range")  # in a long entry these begin a line
 
 
@@ -26,7 +28,7 @@ def render_formulas(rows: Sequence[Entries], names: Sequence[str], frame: Frame)
         return Rendered(markdown(), markdown)
     caption = [terminal_text(frame.caption) + "\n"] if frame.caption else []
     note = [f"{RECURRENCE.text}\n"] * _has_recurrence(names)
-    return Rendered("\n".join([*caption, *map(text_block, rows), *note]), markdown)
+    return Rendered("\n".join([*caption, *map(_text_block, rows), *note]), markdown)
 
 
 def _has_recurrence(names: Sequence[str]) -> bool:
@@ -98,7 +100,7 @@ def _blocks(rows: Sequence[Entries], page: float) -> Grid:
         if beside_name >= _LEAST_BESIDE_NAME:
             body.append(Row([latex_title(row.title), _equations(row, beside_name)], space))
         else:
-            indented = [rf"\quad {line}" for line in _equations(row, page - GAP - 1)]
+            indented = [rf"\quad {line}" for line in _equations(row, page - GAP - _INDENT)]
             body += [Row([latex_title(row.title)], "*"), Row([indented], space)]
     if beside_name < _LEAST_BESIDE_NAME:
         return _one_column("Family and formulas", body, page)
@@ -115,7 +117,7 @@ def _equations(row: Entries, limit: float) -> list[str]:
         first, *rest = row.latex(name, limit - layout.width(label)) or [""]
         if not first:
             continue
-        starts_line = name in _NEW_LINE and len(row.columns) > 3
+        starts_line = name in _NEW_LINE and len(row.columns) > _FEW_COLUMNS
         joined = rf"{lines[-1]},\qquad {label}{first}" if is_open and not rest and not starts_line else None
         if joined and layout.width(joined) <= limit:
             lines[-1] = joined
@@ -138,10 +140,9 @@ def _markdown_cell(row: Entries, name: str) -> str:
     return markdown_math(row.latex(name, float("inf") if row.system.formulas.is_classical else _MARKDOWN_LINE))
 
 
-def text_block(row: Entries) -> str:
-    lines = [
-        ["", "" if place else HEADINGS[name].text if name in HEADINGS else name, "=" * (name in row.formulas), text]
-        for name in (*row.columns, "where")
-        for place, text in enumerate(row.text_lines(name))
-    ]
+def _text_block(row: Entries) -> str:
+    lines = []
+    for name in (*row.columns, "where"):
+        label, sign = HEADINGS[name].text if name in HEADINGS else name, "=" * (name in row.formulas)
+        lines += [["", "" if place else label, sign, text] for place, text in enumerate(row.text_lines(name))]
     return terminal_text(row.title) + "\n" + (text_table(lines) if lines else "")

@@ -4,7 +4,7 @@ import numbers
 import re
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...core.errors import InputError, brief
 from ...core.names import match_name
@@ -12,7 +12,7 @@ from ..document import markdown_math, page_width
 from ..escape import latex_text, markdown_text
 
 ENVIRONMENTS = ("longtable", "table", "tabular")
-_WIDTHS = (15, 200)  # ems
+_NARROWEST, _WIDEST = 15, 200  # ems; a width outside is likely to be in another unit
 _MATH = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$", re.DOTALL)
 
 
@@ -46,7 +46,7 @@ class Frame(NamedTuple):
         )
 
 
-def read_format(typed: Any, formats: Sequence[str], standalone: bool) -> str:
+def read_format(typed: str, formats: Sequence[str], standalone: bool) -> str:
     is_tex = isinstance(typed, str) and typed.strip().lower() == "tex" and "latex" in formats
     style = "latex" if is_tex else match_name(typed, formats, "format")
     if standalone and style != "latex":
@@ -55,7 +55,13 @@ def read_format(typed: Any, formats: Sequence[str], standalone: bool) -> str:
 
 
 def read_frame(
-    style: str, standalone: bool, caption: Any, latex_caption: Any, label: Any, environment: Any, width: Any
+    style: str,
+    standalone: bool,
+    caption: str | None,
+    latex_caption: str | None,
+    label: str | None,
+    environment: str,
+    width: float | None,
 ) -> Frame:
     texts = {"caption": caption, "latex_caption": latex_caption, "label": label}
     for name, text in texts.items():
@@ -70,8 +76,8 @@ def read_frame(
         raise InputError("give either caption, which is plain text, or latex_caption")
     if label and not (label.isascii() and label.isprintable() and set(label).isdisjoint("\\{}%#$&^~")):
         raise InputError(f"the label {brief(label)} must be in ASCII, without any of \\ {{ }} % # $ & ^ ~")
-    if width is not None and not (isinstance(width, numbers.Real) and _WIDTHS[0] <= float(width) <= _WIDTHS[1]):
-        raise InputError(f"width is that of the text in ems, from {_WIDTHS[0]} to {_WIDTHS[1]}, not {brief(width)}")
+    if width is not None and not (isinstance(width, numbers.Real) and _NARROWEST <= float(width) <= _WIDEST):
+        raise InputError(f"width is that of the text in ems, from {_NARROWEST} to {_WIDEST}, not {brief(width)}")
     if latex_caption:
         _require_closed(latex_caption)
     return Frame(style, standalone, caption, latex_caption, label, environment, None if width is None else float(width))

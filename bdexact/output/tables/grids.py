@@ -15,8 +15,9 @@ from .frames import Frame
 GAP = 1.3  # ems between columns
 _NARROWEST_TEXT = 17.0  # ems: a column of a two-column page at 12 pt, less the error of the estimates
 _SMALL_PRINT = 0.85  # the share of its width below which a longtable takes a smaller font
-_SHORT_TEXT = 24  # characters
-_LINES_ON_A_SLIDE = 5
+_SHORT_TEXT = 24  # characters; a longer name is given a box to wrap in
+_LINES_ON_A_SLIDE = 5  # a table of no more lines fits any page
+_LINES_BETWEEN_PARTS = 2  # the space, and the header of the next part
 _LINES_TOGETHER = 6  # a page can break only between rows, so a taller row becomes several
 _ROOM = r"\dimexpr\textheight-7\baselineskip\relax"  # what a caption and the title of a slide leave
 
@@ -62,7 +63,7 @@ def set_grids(grids: Sequence[Grid], frame: Frame) -> str:
 
 
 def _shrunk(grids: Sequence[Grid]) -> str:
-    lines = sum(row.lines for grid in grids for row in grid.rows) + 2 * (len(grids) - 1)
+    lines = sum(row.lines for grid in grids for row in grid.rows) + _LINES_BETWEEN_PARTS * (len(grids) - 1)
     limits.require_within(lines, limits.UNBROKEN_LINES, "the number of lines in one piece", "use a longtable")
     body = "\\\\\n\\addlinespace[2ex]\n".join(map(_tabular, grids))
     if len(grids) > 1:
@@ -105,7 +106,7 @@ def _paragraph(kind: str, width: str) -> str:
 
 def _longtable(grid: Grid, caption: str) -> str:
     r"""Formulas have widths in the unit \bdem, which is less than an em on a narrow page. A column of text does not."""
-    sizes = [round(width + 0.05, 1) for width in grid.widths]
+    sizes = [round(width + 0.05, 1) for width in grid.widths]  # rounded up to tenths
     text = sum(size for kind, size in zip(grid.kinds, sizes, strict=True) if kind == "p")
     widths = [r"\bdtext" if kind == "p" else rf"{size}\bdem" for kind, size in zip(grid.kinds, sizes, strict=True)]
     tenths = max(round(10 * (sum(sizes) - text)), 1)

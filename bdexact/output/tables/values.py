@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 import sympy
 
@@ -17,10 +18,13 @@ from .frames import Frame
 from .grids import GAP, Grid, Row, set_grids
 
 FORMATS = ("latex", "markdown", "csv", "text")
-_INDEX_WIDTH = 4.0  # ems
+_INDEX_WIDTH = 4.0  # ems, kept for the column of states
 
 
-def render(header: Sequence[Label], rows: Sequence[Sequence[sympy.Expr]], frame: Frame) -> str:
+def render_values(header: Sequence[Label], values: Iterable[Iterable[sympy.Expr | int | float]], frame: Frame) -> str:
+    """The first column says what each row is for."""
+    rows = [list(map(_printable, row)) for row in values]
+
     def markdown() -> str:
         cells = [[markdown_math([LATEX.write(value)]) for value in row] for row in rows]
         return markdown_table([markdown_math([label.latex]) for label in header], cells, frame.markdown_caption())
@@ -39,6 +43,13 @@ def render(header: Sequence[Label], rows: Sequence[Sequence[sympy.Expr]], frame:
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows([names, *(map(number_text, row) for row in rows)])
     return Rendered(stream.getvalue(), markdown)
+
+
+def _printable(value: sympy.Expr | int | float) -> sympy.Expr:
+    """A double is shown with the fewest digits that give it back."""
+    if not isinstance(value, float):
+        return sympy.S(value)
+    return sympy.Float(repr(value), len(Decimal(repr(value)).as_tuple().digits)) if value else sympy.S.Zero
 
 
 def _grids(header: Sequence[Label], rows: Sequence[Sequence[sympy.Expr]], page: float) -> list[Grid]:
