@@ -1,5 +1,6 @@
 """Reading a sympy expression on a region, as an expression that has no pole there and the same values."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -13,7 +14,7 @@ from ..core import limits
 from ..core.errors import Unsupported, brief
 from ..special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer, kernels
 from ..special.series import Series
-from .algebra import Algebra
+from .algebra import Algebra, require_short_run
 from .constants import Constants
 from .functions import Functions, Step
 from .poles import pruned, supports
@@ -196,6 +197,8 @@ class Reader:
             return self.functions.reciprocal(scope, self._product(turned, scope))
         if scope.region.implies(low - high - 1):
             return self.algebra.one
+        if self.ring.running in scope.region.variables:
+            return self._inner_product(expr.function, index, scope, low, high)
         inside = Scope(scope.region.between(low, self.ring.running, high), {**scope.values, index: running})
         try:
             factor = self.rational(expr.function, inside)
@@ -210,6 +213,15 @@ class Reader:
         if factor == 0:
             return self.functions.power(scope, factor, None, self.ring.linear(high - low + 1))
         return self.functions.product(scope, factor, low, high)
+
+    def _inner_product(self, factor: Expr, index: sympy.Symbol, scope: Scope, low: Form, high: Form) -> Expression:
+        """The running variable is taken by the product around this one, which must therefore be multiplied out."""
+        length = high - low + 1
+        if not length.is_constant:
+            raise Unsupported("a product of unknown length stands inside another")
+        require_short_run(length.constant, is_numeric=False)
+        factors = (self.read(factor, scope.binding(index, low + j)) for j in range(length.constant))
+        return math.prod(factors, start=self.algebra.one)
 
     def _series(self, series: Series, scope: Scope) -> Expression:
         step: Step = self._step(series.args[2], scope) if isinstance(series, BasicHypergeometric) else None
@@ -243,7 +255,7 @@ class Reader:
 
     @staticmethod
     def _summand(read: Callable[[Scope], Expression], index: sympy.Symbol, scope: Scope, value: Form) -> Expression:
-        return read(Scope(scope.region, {**scope.values, index: value}))
+        return read(scope.binding(index, value))
 
     def _written_sum(self, expr: sympy.Sum, depth: int, scope: Scope) -> Expression:
         if depth == 0:

@@ -48,6 +48,9 @@ class Scope(NamedTuple):
     def where(self, *forms: Form) -> "Scope":
         return Scope(self.region.where(*forms), self.values)
 
+    def binding(self, index: sympy.Symbol, value: Form) -> "Scope":
+        return Scope(self.region, {**self.values, index: value})
+
     def substitute(self, variable: int, form: Form) -> "Scope":
         values = {symbol: value.substitute(variable, form) for symbol, value in self.values.items()}
         return Scope(self.region.substitute(variable, form), values)

@@ -3,7 +3,7 @@
 import pytest
 import sympy
 from corpus import C, S, a, b, j, k, m, n
-from sympy import Eq, KroneckerDelta, Ne, Sum, oo
+from sympy import Eq, KroneckerDelta, Ne, Product, Sum, oo
 
 import bdexact as bd
 
@@ -100,3 +100,11 @@ def test_an_identity_on_the_wrong_branch_is_not_checked():
 def test_an_integer_in_disguise_is_no_generic_parameter(one):
     assert bd.prove(sympy.rf(-n, one), 0, integers=[n]).status == "refuted"
     assert bd.prove(sympy.rf(-n, one), -n, integers=[n]).status == "proved"
+
+
+def test_a_product_inside_another_has_an_index_of_its_own():
+    """The factor C(n, 20) hides the first values from the comparison at points."""
+    nested = Product(2 * Product(j + k, (j, 1, 2)), (k, 1, n))
+    assert bd.prove(nested * C(n, 20), 16**n * C(n, 20)).status == "refuted"
+    assert bd.prove(nested, 2**n * sympy.rf(2, n) * sympy.rf(3, n)).status == "proved"
+    assert not bd.prove(Product(2 * Product(j / k, (j, 1, m)), (k, 1, n)) * C(n, 20), 2**n * C(n, 20), seconds=0.2)
