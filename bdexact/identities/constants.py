@@ -120,6 +120,8 @@ class Constants:
         """b^(s + t) = b^s b^t and b^(ms) = (b^s)^m hold on the principal branch. Nothing more is used, unless b > 0."""
         if exponent.is_Integer:
             return self.ring.raised(self(base), int(exponent))
+        if base == 0:  # 0^(s + 1) is not 0^s · 0 at s = −1
+            raise Unsupported("0 is raised to a power that is no integer")
         if base.is_Rational and base > 0 and base.q > 1:
             return self.power(sympy.Integer(base.p), exponent) / self.power(sympy.Integer(base.q), exponent)
         if base.is_Integer and base > 1 and len(primes := sympy.factorint(base, limit=10**4, multiple=True)) > 1:

@@ -35,7 +35,7 @@ _MOST_TERMS = 4000
 _TERMS_BETWEEN_BOUNDS = 32
 _SLOW_START = 256  # terms of a series with ratio → ±1 that are added before its tail is estimated
 _RATES = (fmpq(1, 2), fmpq(4, 5), fmpq(19, 20))
-_INDEX = Symbol("index")
+_INDEX = sympy.Dummy("index")
 
 
 def enclose_at(expr: Expr, values: Values) -> acb:
@@ -59,6 +59,8 @@ def enclose_at(expr: Expr, values: Values) -> acb:
         return acb(enclose_at(expr.args[0], values).real)
     if isinstance(expr, sympy.asin | sympy.acos | sympy.asinh | sympy.acosh | sympy.atanh):
         return getattr(enclose_at(expr.args[0], values), type(expr).__name__)()
+    if isinstance(expr, sympy.Min | sympy.Max) and not all(enclose_at(a, values).imag.is_zero() for a in expr.args):
+        raise PoleError(f"{brief(expr)} compares numbers that are not real")
     constant = (Hypergeometric(*expr.args) if isinstance(expr, sympy.hyper) else expr).xreplace(values)
     if constant.has(sympy.zoo, sympy.nan):
         raise PoleError(f"{brief(expr)} has a pole")

@@ -107,6 +107,8 @@ def _renamed(expr: sympy.Basic, plain: Mapping[Symbol, Symbol], taken: set[str])
     for index, *ends in reversed(expr.limits):
         if len(ends) != 2:
             raise InputError(f"the sum or product over {index} needs two limits")
+        if ends[0].is_infinite and ends[0] == ends[1]:
+            raise InputError(f"both limits of the sum or product over {index} are {ends[0]}")
         name = next(name for name in (f"{index.name}{i or ''}" for i in count()) if name not in taken)
         limits.append((Symbol(name), *(_renamed(end, plain, taken) for end in ends)))
         plain, taken = {**plain, index: Symbol(name)}, taken | {name}

@@ -34,7 +34,6 @@ _NEAR = 6  # integers up to this are tried in any case
 _DRAWS = 400  # of values for the parameters, to find some that meet the conditions
 _PLAIN_VARIANTS = 3  # the first choices lie between 0 and 1
 NEGATIVE_VARIANT = -1  # between −1 and 0, where a root or a power may be on another branch
-_PRIMES = list(sympy.primerange(2, 800))
 
 
 def points_of(scopes: Iterable[Scope], integers: tuple[Symbol, ...], count: int) -> list[Integers]:
@@ -108,8 +107,9 @@ class Witness:
         if not self._fit_their_symbols(indices):
             return None
         draw, size = random.Random(variant), len(symbols)
+        primes = list(sympy.sieve[1 : 2 * size + 3 + min(abs(variant), _PLAIN_VARIANTS)])
         for attempt in range(_DRAWS):
-            tops, bottoms = _PRIMES[:size], _PRIMES[size + 2 : 2 * size + 2 + min(abs(variant), _PLAIN_VARIANTS)]
+            tops, bottoms = primes[:size], primes[size + 2 :]
             if attempt or variant:
                 tops, bottoms = draw.sample(tops, size), draw.sample(bottoms, size)
             sign = -1 if variant == NEGATIVE_VARIANT else 1

@@ -38,7 +38,10 @@ def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero
     if any(series.free_symbols for series in sides.atoms(Series, sympy.hyper)):
         notes.append("a series runs until an upper parameter that is made of integers alone stops it")
     if _has_free_index(identity):
-        notes.append("a binomial coefficient or factorial power with a parameter in its index is a quotient of gammas")
+        notes.append(
+            "a binomial coefficient or factorial power whose index holds a parameter, or a constant other than a"
+            " fraction, is a quotient of gammas"
+        )
     if sides.has(sympy.Sum):
         notes.append("a sum whose upper limit is one below its lower limit is empty")
         if not all(_runs_forwards(identity, *limit[1:]) for total in sides.atoms(sympy.Sum) for limit in total.limits):
@@ -50,7 +53,8 @@ def _has_free_index(identity: Identity) -> bool:
     """C(a, a − k) and (−n)_b jump where the index passes an integer at a pole of Γ, so those points are left out."""
     solved = with_equations_put_in(identity)[0]
     calls = sympy.Tuple(solved.left, solved.right).atoms(sympy.binomial, sympy.rf, sympy.ff, Pochhammer)
-    return any(call.args[1].free_symbols & set(solved.parameters) for call in calls)
+    parts = (part for call in calls for part in sympy.preorder_traversal(call.args[1]) if isinstance(part, Expr))
+    return any(part in solved.parameters or not (part.free_symbols or part.is_Rational) for part in parts)
 
 
 def _runs_forwards(identity: Identity, low: Expr, high: Expr) -> bool:

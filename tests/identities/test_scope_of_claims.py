@@ -108,3 +108,23 @@ def test_a_product_inside_another_has_an_index_of_its_own():
     assert bd.prove(nested * C(n, 20), 16**n * C(n, 20)).status == "refuted"
     assert bd.prove(nested, 2**n * sympy.rf(2, n) * sympy.rf(3, n)).status == "proved"
     assert not bd.prove(Product(2 * Product(j / k, (j, 1, m)), (k, 1, n)) * C(n, 20), 2**n * C(n, 20), seconds=0.2)
+
+
+def test_so_does_an_index_that_holds_a_constant_of_unknown_value():
+    assert "is a quotient of gammas" in bd.prove(sympy.rf(-n, sympy.Integral(1, (a, 0, 1))), 0, [n]).statement
+
+
+def test_a_power_of_zero_is_not_taken_apart():
+    assert (0 ** (a + 1)).subs(a, -1) == 1 and not bd.prove(0 ** (a + 1), 0)
+
+
+def test_no_name_of_an_index_is_taken():
+    index = sympy.Symbol("index")
+    assert bd.prove(S(Sum(C(k, index), (index, 0, k)) / 4**k, oo), 2).status == "checked"
+
+
+def test_points_are_found_for_many_parameters_and_passed_over_if_they_cannot_be_compared():
+    assert bd.prove(sum(sympy.symbols("s:70")), 0).status == "refuted"
+    assert bd.prove(sympy.Min(n, sympy.I * a), n, [n], seconds=0.2).status == "undecided"
+    with pytest.raises(bd.InputError, match="both limits"):
+        bd.prove(Sum(1, (k, oo, oo)), 1)
