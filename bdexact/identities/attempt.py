@@ -9,7 +9,7 @@ from ..core.errors import Unsupported
 from ..proofs.theorems import NAMES
 from .cases import Case, read_cases
 from .constants import NeedsRoot
-from .convergence import Convergence, further_out
+from .convergence import Convergence, further_out, infinite_sums, require_some_convergence
 from .outline import Outliner, Passage
 from .preparation import with_denominators_cleared
 from .reading import Reader
@@ -78,11 +78,14 @@ class Attempt:
 
     def _prove(self, search: Search, case: Case) -> _Proved:
         reader, algebra, (left, right) = self._reader, self._reader.algebra, case.expressions
+        for side in (left, right):
+            require_some_convergence(reader, side)
         goal = finite = first_goal(algebra, case.scope, left - right)
         remainder = None
         if reader.infinity in algebra.variables_in(goal.expression):
             goal = further_out(reader, goal)
-            convergence, limit = Convergence(reader, goal), find_limit(reader, search.finder, goal)
+            convergence = Convergence(reader, infinite_sums(reader, goal.expression))
+            limit = find_limit(reader, search.finder, goal)
             remainder, conditions = convergence.remainder(goal.scope, limit), convergence.conditions()
             finite = convergence.subgoal(goal, remainder)
             unchanged = (case.scope.values[n] == reader.ring.variable(v) for v, n in enumerate(self.identity.integers))

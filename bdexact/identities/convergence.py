@@ -66,14 +66,14 @@ def limit_of(ring: Ring, value: RationalFunction, variable: int) -> RationalFunc
 
 
 class Convergence:
-    """The conditions under which the sums of a goal converge, locally uniformly in the parameters."""
+    """The conditions under which some infinite sums converge, locally uniformly in the parameters."""
 
-    def __init__(self, reader: Reader, goal: Goal) -> None:
+    def __init__(self, reader: Reader, sums: list[Sum]) -> None:
         self.reader, self.ring, self.write = reader, reader.ring, Writer(reader.algebra)
         self.small: list[RationalFunction] = [self.ring.q] * self.ring.has_symbolic_base  # moduli below 1
         self.negative: list[RationalFunction] = []  # real parts below 0
         self.nonzero: list[RationalFunction] = []
-        for inner in infinite_sums(reader, goal.expression):
+        for inner in sums:
             step = ratio(reader, inner.body, inner.index)
             self.nonzero.append(self.ring.element(_dominant(self.ring, step.denominator, inner.index)[1][0]))
             is_geometric, quantity = self._size(step, inner.index)
@@ -165,6 +165,11 @@ def infinite_sums(reader: Reader, expression: Expression) -> list[Sum]:
                 raise Unsupported("infinite sums are multiplied, nested, or infinite at both ends")
             found.append(inner)
     return found
+
+
+def require_some_convergence(reader: Reader, side: Expression) -> None:
+    """A series that stands on both sides cancels unexamined. If it converges for no parameters, nothing is claimed."""
+    Convergence(reader, [inner for inner in side.sums if inner.high.slopes[reader.infinity] and not inner.body.sums])
 
 
 def further_out(reader: Reader, goal: Goal) -> Goal:

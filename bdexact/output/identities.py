@@ -37,6 +37,8 @@ def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero
     sides = sympy.Tuple(identity.left, identity.right)
     if any(series.free_symbols for series in sides.atoms(Series, sympy.hyper)):
         notes.append("a series runs until an upper parameter that is made of integers alone stops it")
+    if identity.is_infinite:
+        notes.append("an infinite sum or product is finite only where it converges")
     if _has_free_index(identity):
         notes.append(
             "a binomial coefficient or factorial power whose index holds a parameter, or a constant other than a"

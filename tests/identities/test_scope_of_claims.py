@@ -128,3 +128,15 @@ def test_points_are_found_for_many_parameters_and_passed_over_if_they_cannot_be_
     assert bd.prove(sympy.Min(n, sympy.I * a), n, [n], seconds=0.2).status == "undecided"
     with pytest.raises(bd.InputError, match="both limits"):
         bd.prove(Sum(1, (k, oo, oo)), 1)
+
+
+def test_a_divergent_series_is_not_proved_equal_to_itself():
+    for left, right in [
+        (S(2**k, oo), S(2**j, oo, index=j)),
+        (S(1 / (k + 1) + a**k, oo), S(1 / (j + 1), oo, index=j) + 1 / (1 - a)),
+        (bd.Hypergeometric([1, 1], [], b), bd.Hypergeometric([1, 1, a], [a], b)),
+    ]:
+        claim = bd.prove(left, right, seconds=0.2)
+        assert claim.status == "undecided" and "a series d" in claim.reason
+    claim = bd.prove(S(a**k, oo), S(a**j, oo, index=j))
+    assert claim.status == "proved" and "finite only where it converges" in claim.statement
