@@ -15,7 +15,9 @@ from ..special.kernels import product
 from ..special.pochhammer import log_base, unfold
 from .rational import RationalFunction
 
-_LARGEST_DEGREE = 10**6
+_LARGEST_DEGREE = 10**6  # a higher power is not multiplied out, but becomes a generator
+_CAPACITY = 24  # generators: enough for a family's parameters and powers, and all arithmetic slows down with more
+_ROOT_DEGREES = (2, 3, 5, 7)  # a number that is only a higher prime power stays whole, which can only hide a relation
 
 Terms = tuple[tuple[tuple[int, ...], fmpz], ...]  # a polynomial: (powers, coefficient), the leading term first
 
@@ -35,14 +37,16 @@ class Field:
     def __init__(
         self,
         values: Mapping[sympy.Symbol, sympy.Expr] | None = None,
-        capacity: int = 24,
+        capacity: int = _CAPACITY,
         integers: Set[sympy.Symbol] = INDICES,
     ) -> None:
         self.integers = integers
         self.generators: list[sympy.Expr] = []
         self._context = fmpz_mpoly_ctx.get(("g", capacity), "lex")
+        self._one = self.constant(1)
         self._known: dict[sympy.Expr, RationalFunction] = {}
-        self._base = (values or {}).get(q)
+        base = (values or {}).get(q)
+        self._numeric_base = base if base is not None and base.is_number else None
         if values:
             self._known = {symbol: self(value) for symbol, value in values.items()}
 
@@ -58,7 +62,7 @@ class Field:
         return self.element(self._context.gen(self._position(expr)))
 
     def element(self, polynomial: fmpz_mpoly) -> RationalFunction:
-        return RationalFunction(polynomial, self._context.constant(1))
+        return RationalFunction(polynomial, self._one.numerator)
 
     def _position(self, generator: sympy.Expr) -> int:
         if generator not in self.generators:
@@ -73,7 +77,7 @@ class Field:
         if expr.is_Add:
             return sum(map(self, expr.args[1:]), self(expr.args[0]))
         if expr.is_Mul:
-            return self._product([self(factor) for factor in expr.args])
+            return product([self(factor) for factor in expr.args], self._one)
         if expr.is_Pow:
             return self._power(expr.base, expr.exp)
         if expr.has(sympy.zoo, sympy.nan):
@@ -83,16 +87,13 @@ class Field:
         unfolded = unfold(expr)
         return self.generator(expr) if unfolded is expr else self(unfolded)
 
-    @staticmethod
-    def _product(factors: list[RationalFunction]) -> RationalFunction:
-        return product(factors[1:], factors[0]) if len(factors) <= 8 else product(factors)
-
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> RationalFunction:
         if exponent.is_Integer and abs(exponent.p) <= _LARGEST_DEGREE:
             return self(base) ** exponent.p
-        result, terms = self.constant(1), sympy.Add.make_args(exponent)
-        is_expanded = all(term.as_coeff_Mul()[1].is_Atom for term in terms)
-        for term in terms if is_expanded else sympy.Add.make_args(sympy.expand(exponent)):
+        if not all(term.as_coeff_Mul()[1].is_Atom for term in sympy.Add.make_args(exponent)):
+            exponent = sympy.expand(exponent)
+        result = self._one
+        for term in sympy.Add.make_args(exponent):
             multiple, rest = term.as_coeff_Mul()
             if not multiple.is_Integer or abs(multiple) > _LARGEST_DEGREE:
                 result *= self.generator(base**term)
@@ -103,20 +104,15 @@ class Field:
         return result
 
     def _exponential(self, base: sympy.Expr, index: sympy.Expr) -> RationalFunction:
-        if (
-            self._base is not None
-            and self._base.is_number
-            and base != q
-            and (degree := log_base(base, self._base)) is not None
-        ):
+        """base^index, in as few generators as its base allows."""
+        if self._numeric_base is not None and base != q and (degree := log_base(base, self._numeric_base)) is not None:
             return self._power(q, degree * index)
         if base.is_Rational and base > 0 and base != 1:  # (1/2)^x, 2^x and 4^x are powers of one generator
             root, degree = as_power(base)
-            return self.generator(sympy.Pow(min(root, 1 / root), index, evaluate=False)) ** (
-                degree if root < 1 else -degree
-            )
+            root, degree = (root, degree) if root < 1 else (1 / root, -degree)
+            return self.generator(sympy.Pow(root, index, evaluate=False)) ** degree
         if index in self.integers and base.is_Mul:  # (ab)^x = a^x b^x holds for integer x only
-            return self._product([self._exponential(factor, index) for factor in base.args])
+            return product([self._exponential(factor, index) for factor in base.args], self._one)
         if index in self.integers and base.is_Pow and base.exp.is_Integer:
             return self._exponential(base.base, index) ** int(base.exp)
         return self.generator(base**index)
@@ -152,6 +148,7 @@ class Field:
         return constant, [(self._context.from_dict(terms), exponent) for terms, exponent in padded]
 
     def expression(self, polynomial: fmpz_mpoly, divisor: tuple[int, ...] | None = None) -> sympy.Expr:
+        """The polynomial in sympy, divided term by term by the monomial with these powers."""
         terms = []
         for powers, coefficient in polynomial.terms():
             shifted = powers if divisor is None else [a - b for a, b in zip(powers, divisor, strict=True)]
@@ -184,10 +181,7 @@ class Field:
             sums.append((written, exponent))
         if constant < 0 and (turned := min(filter(_takes_sign, sums), key=lambda s: s[1] < 0, default=None)):
             sums[sums.index(turned)], constant = (-turned[0], turned[1]), -constant
-        coefficient, rest = to_rational(constant), sympy.Mul(self._monomial(powers), *(s**e for s, e in sums))
-        if rest.is_Add and abs(coefficient) != 1:  # sympy would multiply the constant in
-            return sympy.Mul(coefficient, rest, evaluate=False)
-        return coefficient * rest
+        return scaled(to_rational(constant), sympy.Mul(self._monomial(powers), *(s**e for s, e in sums)))
 
     def _unit_term(self, factor: fmpz_mpoly) -> tuple[int, ...] | None:
         """The monomial to divide by, so that a binomial in q starts with a constant."""
@@ -206,6 +200,7 @@ class Field:
 
     @staticmethod
     def _reads_backwards(written: sympy.Expr, starts_with_constant: bool) -> bool:
+        """Whether a sum reads better with the other sign. 1 − aq^x, N − x and a + b − c are the right way round."""
         if starts_with_constant:
             return bool(written.as_coeff_Add()[0] < 0)
         signs = [1 if term.as_coeff_Mul()[0] > 0 else -1 for term in written.args if not term.is_number]
@@ -225,12 +220,17 @@ def _factor_terms(terms: Terms) -> tuple[fmpq, list[tuple[Terms, int]]]:
 
 def as_power(number: sympy.Rational) -> tuple[sympy.Rational, int]:
     """(root, degree), with root^degree the given positive number."""
-    for degree in (2, 3, 5, 7):
+    for degree in _ROOT_DEGREES:
         (top, is_exact), (bottom, is_too) = (sympy.integer_nthroot(part, degree) for part in (number.p, number.q))
         if is_exact and is_too:
             root, further = as_power(sympy.Rational(top, bottom))
             return root, degree * further
     return number, 1
+
+
+def scaled(constant: sympy.Rational, rest: sympy.Expr) -> sympy.Expr:
+    """The product, without the constant multiplied into a lone sum, as sympy would have it."""
+    return sympy.Mul(constant, rest, evaluate=False) if rest.is_Add and abs(constant) != 1 else constant * rest
 
 
 def _takes_sign(power: tuple[sympy.Expr, int]) -> bool:
@@ -246,7 +246,7 @@ def tidy(expr: sympy.Expr) -> sympy.Expr:
     """An expression cancelled and factored."""
     if expr.is_Rational:
         return expr
-    field = Field(capacity=len(expr.free_symbols) + 24)
+    field = Field(capacity=len(expr.free_symbols) + _CAPACITY)
     return field.factored(field(expr))
 
 

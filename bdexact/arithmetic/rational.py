@@ -4,9 +4,23 @@ from __future__ import annotations
 
 from flint import fmpq, fmpz, fmpz_mpoly
 
-from ..core.errors import Unsupported
+from ..core.errors import LimitError, Unsupported
 
-_LARGEST_PRODUCT = 4 * 10**8  # pairs of terms
+_MOST_PAIRS = 4 * 10**8  # of terms in one product of polynomials, which nothing can interrupt
+
+
+class TooLarge(LimitError, Unsupported):
+    """A product of polynomials would take too long. Another method may still answer."""
+
+
+def expanded(first: fmpz_mpoly, second: fmpz_mpoly, most_pairs: int = _MOST_PAIRS) -> fmpz_mpoly:
+    """The product, unless it has too many pairs of terms to multiply."""
+    if (pairs := len(first) * len(second)) > most_pairs:
+        raise TooLarge(
+            f"the expression is too large to expand: a product has {pairs:,} pairs of terms, past the limit of"
+            f" {most_pairs:,}; give more of the parameters as rationals"
+        )
+    return first * second
 
 
 class RationalFunction:
@@ -29,31 +43,32 @@ class RationalFunction:
         if not isinstance(other, RationalFunction):
             constant = self.numerator.context().constant
             return constant(other.numerator), constant(other.denominator)
-        if max(len(self.numerator), len(self.denominator)) * (len(other.numerator) + 1) > _LARGEST_PRODUCT:
-            raise Unsupported("the expression is too large to expand; give more of the parameters as rationals")
         return other.numerator, other.denominator
 
-    def __add__(self, other: Operand) -> RationalFunction:
+    def plus(self, other: Operand, most_pairs: int = _MOST_PAIRS) -> RationalFunction:
+        """The sum, over the least common denominator."""
         top, bottom = self._parts(other)
         if bottom == self.denominator:
             return RationalFunction(self.numerator + top, bottom)
         common = bottom.gcd(self.denominator)
-        bottom = bottom / common
-        return RationalFunction(self.numerator * bottom + top * (self.denominator / common), self.denominator * bottom)
+        ours, theirs = self.denominator / common, bottom / common
+        numerator = expanded(self.numerator, theirs, most_pairs) + expanded(top, ours, most_pairs)
+        return RationalFunction(numerator, expanded(self.denominator, theirs, most_pairs))
 
     def __mul__(self, other: Operand) -> RationalFunction:
         top, bottom = self._parts(other)
-        return RationalFunction(self.numerator * top, self.denominator * bottom)
+        return RationalFunction(expanded(self.numerator, top), expanded(self.denominator, bottom))
 
     def __truediv__(self, other: Operand) -> RationalFunction:
         top, bottom = self._parts(other)
-        return RationalFunction(self.numerator * bottom, self.denominator * top)
+        return RationalFunction(expanded(self.numerator, bottom), expanded(self.denominator, top))
 
     def __pow__(self, exponent: int) -> RationalFunction:
         top, bottom = (self.numerator, self.denominator) if exponent >= 0 else (self.denominator, self.numerator)
         return RationalFunction(top ** abs(exponent), bottom ** abs(exponent))
 
-    __radd__, __rmul__ = __add__, __mul__
+    __add__ = __radd__ = plus
+    __rmul__ = __mul__
 
     def __neg__(self) -> RationalFunction:
         return self * -1

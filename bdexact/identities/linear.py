@@ -6,9 +6,9 @@ from functools import reduce
 
 from flint import fmpz_mpoly, nmod, nmod_mat, nmod_poly
 
-from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rational import RationalFunction, expanded
 from ..core import limits
-from .ring import Ring, require_affordable, require_small
+from .ring import MOST_PAIRS, Ring, require_small
 
 PRIME = 2**62 - 10565  # (p − 1)/2 is prime too, so that no small power of a rational base is 1
 _POINT_BITS = 26  # an unlucky point, about one in a million, loses a proof
@@ -73,8 +73,7 @@ def _primitive(row: list[fmpz_mpoly]) -> list[fmpz_mpoly]:
 
 
 def _times(first: fmpz_mpoly, second: fmpz_mpoly) -> fmpz_mpoly:
-    require_affordable(len(first) * len(second))
-    result = first * second
+    result = expanded(first, second, MOST_PAIRS)
     require_small(len(result))
     return result
 

@@ -7,26 +7,14 @@ import sympy
 from flint import fmpq, fmpz_mpoly
 
 from ..arithmetic.field import Field
-from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rational import RationalFunction, expanded
 from ..core import limits
 from . import budget
 from .regions import Form
 
 Factors = list[tuple[fmpz_mpoly, int]]
 
-_LARGEST_PRODUCT = 100 * limits.IDENTITY_TERMS  # under a second of work, between two looks at the clock
-
-
-class _Long(RationalFunction):
-    """One that can be compared however long it is. ``RationalFunction`` refuses whatever it could not multiply."""
-
-    __slots__ = ()
-    __hash__ = RationalFunction.__hash__
-
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, RationalFunction):
-            return self.numerator == other.numerator and self.denominator == other.denominator
-        return super().__eq__(other)
+MOST_PAIRS = 100 * limits.IDENTITY_TERMS  # in a product: under a second of work, between two looks at the clock
 
 
 class Ring:
@@ -62,7 +50,7 @@ class Ring:
         return Form.variable(position, self.width)
 
     def element(self, polynomial: fmpz_mpoly) -> RationalFunction:
-        return _Long(polynomial, self.one.numerator)
+        return RationalFunction(polynomial, self.one.numerator)
 
     def linear(self, form: Form) -> RationalFunction:
         terms = (self.plain[v].numerator * form.slopes[v] for v in form.variables)
@@ -123,7 +111,7 @@ class Ring:
             for coefficient in reversed(coefficients):
                 result, scale = result * inner.numerator + coefficient * scale, scale * inner.denominator
             results.append(result)
-        return _Long(*results)
+        return RationalFunction(*results)
 
     def factor(self, polynomial: fmpz_mpoly) -> tuple[fmpq, Factors]:
         value = self.element(polynomial)
@@ -200,23 +188,10 @@ def times(first: RationalFunction, second: RationalFunction) -> RationalFunction
             return other
     above = RationalFunction(first.numerator, second.denominator)
     below = RationalFunction(second.numerator, first.denominator)
-    sizes = (len(above.numerator) * len(below.numerator), len(above.denominator) * len(below.denominator))
-    require_affordable(max(sizes))
-    return _Long(above.numerator * below.numerator, above.denominator * below.denominator)
-
-
-def plus(first: RationalFunction, second: RationalFunction) -> RationalFunction:
-    """A sum that is limited by the products that it needs. Two long numerators are never multiplied."""
-    if first.denominator == second.denominator:
-        return _Long(first.numerator + second.numerator, first.denominator)
-    common = first.denominator.gcd(second.denominator)
-    pairs = ((first.numerator, second.denominator / common), (second.numerator, first.denominator / common))
-    require_affordable(max(len(a) * len(b) for a, b in (*pairs, (first.denominator, pairs[0][1]))))
-    return _Long(pairs[0][0] * pairs[0][1] + pairs[1][0] * pairs[1][1], first.denominator * pairs[0][1])
-
-
-def require_affordable(pairs: int) -> None:
-    limits.require_within(pairs, _LARGEST_PRODUCT, "the number of pairs of terms in a product")
+    return RationalFunction(
+        expanded(above.numerator, below.numerator, MOST_PAIRS),
+        expanded(above.denominator, below.denominator, MOST_PAIRS),
+    )
 
 
 def require_small(terms: int) -> None:

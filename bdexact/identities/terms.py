@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..arithmetic.rational import RationalFunction
 from ..core import limits
 from .regions import Form
-from .ring import plus, require_small, times
+from .ring import MOST_PAIRS, require_small, times
 
 Monomial = tuple[int, ...]  # () is 1, (i,) is v_i, (i, j) is v_i·v_j, and (i, i) is v_i(v_i − 1)/2
 
@@ -93,7 +93,7 @@ class Expression:
         terms: dict[Atoms, RationalFunction] = {}
         for part in parts:
             for atoms, coefficient in part:
-                terms[atoms] = plus(terms[atoms], coefficient) if atoms in terms else coefficient
+                terms[atoms] = terms[atoms].plus(coefficient, MOST_PAIRS) if atoms in terms else coefficient
                 require_small(len(terms[atoms].numerator) + len(terms[atoms].denominator))
         return Expression(terms)
 

@@ -7,6 +7,7 @@ import sympy
 from flint import fmpq, fmpz_mpoly
 from sympy import Expr
 
+from ..arithmetic.field import scaled
 from ..arithmetic.rational import RationalFunction
 from ..core import limits
 from ..core.balls import to_rational
@@ -61,10 +62,7 @@ class Writer:
             powers = [total + order * power for total, power in zip(powers, unit, strict=True)]
             constant, sums = constant * sign ** abs(order), [*sums, rest**order]
         monomial = self.ring.field.expression(self.ring.one.numerator, tuple(-power for power in powers))
-        product = sympy.Mul(monomial, *sums, *others)
-        # sympy would multiply a constant into a lone sum.
-        is_lone = product.is_Add and abs(constant) != 1
-        return sympy.Mul(constant, product, evaluate=False) if is_lone else constant * product
+        return scaled(constant, sympy.Mul(monomial, *sums, *others))
 
     def _written_irreducible(self, value: RationalFunction) -> tuple[int, tuple[int, ...], Expr]:
         """A sign, a monomial, and what is left."""
