@@ -4,33 +4,41 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import sympy
 
 from ..core.balls import Number
 from ..core.errors import BDExactError, InputError, brief
 from ..core.names import match_name
 from ..core.progress import track
-from ..objects.chain import Chain, clock_of
+from ..objects.aliases import Initial, Selection, Times
+from ..objects.chain import Chain, clock_of, read_times
 from ..objects.chain_base import ChainBase
+from ..objects.discrete import DiscreteChain
 from ..objects.process import Process
 from ..objects.subject import system_of
 from ..output.entries import Entries
+from ..output.notation.numerals import latex_numeral
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate
 from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_states
 from ..questions.distances import DISTANCES
-from .tables import read_times
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Curve = tuple[str, list[float], dict[str, Any]]  # label, values, style
-
-_DIGITS = 6
-_VISIBLE = 1e-4
-_HALF_LINE_STATES = 16
+_DIGITS = 6  # more than a picture can show
+_VISIBLE_DIGITS = 4  # a probability below 10^(−4) cannot be told from the axis
+_HALF_LINE_STATES = 16  # or levels, shown by default
+_LOWEST_LEVELS = 4  # whose eigenvectors are shown by default
 _MARKED = 60  # with more points than this, markers only blur the line
+_TITLE_LENGTH = 70  # characters of the parameters
+_EXACT_LABEL = 8  # characters; a longer time is rounded in the legend
+_DARK_COLOURS = 0.85  # the share of the colour map that shows well on white
+_WALL = (-0.85, -0.15)  # between the states −1 and 0, which are not neighbours
 _DISTANCE_LABELS = {
     "total_variation": "total-variation distance",
     "chi_squared": r"$\chi^2$ distance",
@@ -38,11 +46,99 @@ _DISTANCE_LABELS = {
 }
 
 
+class _Curve(NamedTuple):
+    label: str
+    values: list[float]
+    style: dict[str, Any] | None = None  # keywords of Axes.plot
+
+
+def plot_rates(process: Process | Chain, *, states: Selection = None, ax: Axes | None = None) -> Axes:
+    """B(x) and D(x)."""
+    process = _process(process)
+    listed = _states(process, states)
+    curves = [
+        _Curve("birth $B(x)$", _floats(process, lambda at, x: at("birth", x), listed)),
+        _Curve("death $D(x)$", _floats(process, lambda at, x: at("death", x), listed)),
+    ]
+    return _draw(ax, process, listed, curves, "state $x$", "rate")
+
+
+def plot_spectrum(process: Process | Chain, *, levels: Selection = None, ax: Axes | None = None) -> Axes:
+    """E(n), and E′(n) if there is a second set. For a chain in discrete time, κ(n)."""
+    walk = process if isinstance(process, DiscreteChain) else None
+    process = _process(process)
+    listed = _states(process, levels, "levels")
+    dots = {"linestyle": "", "marker": "o" if len(listed) <= _MARKED else "."}
+
+    def curve(second_set: bool) -> _Curve:
+        if walk is not None:
+            kappas = [float(walk.eigenvalue(level, second_set=second_set, digits=_DIGITS)) for level in listed]
+            return _Curve(r"$\kappa^{(-)}(n)$" if second_set else r"$\kappa(n)$", kappas, dots)
+        if second_set:
+            return _Curve(r"$\mathcal{E}'(n)$", _floats(process, Evaluator.second_eigenvalue, listed), dots)
+        return _Curve(r"$\mathcal{E}(n)$", _floats(process, lambda at, n: at("eigenvalue", n), listed), dots)
+
+    curves = [curve(False), curve(True)] if system_of(process).second_set else [curve(False)]
+    return _draw(ax, process, listed, curves, "level $n$", curves[0].label if len(curves) == 1 else "eigenvalue")
+
+
+def plot_eigenvectors(
+    process: Process | Chain, *, levels: Selection = None, states: Selection = None, ax: Axes | None = None
+) -> Axes:
+    """The orthonormal eigenvectors φ̂_n(x); by default the lowest four."""
+    process = _process(process)
+    listed = _states(process, states)
+    if levels is None:
+        levels = range(min(_LOWEST_LEVELS, process.N + 1) if isinstance(process.N, int) else _LOWEST_LEVELS)
+
+    def curve(level: int) -> _Curve:
+        return _Curve(f"$n={level}$", _floats(process, lambda at, x: at.eigenvector(level, x), listed))
+
+    curves = list(map(curve, read_states(levels, system_of(process), "levels")))
+    return _draw(ax, process, listed, curves, "state $x$", r"$\hat\phi_n(x)$")
+
+
+def plot_evolution(
+    chain: Chain, *, start: Initial, times: Times, states: Selection = None, ax: Axes | None = None
+) -> Axes:
+    """The distribution at each of the times, on its way to π."""
+    process, read = _process(chain), read_times(chain, times)
+    if states is None and process.N is None:
+        states = _visible_states(chain, start, read)
+    listed = _states(process, states)
+    letter = "t" if clock_of(chain).step is None else r"\ell"
+    colours = require_matplotlib().colormaps["viridis"]
+    curves = []
+    for place, time in enumerate(read):
+        law = chain.distribution(start=start, time=time, states=listed, digits=_DIGITS)
+        colour = colours(_DARK_COLOURS * place / max(len(read) - 1, 1))
+        curves.append(_Curve(f"${letter}={_time_label(time)}$", list(map(float, law)), {"color": colour}))
+    if (stationary := _stationary(process, listed)) is not None:
+        curves.append(_Curve(r"$\pi(x)$", stationary, {"color": "black", "linestyle": "--", "marker": ""}))
+    return _draw(ax, process, listed, curves, "state $x$", "probability")
+
+
+def plot_distance(
+    chain: Chain, *, start: Initial, times: Times, distance: str = "total_variation", ax: Axes | None = None
+) -> Axes:
+    """A distance to stationarity against time: "total_variation", "chi_squared" or "separation"."""
+    process, read = _process(chain), read_times(chain, times)
+    name = match_name(distance, DISTANCES, "distance")
+    if sympy.oo in read:
+        raise InputError("time = oo has no place on the axis of time")
+    ask = getattr(chain, name)
+    values = [float(ask(start=start, time=time, digits=_DIGITS)) for time in track(read, "times", len(read))]
+    is_walk = clock_of(chain).step is not None
+    moments = [int(time) if is_walk else float(time) for time in read]
+    label = _DISTANCE_LABELS[name]
+    return _draw(ax, process, moments, [_Curve(label, values)], r"steps $\ell$" if is_walk else "time $t$", label)
+
+
 class _MissingMatplotlib(BDExactError, ImportError):
     pass
 
 
-def require_matplotlib() -> Any:
+def require_matplotlib() -> ModuleType:
     try:
         import matplotlib
     except ImportError:
@@ -52,7 +148,7 @@ def require_matplotlib() -> Any:
     return matplotlib
 
 
-def _process(subject: Any) -> Process:
+def _process(subject: Process | Chain) -> Process:
     require_matplotlib()
     process = subject.process if isinstance(subject, ChainBase) else subject
     if not isinstance(process, Process):
@@ -60,7 +156,7 @@ def _process(subject: Any) -> Process:
     return process
 
 
-def _states(process: Process, states: Any, what: str = "states") -> list[int]:
+def _states(process: Process, states: Selection, what: str = "states") -> list[int]:
     system = system_of(process)
     first = -_HALF_LINE_STATES // 2 if system.has_negative_states and what == "states" else 0
     usual = range(first, first + _HALF_LINE_STATES) if process.N is None else None
@@ -69,117 +165,6 @@ def _states(process: Process, states: Any, what: str = "states") -> list[int]:
 
 def _floats(process: Process, value: Callable[[Evaluator, int], Number], indices: Iterable[int]) -> list[float]:
     return [float(v) for v in evaluate(system_of(process), lambda at: [value(at, index) for index in indices], _DIGITS)]
-
-
-def _draw(
-    ax: Axes | None,
-    process: Process,
-    abscissae: Sequence[float],
-    curves: Sequence[Curve],
-    labels: tuple[str, str],
-) -> Axes:
-    """All values are ready before a figure is made, so bad input leaves none behind."""
-    from matplotlib.ticker import MaxNLocator
-
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(layout="constrained")[1]
-    for label, values, style in curves:
-        options: dict[str, Any] = {"marker": "o" if len(values) <= _MARKED else "", "markersize": 4, "label": label}
-        ax.plot(abscissae, values, **options | style)
-    if min(abscissae) < 0 <= max(abscissae):  # a wall, since the states −1 and 0 are not neighbours
-        ax.axvspan(-0.85, -0.15, color="0.85", linewidth=0, zorder=3)
-    system = system_of(process)
-    given = Entries(system, process.title, ()).text("where") if isinstance(system, FormulaSystem) else ""
-    ax.set_title(
-        process.title + (f"\n{textwrap.shorten(given, 70)}" if given else ""), fontsize="medium", parse_math=False
-    )
-    ax.set(xlabel=labels[0], ylabel=labels[1])
-    if all(isinstance(value, int) for value in abscissae) and ax.get_xscale() == "linear":
-        ax.xaxis.set_major_locator(MaxNLocator(nbins="auto", steps=[1, 2, 5, 10], integer=True))
-    ax.grid(alpha=0.25)
-    if len(curves) > 1:
-        ax.legend(frameon=False)
-    return ax
-
-
-def plot_rates(process: Any, *, states: Any = None, ax: Axes | None = None) -> Axes:
-    """B(x) and D(x)."""
-    process = _process(process)
-    listed = _states(process, states)
-    births, deaths = (
-        _floats(process, lambda at, x: at("birth", x), listed),
-        _floats(process, lambda at, x: at("death", x), listed),
-    )
-    return _draw(
-        ax, process, listed, [("birth $B(x)$", births, {}), ("death $D(x)$", deaths, {})], ("state $x$", "rate")
-    )
-
-
-def plot_spectrum(process: Any, *, levels: Any = None, ax: Axes | None = None) -> Axes:
-    """E(n), and E′(n) if there is a second set. For a chain in discrete time, κ(n)."""
-    subject, process = process, _process(process)
-    listed, is_walk = (
-        _states(process, levels, "levels"),
-        isinstance(subject, Chain) and clock_of(subject).step is not None,
-    )
-
-    def values(second: bool) -> list[float]:
-        if is_walk:
-            return [float(subject.eigenvalue(level, second_set=second, digits=_DIGITS)) for level in listed]
-
-        def value(at: Evaluator, level: int) -> Number:
-            return at.second_eigenvalue(level) if second else at("eigenvalue", level)
-
-        return _floats(process, value, listed)
-
-    names = (r"$\kappa(n)$", r"$\kappa^{(-)}(n)$") if is_walk else (r"$\mathcal{E}(n)$", r"$\mathcal{E}'(n)$")
-    dots = {"linestyle": "", "marker": "o" if len(listed) <= _MARKED else "."}
-    curves = [
-        (names[second], values(second), dots) for second in (False, True)[: 1 + bool(system_of(process).second_set)]
-    ]
-    return _draw(ax, process, listed, curves, ("level $n$", names[0] if len(curves) == 1 else "eigenvalue"))
-
-
-def plot_eigenvectors(process: Any, *, levels: Any = None, states: Any = None, ax: Axes | None = None) -> Axes:
-    """The orthonormal eigenvectors φ̂_n(x); by default the lowest four."""
-    process = _process(process)
-    listed = _states(process, states)
-    lowest = range(min(4, process.N + 1) if isinstance(process.N, int) else 4)
-
-    def curve(level: int) -> Curve:
-        return f"$n={level}$", _floats(process, lambda at, x: at.eigenvector(level, x), listed), {}
-
-    curves = list(map(curve, read_states(lowest if levels is None else levels, system_of(process), "levels")))
-    return _draw(ax, process, listed, curves, ("state $x$", r"$\hat\phi_n(x)$"))
-
-
-def plot_evolution(chain: Chain, *, start: Any, times: Any, states: Any = None, ax: Axes | None = None) -> Axes:
-    """The distribution at each of the times, on its way to π."""
-    process, read = _process(chain), read_times(chain, times)
-    if states is None and process.N is None:
-        laws = [chain.distribution(start=start, time=time, digits=4) for time in read]
-        shown = laws[0].states
-        visible = [x for law in laws for x, p in law.items() if p > _VISIBLE]
-        visible += [x for x, p in zip(shown, _stationary(process, shown) or (), strict=False) if p > _VISIBLE]
-        last = max(visible, default=_HALF_LINE_STATES)
-        states = range(min([0, *visible]), last + 2)
-    listed, letter = _states(process, states), "t" if clock_of(chain).step is None else r"\ell"
-    colours = require_matplotlib().colormaps["viridis"]
-    curves: list[Curve] = [
-        (
-            f"${letter}={time if len(brief(time)) < 9 and time.is_Rational else f'{float(time):.3g}'}$"
-            if time.is_number
-            else "",
-            [float(p) for p in chain.distribution(start=start, time=time, states=listed, digits=_DIGITS)],
-            {"color": colours(0.85 * place / max(len(read) - 1, 1))},
-        )
-        for place, time in enumerate(read)
-    ]
-    if (stationary := _stationary(process, listed)) is not None:
-        curves.append((r"$\pi(x)$", stationary, {"color": "black", "linestyle": "--", "marker": ""}))
-    return _draw(ax, process, listed, curves, ("state $x$", "probability"))
 
 
 def _stationary(process: Process, states: Iterable[int]) -> list[float] | None:
@@ -191,15 +176,49 @@ def _stationary(process: Process, states: Iterable[int]) -> list[float] | None:
     return None if resting.first == resting.last else _floats(process, Evaluator.stationary, states)
 
 
-def plot_distance(
-    chain: Chain, *, start: Any, times: Any, distance: str = "total_variation", ax: Axes | None = None
+def _visible_states(chain: Chain, start: Initial, times: Sequence[sympy.Expr]) -> range:
+    """On a half-line, the states up to the first at which all the curves have come down to the axis."""
+    laws = [chain.distribution(start=start, time=time, digits=_VISIBLE_DIGITS) for time in times]
+    points = [point for law in laws for point in law.items()]
+    points += zip(laws[0].states, _stationary(chain.process, laws[0].states) or (), strict=False)
+    visible = [x for x, p in points if p > 10**-_VISIBLE_DIGITS]
+    return range(min([0, *visible]), max(visible, default=_HALF_LINE_STATES) + 2)
+
+
+def _time_label(time: sympy.Expr) -> str:
+    if time is sympy.oo:
+        return r"\infty"
+    if time.is_Rational and len(brief(time)) <= _EXACT_LABEL:
+        return str(time)
+    return latex_numeral(f"{float(time):.3g}")
+
+
+def _draw(
+    ax: Axes | None, process: Process, abscissae: Sequence[float], curves: Sequence[_Curve], xlabel: str, ylabel: str
 ) -> Axes:
-    """A distance to stationarity against time: "total_variation", "chi_squared" or "separation"."""
-    process, read, name = _process(chain), read_times(chain, times), match_name(distance, DISTANCES, "distance")
-    values = [
-        float(getattr(chain, name)(start=start, time=time, digits=_DIGITS)) for time in track(read, "times", len(read))
-    ]
-    is_walk = clock_of(chain).step is not None
-    moments = [int(time) if is_walk else float(time) for time in read]
-    label = _DISTANCE_LABELS[name]
-    return _draw(ax, process, moments, [(label, values, {})], (r"steps $\ell$" if is_walk else "time $t$", label))
+    """All values are ready before a figure is made, so bad input leaves none behind."""
+    from matplotlib.ticker import MaxNLocator
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    for label, values, style in curves:
+        usual: dict[str, Any] = {"marker": "o" if len(values) <= _MARKED else "", "markersize": 4}
+        ax.plot(abscissae, values, label=label, **usual | (style or {}))
+    if min(abscissae) < 0 <= max(abscissae):
+        ax.axvspan(*_WALL, color="0.85", linewidth=0, zorder=3)
+    ax.set_title(_title(process), fontsize="medium", parse_math=False)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if all(isinstance(value, int) for value in abscissae) and ax.get_xscale() == "linear":
+        ax.xaxis.set_major_locator(MaxNLocator(nbins="auto", steps=[1, 2, 5, 10], integer=True))
+    ax.grid(alpha=0.25)
+    if len(curves) > 1:
+        ax.legend(frameon=False)
+    return ax
+
+
+def _title(process: Process) -> str:
+    system = system_of(process)
+    given = Entries(system, process.title, ()).text("where") if isinstance(system, FormulaSystem) else ""
+    return f"{process.title}\n{textwrap.shorten(given, _TITLE_LENGTH)}" if given else process.title

@@ -1,16 +1,21 @@
 """Tables of formulas, of values and of probabilities."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
-from typing import Any
+from itertools import islice
+from typing import TypeAlias
 
 import sympy
 
 from ..arithmetic.digits import Enclosure
 from ..catalogue import family as family_by_name
 from ..catalogue import with_companions
+from ..core.balls import Number
 from ..core.errors import InputError, brief
-from ..objects.chain import Chain, clock_of
-from ..objects.chain_base import ChainBase
+from ..objects.aliases import Initial, Names, Selection, Times
+from ..objects.arrays import as_list
+from ..objects.chain import Chain, read_times
 from ..objects.distribution import Distribution
 from ..objects.family import Family
 from ..objects.process import Process
@@ -23,8 +28,11 @@ from ..output.tables.frames import Frame, read_format, read_frame
 from ..output.tables.values import FORMATS, render_values
 from ..processes.definition import INDICES_OF
 from ..processes.equilibrium import resting_class
-from ..processes.evaluation import evaluate
+from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import read_states
+
+Tabulated: TypeAlias = Family | TwoHalfLines | type[Family] | str  # an instance, a class or a name
+PrintedDigits: TypeAlias = int | type[float] | None
 
 _COLUMNS = {name: LABELS[name].latex for name in ("birth", "death", "eta", "weight", "eigenvalue", "dn_squared")}
 _COLUMNS["stationary"] = r"\pi(x)"
@@ -32,8 +40,8 @@ _USUAL_COLUMNS = ("birth", "death", "stationary")
 
 
 def table(
-    families: Any = None,
-    columns: Any = ("birth", "death"),
+    families: Tabulated | Iterable[Tabulated] | None = None,
+    columns: Names = ("birth", "death"),
     *,
     format: str = "latex",
     standalone: bool = False,
@@ -73,28 +81,27 @@ def table(
     return render_formulas(rows, shown, frame)
 
 
-def _read_families(families: Any) -> Sequence[Family | TwoHalfLines]:
+def _read_families(families: Tabulated | Iterable[Tabulated] | None) -> Sequence[Family | TwoHalfLines]:
     if families is None:
         return with_companions()
-    listed = list(families) if isinstance(families, Iterable) and not isinstance(families, str) else [families]
-    read = [
-        family_by_name(item) if isinstance(item, str) else item() if _is_family_class(item) else item for item in listed
-    ]
+    read = list(map(_built, as_list(families)))
     if not read or not all(isinstance(item, Family | TwoHalfLines) for item in read):
         raise InputError(f"{brief(families)} is not a list of families or their names; for Rates, use value_table")
     return read
 
 
-def _is_family_class(item: Any) -> bool:
-    return isinstance(item, type) and issubclass(item, Family)
+def _built(item: Tabulated) -> Family | TwoHalfLines:
+    if isinstance(item, str):
+        return family_by_name(item)
+    return item() if isinstance(item, type) and issubclass(item, Family) else item
 
 
 def value_table(
     process: Process,
-    columns: Any = _USUAL_COLUMNS,
+    columns: Names = _USUAL_COLUMNS,
     *,
-    states: Any = None,
-    digits: int | type[float] | None = None,
+    states: Selection = None,
+    digits: PrintedDigits = None,
     format: str = "latex",
     standalone: bool = False,
     caption: str | None = None,
@@ -121,14 +128,15 @@ def value_table(
     names = read_columns(columns, [name for name in _COLUMNS if name != "eta" or hasattr(process, "eta")])
     if columns is _USUAL_COLUMNS and not _has_one_equilibrium(process):
         names.remove("stationary")
-    listed = read_states(states, system_of(process))
-    values = evaluate(
-        system_of(process),
-        lambda at: [at.stationary(i) if name == "stationary" else at(name, i) for i in listed for name in names],
-        digits,
-    )
-    index = ", ".join(sorted({str(INDICES_OF.get(name, "x")[0]) for name in names}, reverse=True))
-    rows = [[i, *values[place * len(names) : (place + 1) * len(names)]] for place, i in enumerate(listed)]
+    system = system_of(process)
+    listed = read_states(states, system)
+
+    def entries(at: Evaluator) -> list[Number]:
+        return [at.stationary(i) if name == "stationary" else at(name, i) for i in listed for name in names]
+
+    values = iter(evaluate(system, entries, digits))
+    rows = [[i, *islice(values, len(names))] for i in listed]
+    index = ", ".join(sorted({str(INDICES_OF.get(name, "x")[0]) for name in names}, reverse=True))  # x, n or both
     return render_values([Label(index, index), *(Label(_COLUMNS[name], name) for name in names)], rows, frame)
 
 
@@ -143,10 +151,10 @@ def _has_one_equilibrium(process: Process) -> bool:
 def probability_table(
     chain: Chain,
     *,
-    start: Any,
-    times: Any,
-    states: Any = None,
-    digits: int | type[float] | None = None,
+    start: Initial,
+    times: Times,
+    states: Selection = None,
+    digits: PrintedDigits = None,
     format: str = "latex",
     standalone: bool = False,
     caption: str | None = None,
@@ -155,9 +163,18 @@ def probability_table(
     environment: str = "longtable",
     width: float | None = None,
 ) -> str:
-    """P(x; time), with a row for each state and a column for each time. The options are those of ``table``."""
-    style, read = _read_style(format, standalone, digits), read_times(chain, times)
+    """P(x; time), with a row for each state and a column for each time. The options are those of ``value_table``.
+
+    >>> import bdexact as bd
+    >>> chain = bd.ehrenfest(1).continuous()
+    >>> print(probability_table(chain, start=0, times=[1, "inf"], digits=3, format="text"), end="")
+    x  P(x; 1)  P(x; ∞)
+    0  0.568    0.500
+    1  0.432    0.500
+    """
+    style = _read_style(format, standalone, digits)
     frame = read_frame(style, standalone, caption, latex_caption, label, environment, width)
+    read = read_times(chain, times)
     laws = chain.distribution(start=start, time=read, states=states, digits=digits)
     return render_distributions(read, list(laws), frame)
 
@@ -168,16 +185,7 @@ def render_distributions(times: Sequence[sympy.Expr], laws: Sequence[Distributio
     return render_values([Label("x", "x"), *header], rows, frame)
 
 
-def read_times(chain: Any, times: Any) -> list[sympy.Expr]:
-    if not isinstance(chain, ChainBase):
-        raise InputError(f"{brief(chain)} is not a chain; call .continuous() or .discrete() first")
-    listed = list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
-    if not listed:
-        raise InputError("times must hold at least one time")
-    return [clock_of(chain).read(time) for time in listed]
-
-
-def _read_style(typed: Any, standalone: bool, digits: Any) -> str:
+def _read_style(typed: str, standalone: bool, digits: PrintedDigits) -> str:
     if isinstance(digits, Enclosure):
         raise InputError("a table prints digits; give digits as an integer")
     return read_format(typed, FORMATS, standalone)

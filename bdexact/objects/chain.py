@@ -1,7 +1,12 @@
 """What chains in continuous and in discrete time have in common."""
 
+import sympy
+
+from ..core.errors import InputError, brief
 from ..engines.clocks import Clock
 from ..output.sheets import notebook_chain
+from .aliases import Times
+from .arrays import as_list
 from .chain_base import ChainBase
 from .chain_data import Data
 from .chain_equilibrium import Equilibrium
@@ -21,3 +26,12 @@ class Chain(Laws[Held], Spectra[Held], Equilibrium[Held], Hitting[Held], Paths[H
 
 def clock_of(chain: ChainBase) -> Clock:
     return chain._clock
+
+
+def read_times(chain: ChainBase, times: Times) -> list[sympy.Expr]:
+    """The times of a table or a plot."""
+    if not isinstance(chain, ChainBase):
+        raise InputError(f"{brief(chain)} is not a chain; call .continuous() or .discrete() first")
+    if not (listed := as_list(times)):
+        raise InputError("times must hold at least one time")
+    return list(map(chain._clock.read, listed))

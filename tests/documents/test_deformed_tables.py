@@ -133,3 +133,9 @@ def test_a_casoratian_that_would_fill_a_page_stays_a_determinant():
     text = bd.table([bd.Racah().multi_indexed([1, 3])], format="text")
     assert "W(x) = det[ξ_1(x), ξ_3(x); ξ_1(x + 1), ξ_3(x + 1)]" in text
     assert len(text) < 1500
+
+
+def test_the_letter_for_a_renumbered_level_is_not_a_parameters():
+    sheet = bd.table([bd.Charlier(a=sp.Symbol("m")).delete_levels([1, 2])], ["eigenvalue"], format="text")
+    assert "E(n)   =  m1" in sheet
+    assert "a = m\n" in sheet

@@ -1,4 +1,4 @@
-"""Distributions and tables in the kinds of number that other libraries hold."""
+"""Distributions and matrices in the kinds of number that other libraries hold."""
 
 import sys
 from functools import partial
@@ -74,24 +74,6 @@ def test_pandas_is_optional(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(bd.BDExactError, match="needs pandas"):
         law(5).to_pandas()
-
-
-def test_tables_of_doubles():
-    coins = bd.Krawtchouk(N=1, p="1/3")
-    assert bd.value_table(coins, digits=float, format="csv").splitlines()[1] == f"0,{1 / 3},0,{2 / 3}"
-    text = bd.probability_table(CHAIN, start=0, times=[1], states=[0, 40], digits=float, format="csv")
-    assert [float(line.split(",")[1]) for line in text.splitlines()[1:]] == list(
-        CHAIN.probability(start=0, end=[0, 40], time=1, digits=float)
-    )
-    for style in ("latex", "markdown", "text"):
-        assert str(2 / 3) in bd.value_table(coins, digits=float, format=style)
-
-
-def test_a_table_leaves_out_a_stationary_column_that_was_not_asked_for():
-    for process in (bd.gamblers_ruin(3), bd.queue(arrival=2, service=1)):
-        assert bd.value_table(process, states=range(2), format="csv").startswith("x,birth,death\n")
-        with pytest.raises(bd.InputError, match="stationary distribution"):
-            bd.value_table(process, ("birth", "death", "stationary"), states=range(2))
 
 
 def test_matrices_and_lists_of_doubles():

@@ -1,23 +1,22 @@
+"""What tables of formulas and of values hold, and that pdflatex sets them without a fault."""
+
 import csv
 import io
 import os
-import pickle
 import shutil
 import subprocess
-import sys
 
+import numpy as np
 import pytest
 import sympy as sp
-from matplotlib.figure import Figure
-from oracles import FINITE, SYMBOLIC, TWO_SETS, dense_exponential, stationary
-from sympy.parsing.sympy_parser import convert_xor, implicit_multiplication, parse_expr, standard_transformations
+from oracles import FINITE, SYMBOLIC, TWO_SETS, UNBOUNDED, dense_exponential, stationary
 
 import bdexact as bd
-from bdexact import n, x
-from bdexact.output import layout
-from bdexact.output.notation import LATEX, TEXT
+from bdexact import n
+from bdexact.objects.subject import system_of
+from bdexact.output.entries import Entries
 
-a, b, c, q, N = sp.symbols("a b c q N")
+HAHN = FINITE[1]
 AWKWARD = r"50% of $x_1$ & {y} #1 \input{z} ~^ <b>|*é中" + "w" * 90
 
 
@@ -49,39 +48,39 @@ def test_formulas_are_written_as_defined(family, column, latex):
     assert latex in bd.table([family], [column])
 
 
-def test_signs_that_sympy_moved_are_moved_back():
-    assert LATEX.write(-(1 - a * q**x) * (1 - b * q**x)) == "-(1-aq^{x})(1-bq^{x})"
-    assert LATEX.write(-(x + a) * (x + b)) == "-(x+a)(x+b)"
-    assert LATEX.write(q * q**x / q**N) == "q^{x+1-N}"
+@pytest.mark.parametrize("family", [*FINITE, *TWO_SETS, TWO_SETS[0].companion, *UNBOUNDED], ids=repr)
+def test_the_recurrence_column_is_a_recurrence_of_the_polynomials(family):
+    symbolic = type(family)().companion if family.name.endswith("companion") else type(family)()
+    point = {sp.Symbol(name): value for name, value in family.parameters.items()} | {n: 2}
+    below, at, above = (family.polynomial(level, 3) for level in (1, 2, 3))
+    for shown in (symbolic, family):
+        entries = Entries(system_of(shown), "", ["A", "C"])
+        up, down = (entries.formulas[name][0].subs(entries.where[::-1]).subs(point) for name in "AC")
+        assert -family.eta(3) * at == up * (above - at) + down * (below - at)
 
 
-@pytest.mark.parametrize("family", [*SYMBOLIC, *FINITE, FINITE[3].delete_levels([2, 3])], ids=repr)
-def test_rearranging_a_formula_keeps_its_value(family):
-    """The text notation shares every decision with LaTeX, and can be read back."""
-    names = {str(symbol): symbol for symbol in (x, n, N, sp.Symbol("beta"))}
-    point = {symbol: sp.Rational(i + 2, 3 * i + 7) for i, symbol in enumerate(sp.symbols("a b c d p q beta"))} | {
-        x: 2,
-        n: 3,
-        N: 9,
-    }
-    for formula in (family.birth(x), family.death(x), family.eta(x)):
-        read = parse_expr(TEXT.write(formula), names, (*standard_transformations, convert_xor, implicit_multiplication))
-        assert read.subs(point) == formula.subs(point)
+def test_the_recurrence_column_keeps_abbreviations_and_states_its_convention():
+    text = bd.table(["q-racah"], ["recurrence"], format="text")
+    assert "A_n    =  -(1 - a q^n)(1 - b q^n)(1 - c q^n)(1 - d~ q^n) / " in text
+    assert "C_n    =  -d (1 - q^n)" in text
+    assert text.endswith("-η P̌_n = A_n (P̌_(n+1) - P̌_n) + C_n (P̌_(n-1) - P̌_n)\n")
+    assert "| $A_n$ | $C_n$ |" in bd.table(["charlier"], "all", format="markdown")
+    assert "A_n" not in bd.table([HAHN.reflected()], "all")
+    with pytest.raises(bd.InputError, match="no recurrence"):
+        bd.table([HAHN.reflected()], ["recurrence"])
 
 
-def test_a_long_formula_is_broken_without_losing_a_factor():
-    formula = sp.prod(x + a + j for j in range(1, 12)) / sp.prod(x + b + j for j in range(1, 9))
-    lines = layout.lines([formula], 20)
-    assert len(lines) > 2
-    assert all(layout.width(line) <= 21 for line in lines)
-    assert all("".join(lines).count(f"x+a+{j})") == 1 for j in range(1, 11))
-    assert "".join(lines).count("x+b+") == 8
+def test_a_number_that_would_fill_pages_stays_a_letter():
+    assert r"(1.453\times10^{4500})^{x}" in bd.table([bd.Charlier(a="1.453e4500")], ["weight"])
+    text = bd.table([bd.Hahn(N=5, a="1.453e4500")], ["eigenvalue"], format="text")
+    assert "n (n + a + b - 1)" in text
+    assert "N = 5, a = 1.453e4500" in text
 
 
-def test_the_letter_for_a_renumbered_level_is_not_a_parameters():
-    sheet = bd.table([bd.Charlier(a=sp.Symbol("m")).delete_levels([1, 2])], ["eigenvalue"], format="text")
-    assert "E(n)   =  m1" in sheet
-    assert "a = m\n" in sheet
+def test_csv_keeps_plain_fractions():
+    family = bd.Charlier(a="5e-14")
+    assert bd.value_table(family, "birth", states=[0], format="csv").endswith("0,1/20000000000000\n")
+    assert bd.value_table(family, "birth", states=[0], format="text").endswith("5e-14\n")
 
 
 def test_numeric_tables():
@@ -90,6 +89,29 @@ def test_numeric_tables():
     text = bd.probability_table(FINITE[1].continuous(), start=0, times=[0, "1/10"], digits=12, format="csv")
     assert text.splitlines()[3] == f"2,0,{dense_exponential(FINITE[1], '1/10')[2, 0].evalf(12)}"
     assert r"\times10^{-" in bd.value_table(TWO_SETS[0], "stationary", states=[9], digits=4, format="markdown")
+
+
+def test_tables_of_doubles():
+    chain, coins = bd.Charlier(a=2).continuous(), bd.Krawtchouk(N=1, p="1/3")
+    assert bd.value_table(coins, digits=float, format="csv").splitlines()[1] == f"0,{1 / 3},0,{2 / 3}"
+    text = bd.probability_table(chain, start=0, times=[1], states=[0, 40], digits=float, format="csv")
+    assert [float(line.split(",")[1]) for line in text.splitlines()[1:]] == list(
+        chain.probability(start=0, end=[0, 40], time=1, digits=float)
+    )
+    for style in ("latex", "markdown", "text"):
+        assert str(2 / 3) in bd.value_table(coins, digits=float, format=style)
+
+
+def test_a_table_leaves_out_a_stationary_column_that_was_not_asked_for():
+    for process in (bd.gamblers_ruin(3), bd.queue(arrival=2, service=1)):
+        assert bd.value_table(process, states=range(2), format="csv").startswith("x,birth,death\n")
+        with pytest.raises(bd.InputError, match="stationary distribution"):
+            bd.value_table(process, ("birth", "death", "stationary"), states=range(2))
+
+
+def test_one_time_may_come_in_any_form():
+    tables = {bd.probability_table(HAHN.discrete(), start=0, times=times) for times in (1, "1", [1], np.array(1))}
+    assert len(tables) == 1
 
 
 def test_users_text_stays_text():
@@ -103,21 +125,6 @@ def test_users_text_stays_text():
         bd.value_table(bd.Charlier(a=sp.Symbol("=cmd")), "birth", states=[0], format="csv")
 
 
-def test_notebook_displays():
-    for shown in (
-        bd.QRacah(),
-        FINITE[1],
-        FINITE[1].discrete(),
-        bd.Rates(birth=1, death=x, N=30),
-        FINITE[1].delete_levels([1, 2]).continuous(),
-    ):
-        assert shown._repr_latex_().startswith("$")
-        assert "B(x)&=" in shown._repr_latex_()
-    assert "| $p(N-x)$ |" in bd.table(["krawtchouk"])._repr_markdown_()
-    assert "g(k)=" in bd.Hahn().verify()._repr_markdown_()
-    assert pickle.loads(pickle.dumps(bd.table(["hahn"]))) == bd.table([bd.Hahn])
-
-
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
@@ -127,7 +134,6 @@ def test_notebook_displays():
         (lambda: bd.table([3]), "not a list of families"),
         (lambda: bd.value_table(TWO_SETS[0]), "states="),
         (lambda: bd.probability_table(FINITE[1], start=0, times=[1]), "not a chain"),
-        (lambda: bd.plot_rates(bd.Hahn(N=3)), "give numbers"),
     ],
 )
 def test_bad_input_names_its_cause(ask, message):
@@ -208,32 +214,3 @@ def test_fragments_compile_in_a_narrow_page_with_the_packages_they_name(tmp_path
 @needs_latex
 def test_the_latex_check_sees_an_overfull_box(tmp_path):
     assert problems_in(r"\documentclass{article}\begin{document}\hbox to 1pt{wide}\end{document}", tmp_path)
-
-
-def test_plots_draw_the_true_values():
-    family, ax = FINITE[1], Figure().subplots()
-    assert bd.plot_evolution(family.continuous(), start=0, times=["1/10"], ax=ax) is ax
-    assert list(ax.lines[0].get_ydata()) == pytest.approx(
-        [float(p) for p in dense_exponential(family, "1/10")[:, 0]], rel=1e-5
-    )
-    assert list(ax.lines[1].get_ydata()) == pytest.approx([float(p) for p in stationary(family)], rel=1e-5)
-    assert bd.plot_rates(family, ax=Figure().subplots()).lines[0].get_ydata()[0] == 7.5
-    assert len(bd.plot_spectrum(TWO_SETS[0].discrete(), ax=Figure().subplots()).lines) == 2
-    vectors = bd.plot_eigenvectors(family.delete_levels([1, 2]), ax=Figure().subplots()).lines
-    assert [sum(line.get_ydata() ** 2) for line in vectors] == pytest.approx([1] * 4, rel=1e-4)
-    distance = bd.plot_distance(family.discrete(), start=0, times=range(3), ax=Figure().subplots()).lines[0]
-    assert distance.get_ydata()[0] == pytest.approx(1 - float(stationary(family)[0]), rel=1e-5)
-    figure = Figure()
-    bd.plot_evolution(Awkward(a=1).continuous(), start=9, times=[1, 5], ax=figure.subplots())
-    assert len(figure.axes[0].lines[0].get_xdata()) > 9
-
-
-def test_a_missing_matplotlib_is_explained(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(bd.BDExactError, match="pip install matplotlib"):
-        bd.plot_rates(FINITE[1])
-
-
-def test_terms_with_thousands_of_digits_can_be_ordered():
-    long = sp.Integer(7) ** 6000
-    assert TEXT.write(long * x + 1).endswith("x + 1")

@@ -1,0 +1,57 @@
+"""Plots draw the true values, and name what they cannot draw."""
+
+import sys
+
+import pytest
+from matplotlib.figure import Figure
+from oracles import FINITE, TWO_SETS, dense_exponential, stationary
+
+import bdexact as bd
+
+
+class Awkward(bd.Charlier):
+    title = r"50% of $x_1$ & {y} \input{z} $"
+
+
+def test_plots_draw_the_true_values():
+    family, ax = FINITE[1], Figure().subplots()
+    assert bd.plot_evolution(family.continuous(), start=0, times=["1/10"], ax=ax) is ax
+    assert list(ax.lines[0].get_ydata()) == pytest.approx(
+        [float(p) for p in dense_exponential(family, "1/10")[:, 0]], rel=1e-5
+    )
+    assert list(ax.lines[1].get_ydata()) == pytest.approx([float(p) for p in stationary(family)], rel=1e-5)
+    assert bd.plot_rates(family, ax=Figure().subplots()).lines[0].get_ydata()[0] == 7.5
+    assert len(bd.plot_spectrum(TWO_SETS[0].discrete(), ax=Figure().subplots()).lines) == 2
+    vectors = bd.plot_eigenvectors(family.delete_levels([1, 2]), ax=Figure().subplots()).lines
+    assert [sum(line.get_ydata() ** 2) for line in vectors] == pytest.approx([1] * 4, rel=1e-4)
+    distance = bd.plot_distance(family.discrete(), start=0, times=range(3), ax=Figure().subplots()).lines[0]
+    assert distance.get_ydata()[0] == pytest.approx(1 - float(stationary(family)[0]), rel=1e-5)
+    figure = Figure()
+    bd.plot_evolution(Awkward(a=1).continuous(), start=9, times=[1, 5], ax=figure.subplots())
+    figure.draw_without_rendering()
+    assert len(figure.axes[0].lines[0].get_xdata()) > 9
+
+
+def test_the_legend_writes_times_as_mathematics():
+    times = ["1/3", "sqrt(2)", 10**9, "inf"]
+    ax = bd.plot_evolution(FINITE[1].continuous(), start=0, times=times, ax=Figure().subplots())
+    assert [line.get_label() for line in ax.lines[:-1]] == ["$t=1/3$", "$t=1.41$", "$t=10^{9}$", r"$t=\infty$"]
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda: bd.plot_rates(bd.Hahn(N=3)), "give numbers"),
+        (lambda: bd.plot_evolution(FINITE[1], start=0, times=1), "not a chain"),
+        (lambda: bd.plot_distance(FINITE[1].discrete(), start=0, times=[0, "inf"]), "axis of time"),
+    ],
+)
+def test_bad_input_names_its_cause(ask, message):
+    with pytest.raises(bd.InputError, match=message):
+        ask()
+
+
+def test_a_missing_matplotlib_is_explained(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(bd.BDExactError, match="pip install matplotlib"):
+        bd.plot_rates(FINITE[1])
