@@ -1,18 +1,14 @@
 """The command ``bdexact prob``."""
 
 import json
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 
-from ..core.errors import InputError, brief
-from ..core.symbols import t
+from ..core.errors import InputError
 from ..documents.tables import render_distributions
-from ..objects.chain import Chain, clock_of
 from ..objects.distribution import Distribution
 from ..objects.subject import system_of
 from ..output.entries import Label
@@ -21,15 +17,15 @@ from ..output.tables.frames import Frame, read_frame
 from ..output.tables.values import FORMATS, render_values
 from ..processes.inputs import read_state
 from . import subjects
-from .options import digits_of, format_of, framing_of, split_at_commas, write
+from .options import digits_of, format_of, framing_of, write
 
 
 def probability(arguments: Namespace) -> int:
     style, digits = format_of(arguments, "json", *FORMATS), digits_of(arguments)
     frame = read_frame(style, **framing_of(arguments))
     process = subjects.one_process(arguments)
-    chain, typed = subjects.chain_and_time(process, arguments)
-    times, start = _read_times(chain, typed), subjects.start(arguments)
+    chain, times = subjects.chain_and_times(process, arguments)
+    start = subjects.start(arguments)
     if arguments.end is not None and arguments.states is not None:
         raise InputError("give either --end or --states")
     end = None if arguments.end is None else read_state(arguments.end, "end", system_of(process))
@@ -48,22 +44,18 @@ def probability(arguments: Namespace) -> int:
     return 0
 
 
-def _read_times(chain: Chain, typed: str) -> list[sympy.Expr]:
-    parts = [part.strip() for part in split_at_commas(typed)]
-    if any(re.match(r"0\d", part) for part in parts[1:]):  # as in 0,05 and 1,000
-        raise InputError(f"time {brief(typed)} has a decimal comma; write a decimal point, and no digit groups")
-    return [clock_of(chain).read(t if part == "t" else part) for part in parts]
-
-
 def _fields(
     times: list[sympy.Expr], digits: int | None, end: int | None, laws: list[Distribution], left_out: list[str] | None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """With several times, whatever depends on the time is a list."""
 
-    def by_time(values: Sequence[Any]) -> Any:
+    def by_time(values: Sequence[object]) -> object:
         return values if len(times) > 1 else values[0]
 
-    fields = {"times" if len(times) > 1 else "time": by_time(list(map(number_text, times))), "digits": digits}
+    fields: dict[str, object] = {
+        "times" if len(times) > 1 else "time": by_time(list(map(number_text, times))),
+        "digits": digits,
+    }
     if end is not None:
         name = "probabilities" if len(times) > 1 else "probability"
         return fields | {"end": end, name: by_time([number_text(law[end]) for law in laws])}

@@ -4,30 +4,37 @@ import inspect
 import re
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from typing import Any
+from itertools import pairwise
+
+import sympy
 
 from ..arithmetic.reading import read_integer
 from ..catalogue import families
 from ..core import limits
 from ..core.errors import InputError, brief
 from ..core.names import match_name
+from ..core.symbols import t
 from ..models.jackson import JACKSON_MODELS
-from ..models.named import MODELS
-from ..objects.chain import Chain
+from ..models.named import MODELS as NAMED_MODELS
+from ..objects.chain import Chain, read_times
 from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.rates import Rates
 from ..objects.two_half_lines import TwoHalfLines
+from .options import split_at_commas
 
-_BUILDERS: dict[str, Callable[..., Process]] = {cls.name: cls for cls in families()} | MODELS | {"rates": Rates}
-_BUILDERS |= JACKSON_MODELS
+MODELS: dict[str, Callable[..., Process]] = {**NAMED_MODELS, **JACKSON_MODELS, "rates": Rates}
+_BUILDERS = {cls.name: cls for cls in families()} | MODELS
+_DERIVATIONS = ("companion", "dual", "multi_indexed", "delete_levels", "reflected")
 
 
 def split_words(words: Sequence[str]) -> list[tuple[str, dict[str, str]]]:
     """Each name with the assignments that follow it. A name may have been typed with spaces, and a = with them too."""
     groups: list[tuple[str, dict[str, str]]] = []
-    for word in re.sub(r"\0?=\0?(?![^\0=]*=)", "=", "\0".join(words)).split("\0") if words else ():
+    for word in _with_assignments_joined(words):
         name, equals, value = word.partition("=")
+        if not equals and re.match(r"-?\.?\d", word):
+            raise InputError(f"{brief(word)} is not of the form name=value")
         if not equals:
             groups.append((word, {}))
         elif not groups:
@@ -39,7 +46,13 @@ def split_words(words: Sequence[str]) -> list[tuple[str, dict[str, str]]]:
     return groups
 
 
-def keywords(function: Callable[..., Any], given: dict[str, str], what: str) -> dict[str, str]:
+def _with_assignments_joined(words: Sequence[str]) -> list[str]:
+    """a = 1 is a=1. But a= b=2 stays two words, so that the missing value is reported."""
+    line = "\0".join(words)  # no word of a command line holds this character
+    return re.sub(r"\0?=\0?(?![^\0=]*=)", "=", line).split("\0") if words else []
+
+
+def keywords(function: Callable[..., object], given: dict[str, str], what: str) -> dict[str, str]:
     """The assignments as keyword arguments, with none unknown and none missing."""
     parameters = inspect.signature(function).parameters
     matched = {match_name(name, parameters, f"{what} parameter"): value for name, value in given.items()}
@@ -54,19 +67,19 @@ def _build(typed: str, given: dict[str, str], arguments: Namespace) -> Process:
     is_family = isinstance(builder, type) and issubclass(builder, Family)
     process = builder(**(given if is_family else keywords(builder, given, name)))
     if arguments.companion:
-        if (companion := as_family(process, "--companion").companion) is None:
+        if (companion := _as_family(process, "--companion").companion) is None:
             raise InputError(f"{name} has one set of eigenvectors, and so no companion")
         process = companion
     if arguments.dual:
         process = with_formulas(process, "--dual").dual()
     if arguments.multi_indexed is not None:
-        process = as_family(process, "--multi-indexed").multi_indexed(arguments.multi_indexed.split(","))
+        process = _as_family(process, "--multi-indexed").multi_indexed(arguments.multi_indexed.split(","))
     if arguments.delete_levels is not None:
-        process = as_family(process, "--delete-levels").delete_levels(arguments.delete_levels.split(","))
+        process = _as_family(process, "--delete-levels").delete_levels(arguments.delete_levels.split(","))
     return process.reflected() if arguments.reflected else process  # type: ignore[attr-defined]
 
 
-def as_family(process: Process, purpose: str) -> Family:
+def _as_family(process: Process, purpose: str) -> Family:
     if isinstance(found := with_formulas(process, purpose), TwoHalfLines):
         raise InputError(f"{purpose} does not apply to a process on two half-lines")
     return found
@@ -80,13 +93,7 @@ def with_formulas(process: Process, purpose: str) -> Family | TwoHalfLines:
 
 def processes(arguments: Namespace) -> list[Process]:
     groups = split_words(arguments.words)
-    if not groups and (
-        arguments.companion
-        or arguments.dual
-        or arguments.reflected
-        or arguments.multi_indexed
-        or arguments.delete_levels
-    ):
+    if not groups and any(getattr(arguments, option) for option in _DERIVATIONS):
         raise InputError("name the family to derive from; 'bdexact list' shows them")
     return [_build(name, given, arguments) for name, given in groups]
 
@@ -95,19 +102,24 @@ def one_process(arguments: Namespace) -> Process:
     groups = split_words(arguments.words)
     if not groups:
         raise InputError("name a family; 'bdexact list' shows them")
-    if stray := next((groups[place + 1][0] for place, (_, given) in enumerate(groups[:-1]) if given), None):
-        raise InputError(f"{brief(stray)} is not of the form name=value")
+    for (_, given), (stray, _) in pairwise(groups):  # the words of the name all come before the assignments
+        if given:
+            raise InputError(f"{brief(stray)} is not of the form name=value")
     return _build(" ".join(name for name, _ in groups), groups[-1][1], arguments)
 
 
-def chain_and_time(process: Process, arguments: Namespace) -> tuple[Chain, str]:
-    if (arguments.time is None) == (arguments.steps is None) or (
-        arguments.time is not None and arguments.step is not None
-    ):
-        raise InputError("give either --time T, or --steps L with --step TS")
-    if arguments.time is not None:
-        return process.continuous(), arguments.time
-    return process.discrete(arguments.step), arguments.steps
+def chain_and_times(process: Process, arguments: Namespace) -> tuple[Chain, list[sympy.Expr]]:
+    chain: Chain
+    if arguments.time is not None and arguments.steps is None and arguments.step is None:
+        chain, typed = process.continuous(), arguments.time
+    elif arguments.time is None and arguments.steps is not None:
+        chain, typed = process.discrete(arguments.step), arguments.steps
+    else:
+        raise InputError("give either --time T, or --steps L and perhaps --step TS")
+    parts = [part.strip() for part in split_at_commas(typed)]
+    if any(re.match(r"0\d", part) for part in parts[1:]):  # as in 0,05 and 1,000
+        raise InputError(f"time {brief(typed)} has a decimal comma; write a decimal point, and no digit groups")
+    return chain, read_times(chain, [t if part == "t" else part for part in parts])
 
 
 def start(arguments: Namespace) -> str | dict[int, str]:
@@ -122,8 +134,12 @@ def start(arguments: Namespace) -> str | dict[int, str]:
     return weights
 
 
-def states(arguments: Namespace) -> Sequence[Any] | None:
-    if arguments.states is None or ".." not in arguments.states:
-        return arguments.states and arguments.states.split(",")
+def states(arguments: Namespace) -> Sequence[int | str] | None:
+    if arguments.states is None:
+        return None
+    if re.fullmatch(r"\d+-\d+", arguments.states):  # which would be read as a difference
+        raise InputError(f"write --states {brief(arguments.states)} with two dots, as in 0..10")
+    if ".." not in arguments.states:
+        return arguments.states.split(",")
     first, last = (read_integer(end, "an end of --states", -limits.LATTICE) for end in arguments.states.split("..", 1))
     return range(first, last + 1)

@@ -1,24 +1,12 @@
+"""Each command, its help, and what it says of bad input."""
+
 import json
-import shlex
 import subprocess
 import sys
 
 import pytest
 
-from bdexact.cli.main import main
-
 HAHN = "hahn N=100 a=3/2 b=7/3"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, status=0):
-        assert main(shlex.split(line)) == status
-        return capsys.readouterr()
-
-    return run
 
 
 def test_help_does_not_import_sympy():
@@ -80,6 +68,30 @@ def test_identify(run):
     assert "Rates" in run("identify birth=1 death=2 N=5", status=1).out
 
 
+@pytest.mark.parametrize(
+    ("birth", "last"), [("6-x", 6), ("x^2-15x+54", 6), ("p(N-x)", "N"), ("(M-x)(x+a)", "M"), ("a((2/5)^(x-5)-1)", 5)]
+)
+def test_finite_rates_without_a_last_state(run, birth, last):
+    assert f"give --N {last}." in run(f"identify --birth {birth} --death 2x", status=1).out
+
+
+def test_rates_on_the_half_line_get_no_such_hint(run):
+    assert "Meixner" in run("identify --birth c(x+beta) --death x").out
+    assert "Charlier" in run("identify --birth 3 --death x --N inf").out
+    assert "--N" not in run("identify --birth x --death x^3", status=1).out
+
+
+def test_the_list_and_the_help_name_what_is_easily_missed(run):
+    for line in ("list", "prob --help"):
+        assert all(word in " ".join(run(line).out.split()) for word in ("queue", "sis", "N=inf", "--time inf"))
+    assert run("table gamblers-ruin N=2 --format csv").out.startswith("x,birth,death\n")
+
+
+@pytest.mark.parametrize("command", ["show", "prove", "table", "prob", "plot", "identify"])
+def test_the_example_in_the_help_runs(run, command):
+    run(run(f"{command} --help").out.splitlines()[-1].removeprefix("  bdexact "))
+
+
 @pytest.mark.parametrize(("name", "magic"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.PDF", b"%PDF")])
 def test_plot(run, tmp_path, name, magic):
     run(f"plot hahn N=9 a=2 b=3 --start 0 --time 0.1,1 -o {name}")
@@ -105,6 +117,7 @@ def test_a_caveat_goes_to_stderr(run):
         ("show hahn a=1 a=2", "twice"),
         ("show hahn a=1 oops", "name=value"),
         ("show hahn a=", "not a number"),
+        ("show hahn 3 1 1", "'3' is not of the form name=value"),
         ("show a=1", "name a family"),
         ("show hahn a=9^9^9^9", "enormous"),
         ("show hahn --companion", "no companion"),
@@ -120,6 +133,10 @@ def test_a_caveat_goes_to_stderr(run):
         (f"prob {HAHN} --start 0 --steps 1 --step 1", "too large"),
         (f"prob {HAHN} --start 0:1/2 --time 1", "sum to 1/2"),
         (f"prob {HAHN} --start 0 --time 1 --digits 1e9", "limit"),
+        (f"prob {HAHN} --start 0 --time 1 --states 5-2", "two dots"),
+        ("prob hahn --start 0 --time 1", "for example --states 0..19"),
+        ("prob rates birth=1 death=1 --start 0 --time 1", "give N=inf"),
+        (f"plot {HAHN} --start 0 --time 0,05 -o a.png", "decimal comma"),
         ("prob charlier a=1 --start 0 --steps 1", "unbounded"),
         ("plot hahn N=3 a=1 b=1 --kind rates -o a.gif", ".png"),
         ("plot hahn N=3 a=1 b=1 --kind rates -o missing/a.png", "cannot write"),
