@@ -13,4 +13,6 @@ for label, birth in [
     ("with a slip", top / ((2 * x + a + b + 1) * (2 * x + a + b))),
 ]:
     claim = bd.DualHahn().with_formulas(birth=birth).verify()["difference_equation"]
-    print(f"{label}\n  {claim}\n  certificate: {claim.certificate}")
+    print(f"{label}\n  {claim}")
+    for name, formula in claim.certificate.items():
+        print(f"  certificate: {name} = {formula}")

@@ -8,6 +8,6 @@ for family in (racah, racah.delete_levels([1, 2]), racah.multi_indexed([1])):
     chain = family.continuous()
     print(family)
     print("  B(x) =", family.birth(x))
-    print("  spectrum:", [family.eigenvalue(level) for level in range(family.N + 1)])
+    print("  spectrum:", family.eigenvalue(range(family.N + 1)).tolist())
     print("  mixing time:", chain.mixing_time(digits=10))
     print("  claims:", {claim.status for claim in family.verify().values()})

@@ -10,9 +10,8 @@ import bdexact as bd
 
 def in_doubles(process, start):
     """Solve H̃m = 1 on the states 1..N, as one would with any matrix library."""
-    births, deaths = (
-        np.array([float(rate(x)) for x in range(1, process.N + 1)]) for rate in (process.birth, process.death)
-    )
+    states = range(1, process.N + 1)
+    births, deaths = process.birth(states, digits=float), process.death(states, digits=float)
     matrix = np.diag(births + deaths) - np.diag(births[:-1], 1) - np.diag(deaths[1:], -1)
     try:
         return f"{np.linalg.solve(matrix, np.ones(process.N))[start - 1]:.9e}"
@@ -26,4 +25,4 @@ for population in (100, 200, 400, 800, 1600):
     chain = epidemic.continuous()
     mean = chain.mean_hitting_time(start=infected, end=0, digits=10)
     extinct = chain.hitting_probability(start=infected, end=0, time=1000, digits=10)
-    print(f"{population:>5}  {mean!s:<18}{in_doubles(epidemic, infected):<18}{extinct}")
+    print(f"{population:>5}  {mean!s:<18}{in_doubles(epidemic, infected):<18}{extinct!s}")

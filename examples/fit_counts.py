@@ -24,8 +24,8 @@ best = min(linear, crowded, key=lambda result: result.aic)
 
 # The law of the fitted chain, given the first count. The band leaves out the uncertainty of the estimates.
 times, states = np.arange(0, 41, 2), np.arange(200)
-laws = np.array([best.chain.distribution(start=counts[0], time=t, states=states, digits=float) for t in times])
-assert laws.sum(axis=1).min() > 0.999
+laws = best.chain.probability(start=counts[0], end=states, time=times[:, None], digits=float)  # a row for each time
+assert laws.sum(axis=1).min() > 0.999  # the states left out do not matter
 lower, upper = ((laws.cumsum(axis=1) >= level).argmax(axis=1) for level in (0.025, 0.975))
 
 figure = Figure(figsize=(6, 3.6), layout="constrained")

@@ -13,8 +13,8 @@ time = generations * N  # one generation is N replacements
 
 certified = model.continuous().probability(start=0, end=N, time=time, digits=20)
 
-energies, vectors = np.linalg.eigh(np.array(model.matrix("H", digits=17), dtype=float))
-doubles = np.sqrt(float(model.weight(N))) * np.sum(np.exp(-energies * time) * vectors[N] * vectors[0])
+energies, vectors = np.linalg.eigh(model.matrix("H", digits=float))
+doubles = np.sqrt(model.weight(N, digits=float)) * np.sum(np.exp(-energies * time) * vectors[N] * vectors[0])
 
-print(f"certified         {certified}")
+print(f"certified         {certified!s}")
 print(f"double precision  {doubles:.6e}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bdexact as bd
 
-families = [cls() for cls in bd.families()[:15]]
+families = [cls() for cls in bd.families()[:15]]  # those of the paper come first
 one_set = [family for family in families if not family.companion]
 two_sets = [member for family in families if family.companion for member in (family, family.companion)]
 
