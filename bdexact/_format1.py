@@ -7,7 +7,6 @@ import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 # The former module, and the modules in which its names are found today.
 _MOVED = {
@@ -31,7 +30,7 @@ _MOVED = {
 class _FormerModules:
     """Both the finder and the loader of modules that only pass on names."""
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         package, _, module = name.partition(".")
         if package != __package__ or module not in _MOVED:
             return None
