@@ -1,1 +1,5 @@
-"""What users hold: processes, families, chains, distributions and reports. They read input, and call down."""
+"""What users hold. These classes read input and call down; the mathematics is in the layers below.
+
+A ``Process`` is a ``Family``, ``Rates`` or ``TwoHalfLines``. It makes a chain (continuous.py, discrete.py), whose
+questions are grouped by subject in chain_*.py. aliases.py names the types, and arrays.py broadcasts.
+"""

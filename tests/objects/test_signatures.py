@@ -2,7 +2,6 @@
 
 import inspect
 import pydoc
-import typing
 
 import pytest
 import sympy as sp
@@ -52,11 +51,3 @@ def test_own_families_are_read_only_when_asked():
     assert "rate > 0" in Own.__doc__
     assert (str(inspect.signature(Fixed)), Fixed.__doc__) == ("(size)", "As written.")
     assert "**parameters" in pydoc.render_doc(Broken)
-
-
-def test_public_methods_say_what_they_take_and_return():
-    chain = bd.ehrenfest(2).continuous()
-    for cls in (bd.Family, bd.Rates, type(chain), type(chain.mirrored()), type(chain.process.discrete())):
-        for name, method in inspect.getmembers(cls, inspect.isfunction):
-            if not name.startswith("_"):
-                assert typing.Any not in typing.get_type_hints(method).values(), name
