@@ -76,6 +76,12 @@ def ball_power(base: Number, exponent: int) -> Number:
     return base**exponent
 
 
+def widened(ball: Number, error: arb) -> Number:
+    """A ball that holds every number within this distance of the given one. It is real if that one is."""
+    radius = arb(0, error.abs_upper())
+    return ball + (acb(radius, radius) if isinstance(ball, acb) else radius)
+
+
 ELEMENTARY = {
     getattr(sympy, name): name for name in ("exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "gamma")
 }

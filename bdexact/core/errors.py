@@ -25,6 +25,10 @@ class Unsupported(BDExactError):
     """An expression is outside the class that an exact method handles."""
 
 
+class TooLarge(LimitError, Unsupported):
+    """An expression is too large to be written out. Another method may still answer."""
+
+
 class NotReal(InputError, Unsupported):
     """A complex number stands where a real one is needed."""
 

@@ -16,6 +16,7 @@ EXACT_PASSAGES = 10**4  # states of an exact mean hitting time
 ALGEBRAIC_DEGREE = 60  # exact eigenvalues of arbitrary rates
 MODES = 5 * 10**6  # terms of a spectral sum
 SERIES_TERMS = 10**6  # of an infinite series
+WRITTEN_FACTORS = 10**4  # of a Pochhammer symbol, or terms of a series, that is written out in symbols
 CANCELLED_BITS = 2**13  # that evalf lets an infinite series or product lose
 SLOW_SERIES_BITS = 5000  # the working precision of a series at or near the edge of its disc
 STEPPED_STATES = 10**9  # steps × states, where a result is reached step by step

@@ -8,18 +8,13 @@ from collections.abc import Iterator, Sequence
 from flint import acb, acb_poly, arb, ctx
 
 from ..core import limits
-from ..core.balls import Number, ball_power
+from ..core.balls import Number, ball_power, widened
 from ..core.errors import InputError, LimitError, Unsupported
 
 # These two only tune the speed: each order of the expansion gains about six bits, with this many terms before it.
 _BITS_PER_ORDER = 5
 _TERMS_PER_ORDER = 16
 _NEAR_THE_CIRCLE = 0.9  # beyond this, flint may stop summing too soon
-
-
-def _widened(value: Number, error: arb) -> Number:
-    radius = arb(0, error.abs_upper())
-    return value + (acb(radius, radius) if isinstance(value, acb) else radius)
 
 
 def _is_negligible(term: Number, largest: arb) -> bool:
@@ -79,7 +74,7 @@ def _telescoped(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> 
     y_bound = 2 * reach * sum(abs(c) * (2 / reach) ** j for j, c in enumerate(expansion))
     epsilon = (1 + (1 + 3 ** len(upper)) * y_bound) * (reach / start) ** order
     drift = (growth / start + sum(abs(part).upper() ** 2 for part in (*upper, *lower)) / (start - 1)).exp()
-    return _widened(total + tail, abs(term) * epsilon * drift * (start + 1))
+    return widened(total + tail, abs(term) * epsilon * drift * (start + 1))
 
 
 def _antidifference(
@@ -125,7 +120,7 @@ def basic_series(upper: Sequence[Number], lower: Sequence[Number], q: Number, z:
             ratio = abs(z) * abs(power).upper() ** excess * math.prod(1 + abs(a * power) for a in upper)
             ratio /= math.prod(1 - abs(b * power) for b in lower)
             if ratio < 1:
-                return _widened(total + term * 0, abs(term) / (1 - ratio))
+                return widened(total + term * 0, abs(term) / (1 - ratio))
         total, largest = total + term, max(largest, abs(term).upper())
         coefficient *= ball_power(-power, excess) * math.prod(1 - a * power for a in upper)
         coefficient /= math.prod(1 - b * power for b in lower)
@@ -155,7 +150,7 @@ def product_derivative(a: Number, q: Number, in_a: int, in_q: int) -> Number:
             # This bounds the ratio of that bound to the next one, here and at every later k.
             ratio = size * outer**k / (1 - outer ** (k + 1)) * (k + 1) / (k + 1 - in_a)
             if ratio < 0.5 and _is_negligible(rest, largest):
-                total = _widened(total, 2 * rest) * math.factorial(in_q)
+                total = widened(total, 2 * rest) * math.factorial(in_q)
                 return total if isinstance(a * q, acb) else total.real
             total += (-1) ** k * falling * ball_power(a, k - in_a) * coefficient[in_q]
             largest = max(largest, rest.upper())

@@ -7,13 +7,20 @@ from functools import cache, partial
 from flint import acb, arb, ctx, fmpq
 
 from ..core import limits
-from ..core.balls import Number, ball_power
-from ..core.errors import InputError, Unsupported
+from ..core.balls import Number, ball_power, widened
+from ..core.errors import InputError, TooLarge, Unsupported
+
+# Tuning. No bound rests on these.
+_UNBALANCED_FACTORS = 8  # so few are multiplied from left to right
+_FEW_FACTORS = 64  # up to so many are simply multiplied, which is faster than any formula
+_NEAR_EXPONENT = 4  # a power this near to the last one is found from that one
+_LEAST_DECAY = 0.01  # −log|a| at which a logarithm's series may start, however near to 1 the base is
+_TERMS_PER_DOUBLING = 1000  # unreduced, each so many terms add as much again to the length of an exact sum
 
 
 def product(factors: Sequence[Number], one: Number = 1) -> Number:
     """A balanced product: long exact products cost far less this way than from left to right."""
-    if len(factors) <= 8:
+    if len(factors) <= _UNBALANCED_FACTORS:
         return math.prod(factors, start=one)
     half = len(factors) // 2
     return product(factors[:half], one) * product(factors[half:], one)
@@ -41,11 +48,26 @@ def powers_of(base: Number) -> Callable[[Number], Number]:
         nonlocal last, value
         if type(exponent) is not int:
             return power(base, exponent)
-        is_near = exponent and -4 <= exponent - last <= 4
+        is_near = exponent and abs(exponent - last) <= _NEAR_EXPONENT
         last, value = exponent, value * strides(exponent - last) if is_near else power(base, exponent)
         return value
 
     return raised
+
+
+def _require_writable(count: int, what: str, *operands: Number) -> None:
+    """Refuse at once to write out a long product or sum in symbols. In numbers, its size is what is limited."""
+    if count > limits.WRITTEN_FACTORS and not all(map(_is_number, operands)):
+        raise TooLarge(
+            f"the number of {what} to write out in symbols is {count:,}, past the limit of {limits.WRITTEN_FACTORS:,}; "
+            "give the parameters as rationals, or ask for digits"
+        )
+
+
+def _is_number(operand: Number) -> bool:
+    if hasattr(operand, "as_constant"):  # a rational function
+        return operand.as_constant() is not None
+    return isinstance(operand, int | fmpq | arb | acb)
 
 
 def pochhammer(a: Number, count: int) -> Number:
@@ -53,14 +75,19 @@ def pochhammer(a: Number, count: int) -> Number:
         return 1 / pochhammer(a + count, -count)
     if isinstance(a, arb):
         return _rising_ball(a, count)
+    if isinstance(a, acb) and not a.imag.contains(0):  # away from the poles of Γ
+        return a.rising(count)
+    if count > _FEW_FACTORS and hasattr(a, "as_constant") and (constant := a.as_constant()) is not None:
+        return a * 0 + pochhammer(constant, count)  # fractions multiply far faster than rational functions
     if isinstance(a, fmpq):
         limits.require_exact_size(count * (a.height_bits() + count.bit_length()))
+    _require_writable(count, "factors", a)
     return product([a + j for j in range(count)], a * 0 + 1)
 
 
 def _rising_ball(a: arb, count: int) -> arb:
     """``arb.rising`` divides gamma functions when the count is large, so negative factors are reflected first."""
-    if count < 64 or not a < 0:
+    if count < _FEW_FACTORS or not a < 0:
         return a.rising(count)
     negative = count if a + count < 0 else min(count, int(float(-a)))
     reflected = (1 - a - negative).rising(negative) * (-1) ** negative
@@ -79,35 +106,47 @@ def q_pochhammer(a: Number, q: Number, count: int | None) -> Number:
         raise Unsupported("an infinite product is not rational")
     if isinstance(q, fmpq):
         limits.require_exact_size(count**2 * (q.height_bits() - 1) // 2)
+    _require_writable(count, "factors", a, q)
     return product([1 - a * q**j for j in range(count)], a * 0 + 1)
 
 
 def _q_pochhammer_ball(a: Number, q: Number, count: int | None) -> Number:
-    """Multiply until |a| is small, then sum log (a; q)_count = −Σ a^m (1 − q^(m·count)) / (m (1 − q^m))."""
+    """Multiply factors until |a| is small, and take the rest from the series of its logarithm."""
     if count is None and not abs(q) < 1:
         if abs(q) >= 1:
             raise InputError("an infinite q-Pochhammer symbol needs |q| < 1")
         return arb.nan()
-    contracting = abs(q) < 1 and (count is None or count > 64)
+    takes_logarithm = abs(q) < 1 and (count is None or count > _FEW_FACTORS)
+    decay = min(-float(abs(q).log()), ctx.prec) if takes_logarithm and abs(q) > 0 else 1.0
     # This threshold makes the two stages about equally long.
-    decay = min(-float(abs(q).log()), ctx.prec) if contracting and abs(q) > 0 else 1.0
-    small = arb(-max(math.sqrt(ctx.prec * decay), 0.01)).exp()
+    small = arb(-max(math.sqrt(ctx.prec * decay), _LEAST_DECAY)).exp()
+    factors = math.inf if count is None else count
+    if takes_logarithm:
+        factors = min(factors, float((abs(a) / small).log()) / decay) if abs(a) > 0 else 0
+    limits.require_within(factors, limits.LATTICE, "the number of factors")
+
     result, taken = arb(1), 0
-    while taken != count and not (contracting and abs(a) < small):
+    while taken != count:
         if not a.is_finite():
             return a
-        if count is None and taken == 0 and abs(a) > 0:
-            limits.require_within(float((abs(a) / small).log()) / decay, limits.LATTICE, "the number of factors")
+        if takes_logarithm and abs(a) < small:
+            end = 0 if count is None else a * ball_power(q, count - taken)
+            return result * _log_of_quotient(a, end, q).exp()
         result, a, taken = result * (1 - a), a * q, taken + 1
-    if taken == count:
-        return result
-    end = 0 if count is None else a * ball_power(q, count - taken)
-    logarithm, a_power, end_power, q_power, m = arb(0), a, end, q, 1
+    return result
+
+
+def _log_of_quotient(a: Number, end: Number, q: Number) -> Number:
+    """log (a; q)_∞/(end; q)_∞ = −Σ_(m≥1) (a^m − end^m)/(m (1 − q^m)), where |end| ≤ |a| < 1 and |q| < 1.
+
+    A term is at most 2|a|^m/(1 − |q|), so those from m on sum to at most that over 1 − |a|.
+    """
+    logarithm = acb(0) if isinstance(a * q, acb) else arb(0)  # even if no term is summed, the tail is complex
+    a_power, end_power, q_power, m = a, end, q, 1
     while abs(a_power).upper() > arb(2) ** -ctx.prec:
         logarithm -= (a_power - end_power) / (m * (1 - q_power))
         a_power, end_power, q_power, m = a_power * a, end_power * end, q_power * q, m + 1
-    tail = arb(0, (2 * abs(a_power) / ((1 - abs(q)) * (1 - abs(a)))).upper())
-    return result * (logarithm + (acb(tail, tail) if isinstance(a_power, acb) else tail)).exp()
+    return widened(logarithm, 2 * abs(a_power) / ((1 - abs(q)) * (1 - abs(a))))
 
 
 def binomial(top: Number, count: int) -> Number:
@@ -146,7 +185,8 @@ def hypergeometric(upper: Sequence[Number], lower: Sequence[Number], z: Number, 
     """The series up to the least non-negative one of ``stops``."""
     last = _last_term(stops)
     if isinstance(z, fmpq):
-        limits.require_exact_size(last * last.bit_length() * len(upper) * max(1, last // 1000))
+        limits.require_exact_size(last * last.bit_length() * len(upper) * max(1, last // _TERMS_PER_DOUBLING))
+    _require_writable(last, "terms", *upper, *lower, z)
     total = term = z * 0 + 1
     for j in range(last):
         term = term * z * math.prod(a + j for a in upper) / math.prod((b + j for b in lower), start=j + 1)
@@ -158,6 +198,7 @@ def basic_hypergeometric(upper: Sequence[Number], lower: Sequence[Number], q: Nu
     last = _last_term(stops)
     if isinstance(q, fmpq):
         limits.require_exact_size(last**2 * (q.height_bits() - 1) * len(upper))
+    _require_writable(last, "terms", *upper, *lower, q, z)
     excess = 1 + len(lower) - len(upper)
     total = term = q_power = z * 0 + 1
     for _ in range(last):

@@ -71,7 +71,10 @@ class Pochhammer(IndexedProduct):
 
     def _eval_rewrite_as_tractable(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr | None:
         a, count = args
-        if a.is_positive or a.is_integer is False:
+        variable = hints.get("limitvar")
+        # As a tends to 0, Γ(a + k)/Γ(a) would be taken to vanish, which it does not at k = 0.
+        nears_pole = variable is not None and not count.is_positive and sympy.limit(a, variable, sympy.oo) == 0
+        if (a.is_positive or a.is_integer is False) and not nears_pole:
             return (sympy.gamma(a + count) / sympy.gamma(a)).rewrite("tractable", **hints)
         return super()._eval_rewrite_as_tractable(*args, **hints)
 

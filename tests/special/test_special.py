@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from oracles import fractions
 from sympy import Rational as R
 
+import bdexact as bd
 from bdexact import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer, n, x
 
 a, b, q = sp.symbols("a b q")
@@ -49,6 +50,31 @@ def test_infinite_product_near_one():
     assert str(QPochhammer(HALF, R(99, 100), sp.oo).evalf(14)) == "4.8908033130079e-26"
     # The double nearest to 0.99 is another number, and it shows in the last digits.
     assert str(QPochhammer(HALF, R(0.99), sp.oo).evalf(14)) == "4.8908033130082e-26"
+
+
+@pytest.mark.parametrize("count", [100, sp.oo])
+def test_the_imaginary_part_of_a_product_with_a_tiny_start(count):
+    start, base = R(1, 2**570), (1 + sp.I) / 3
+    with mpmath.workdps(700):
+        true = mpmath.fprod(1 - (mpmath.mpc(1, 1) / 3) ** j / 2**570 for j in range(min(count, 1500)))
+        assert abs(sp.im(QPochhammer(start, base, count).evalf(300)) / true.imag - 1) < R(1, 10**298)
+
+
+def test_a_long_product_of_complex_numbers():
+    assert complex(Pochhammer(sp.I, 10**7).evalf() / sp.gamma(10**7 + sp.I).evalf(30)) == pytest.approx(
+        complex(mpmath.rgamma(1j))
+    )
+
+
+def test_what_is_too_long_to_write_out_is_left_or_refused():
+    long = 10**5
+    for call in (Pochhammer(a, long), QPochhammer(a, q, long), Hypergeometric([-long, a], [b], 1)):
+        assert call.doit() == sp.simplify(call) == call
+    with pytest.raises(bd.LimitError, match="factors to write out in symbols is 100,000"):
+        bd.Rates(birth=Pochhammer(a, x + long), death=x, N=4)
+    with pytest.raises(bd.LimitError, match="number of factors"):
+        QPochhammer(3, 2, 10**9).evalf()
+    assert bd.Charlier().with_formulas(weight=Pochhammer(a, x + long)).verify()["total_mass"].status == "undecided"
 
 
 def test_poles():

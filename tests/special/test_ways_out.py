@@ -169,6 +169,7 @@ def test_limits_term_by_term():
     hahn = sp.limit(BasicHypergeometric([q**-n, q ** (a + b + n - 1), q**-x], [q**a, q**-N], q, q), q, 1, "-")
     assert hahn == bd.Hahn().polynomial(n, x)
     assert sp.limit(QPochhammer(q**a, q, n) / (1 - q) ** n, q, 1, "-") == Pochhammer(a, n)
+    assert sp.limit(Pochhammer(a, n), a, 0).subs(n, 0) == 1
     assert sp.limit(Pochhammer(N + a, n) / N**n, N, sp.oo) == 1
     assert sp.limit(QPochhammer(a, HALF, n), n, sp.oo) == QPochhammer(a, HALF, sp.oo)
     assert sp.limit(QBinomial(n, k, q), q, 1) == sp.binomial(n, k)
