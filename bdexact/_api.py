@@ -42,7 +42,7 @@ from .objects.identity import Recurrence, closed_form, find_recurrence, prove
 from .objects.rates import Rates
 from .objects.report import Claim, Report
 from .processes.definition import Definition
-from .special import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer
+from .special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer
 
 __all__ = [
     "AffineQKrawtchouk",
@@ -55,6 +55,7 @@ __all__ = [
     "Claim",
     "ContinuousChain",
     "Definition",
+    "Determinant",
     "DiscreteChain",
     "Distribution",
     "DualBigQJacobi",

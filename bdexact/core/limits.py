@@ -28,6 +28,7 @@ UNBROKEN_LINES = 300  # of a table that cannot break across pages
 OBSERVATIONS = 10**6  # counts in one path, and paths
 FORMULA_DEGREE = 100  # of one factor of a family's formula, or of its term ratio, in an index
 SEEDS = 8  # levels or indices of one deformation
+DETERMINANT_ORDER = 12  # each of its 2^order minors is worked out
 SEED_DEGREE = 1000
 IDENTITY_ORDER = 8  # of a recurrence that is searched for
 IDENTITY_DEGREE = 200  # of a certificate in the summation index, and of any product or sum that is written out

@@ -1,7 +1,7 @@
 """What a special function takes as an argument. sympy itself would run text as Python, and round an mpf."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, SupportsFloat, TypeAlias
 
 import mpmath
 import sympy
@@ -11,13 +11,25 @@ from ..core.errors import InputError, brief
 from ..core.floats import DOUBLE_BITS, meant_by
 from ..core.parser import Parser
 
-_LARGEST_ROOT = 1000
+Argument: TypeAlias = sympy.Expr | int | float | complex | str | fmpz | fmpq | SupportsFloat
+
+_LARGEST_ROOT = 1000  # the order of a root that sympy still takes quickly
 
 
 def map_nested(convert: Callable[[Any], Any], operand: Any) -> Any:
     if isinstance(operand, sympy.Tuple | tuple | list):
         return tuple(map_nested(convert, item) for item in operand)
     return convert(operand)
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | sympy.Expr)
+
+
+def read_row(row: Any, expected: str) -> sympy.Tuple:
+    if not is_list(row):
+        raise InputError(f"{expected}, but {brief(row)} is no list")
+    return sympy.Tuple(*map(read_argument, row))
 
 
 def read_argument(value: Any) -> sympy.Expr:

@@ -1,11 +1,12 @@
 """What the special functions share: one kernel each, from which doit, evalf and lambdify follow."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy
 from flint import acb, arb
 from sympy.core.function import DefinedFunction
+from sympy.printing.printer import Printer
 
 from ..core import limits
 from ..core.balls import Number, enclose_complex, midpoint, refine, to_fmpq, to_rational
@@ -14,10 +15,9 @@ from ..core.floats import precision_of, without_floats
 from ..core.pickling import Recipe, public
 from . import lambdified
 from .approach import Approach
-from .arguments import is_high_root, map_nested, read_argument
+from .arguments import Argument, is_high_root, map_nested, read_argument
 from .derivatives import OpenDerivative
-
-_GUARD_BITS = 8
+from .lambdified import GUARD_BITS
 
 
 def _exact(expr: sympy.Expr) -> Number:
@@ -32,14 +32,14 @@ class SpecialFunction(DefinedFunction):
     is_commutative = True
     kernel: ClassVar[Callable[..., Number]]
 
-    def __new__(cls, *args: Any, **options: Any) -> Any:
+    def __new__(cls, *args: Argument, **options: bool) -> sympy.Expr:
         call = super().__new__(cls, *(a if isinstance(a, sympy.Tuple) else read_argument(a) for a in args), **options)
         # What is put in for a symbol later on must not be rounded by a float beside it.
         if isinstance(call, cls) and call.has(sympy.Float) and call.free_symbols:
             return call.without_floats()
         return call
 
-    def __reduce_ex__(self, protocol: Any) -> Recipe:
+    def __reduce_ex__(self, protocol: object) -> Recipe:
         return public(type(self)), self.args
 
     def operands(self) -> tuple[sympy.Basic, ...]:
@@ -55,15 +55,18 @@ class SpecialFunction(DefinedFunction):
         return all(count.is_Integer for count in self.counts())
 
     def known_counts(self) -> list[int | None]:
+        """The counts as the kernel takes them, with None for infinity."""
         if not all(count.is_Integer or count is sympy.oo for count in self.counts()):
             raise Unsupported(f"the index of {brief(self)} is not an integer")
         return [None if count is sympy.oo else int(count) for count in self.counts()]
 
     def apply_kernel(self, convert: Callable[[sympy.Expr], Number]) -> Number:
+        """The value, in the arithmetic into which ``convert`` takes the operands."""
         counts = self.known_counts()
         return type(self).kernel(*map_nested(convert, self.operands()), *counts)
 
     def enclosure(self) -> Number:
+        """A real or complex ball around a constant, at the working precision."""
         return self.apply_kernel(enclose_complex)
 
     def without_floats(self) -> sympy.Expr:
@@ -76,7 +79,8 @@ class SpecialFunction(DefinedFunction):
     def is_number(self) -> bool:
         return not self.free_symbols
 
-    def doit(self, deep: bool = True, **hints: Any) -> sympy.Expr:
+    def doit(self, deep: bool = True, **hints: object) -> sympy.Expr:
+        """What has finitely many factors or terms is written out, or evaluated if it holds a float."""
         call = self.func(*(arg.doit(**hints) for arg in self.args)) if deep else self
         if not isinstance(call, SpecialFunction):
             return call
@@ -111,7 +115,7 @@ class SpecialFunction(DefinedFunction):
 
         def has_no_digits(place: int) -> bool:
             nonlocal is_pole
-            if abs(parts[place]) < abs(parts[1 - place]) * arb(2) ** -(bits + _GUARD_BITS):
+            if abs(parts[place]) < abs(parts[1 - place]) * arb(2) ** -(bits + GUARD_BITS):
                 return True  # a part that vanishes beside the other one is left out, as sympy does
             value = exact.doit()
             is_pole = value.has(sympy.zoo, sympy.nan)
@@ -120,19 +124,20 @@ class SpecialFunction(DefinedFunction):
         # An infinite sum may be exactly zero, which no precision shows, and it grows dear with the precision.
         most = limits.PRECISION_BITS if exact.is_explicit() else bits + limits.CANCELLED_BITS
         try:
-            balls = refine(compute, bits + _GUARD_BITS, has_no_digits, at_most=most)
+            balls = refine(compute, bits + GUARD_BITS, has_no_digits, at_most=most)
         except Unsupported:
             return None
         real, imaginary = (sympy.S.Zero if ball.is_zero() else midpoint(ball, bits) for ball in balls)
         return sympy.zoo if is_pole else real + imaginary * sympy.I
 
-    def evalf(self, *args: Any, **options: Any) -> sympy.Expr:
+    def evalf(self, *args: object, **options: object) -> sympy.Expr:
+        """The value, right to the digits shown however much cancels inside it, or zoo at a pole."""
         value = super().evalf(*args, **options)
         return sympy.zoo if value is sympy.nan else value  # sympy splits a pole's zoo into two parts that are nan
 
     n = evalf
 
-    def series(self, *args: Any, **options: Any) -> sympy.Expr:
+    def series(self, *args: object, **options: object) -> sympy.Expr:
         """sympy's expansion, or the call itself if none is known."""
         try:
             return super().series(*args, **options)
@@ -164,7 +169,7 @@ class SpecialFunction(DefinedFunction):
             return None
         return self.subs(old, exact)
 
-    def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
+    def _eval_expand_func(self, **hints: object) -> sympy.Expr:
         return self.doit(deep=False)
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
@@ -177,27 +182,29 @@ class SpecialFunction(DefinedFunction):
     def _eval_is_meromorphic(self, symbol: sympy.Symbol, point: sympy.Expr) -> None:
         return None
 
-    def _eval_as_leading_term(self, symbol: sympy.Symbol, logx: Any, cdir: int) -> sympy.Expr:
+    def _eval_as_leading_term(self, symbol: sympy.Symbol, logx: sympy.Expr | None, cdir: int) -> sympy.Expr:
         explicit = self.doit(deep=False)
         if explicit != self:
             return explicit.as_leading_term(symbol, logx=logx, cdir=cdir)
         return self.leading_term(Approach(symbol, cdir)) if self.has(symbol) else self
 
-    def _eval_nseries(self, symbol: sympy.Symbol, n: int, logx: Any, cdir: int = 0) -> sympy.Expr:
+    def _eval_nseries(self, symbol: sympy.Symbol, n: int, logx: sympy.Expr | None, cdir: int = 0) -> sympy.Expr:
         explicit = self.doit(deep=False)
         if explicit != self:
             return explicit.nseries(symbol, n=n, logx=logx, cdir=cdir)
         return self.expansion(Approach(symbol, cdir), n) if self.has(symbol) else self
 
-    def _eval_rewrite_as_tractable(self, *args: sympy.Basic, limitvar: Any = None, **hints: Any) -> sympy.Expr | None:
+    def _eval_rewrite_as_tractable(
+        self, *args: sympy.Basic, limitvar: sympy.Symbol | None = None, **hints: object
+    ) -> sympy.Expr | None:
         if limitvar is not None and self.has(limitvar):  # Gruntz's algorithm takes any function to be analytic
             raise Approach(limitvar, 0).failure(self)
         return None
 
-    def _mpmathcode(self, printer: Any) -> str:
+    def _mpmathcode(self, printer: Printer) -> str:
         return lambdified.source(self, printer, "bdexact_mpmath")
 
-    def _numpycode(self, printer: Any) -> str:
+    def _numpycode(self, printer: Printer) -> str:
         return lambdified.source(self, printer, "bdexact_numpy")
 
     _pythoncode = _lambdacode = _numpycode

@@ -3,8 +3,6 @@
 sympy's own would do, but at a point it becomes a ``Subs``, whose ``evalf`` calls itself without end.
 """
 
-from typing import Any
-
 import sympy
 
 from ..core.errors import Unsupported, brief
@@ -17,7 +15,7 @@ class OpenDerivative(sympy.Derivative):
 
 
 class _AtPoint(sympy.Subs):
-    def evalf(self, prec: int | None = None, **options: Any) -> sympy.Expr:
+    def evalf(self, prec: int | None = None, **options: object) -> sympy.Expr:
         explicit = self.doit()
         if not explicit.has(sympy.Subs):
             return explicit.evalf(prec, **options)

@@ -1,13 +1,17 @@
 """An unexpanded determinant, for Casoratians."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
+from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
 
+from ..core import limits
+from ..core.errors import InputError
 from . import kernels
-from .arguments import read_argument
+from .arguments import Argument, is_list, read_row
 from .base import SpecialFunction
+from .printing import with_exponent
 
 
 class Determinant(SpecialFunction):
@@ -21,12 +25,19 @@ class Determinant(SpecialFunction):
     nargs = 1
     kernel = staticmethod(kernels.determinant)
 
-    def __new__(cls, rows: Iterable[Iterable[Any]], **options: Any) -> Any:
-        matrix = sympy.Tuple(*(sympy.Tuple(*map(read_argument, row)) for row in rows))
+    def __new__(cls, rows: Iterable[Iterable[Argument]], **options: bool) -> sympy.Expr:
+        listed = list(rows) if is_list(rows) else [rows]
+        matrix = sympy.Tuple(*(read_row(row, "a determinant takes a list of rows") for row in listed))
+        if any(len(row) != len(matrix) for row in matrix):
+            raise InputError(f"each of the {len(matrix)} rows of a determinant must have as many entries")
+        limits.require_within(len(matrix), limits.DETERMINANT_ORDER, "the order of a determinant")
         if len(matrix) <= 1:
             return matrix[0][0] if matrix else sympy.S.One
         return super().__new__(cls, matrix, **options)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
         body = r"\\".join(" & ".join(map(printer._print, row)) for row in self.args[0])
-        return rf"\begin{{vmatrix}}{body}\end{{vmatrix}}" + ("" if exp is None else f"^{{{exp}}}")
+        return with_exponent(rf"\begin{{vmatrix}}{body}\end{{vmatrix}}", exp)
+
+    def _pretty(self, printer: Printer) -> prettyForm:
+        return printer._print(sympy.Determinant(sympy.ImmutableMatrix(self.args[0].args)))

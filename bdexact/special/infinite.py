@@ -1,4 +1,4 @@
-"""Infinite sums in balls, each with a bound on its tail. They are derived in docs/special-functions.md."""
+"""Infinite sums in balls, each with a bound on its tail. See "The bounds on tails" in docs/special-functions.md."""
 
 import itertools
 import math
@@ -15,6 +15,7 @@ from ..core.errors import InputError, LimitError, Unsupported
 _BITS_PER_ORDER = 5
 _TERMS_PER_ORDER = 16
 _NEAR_THE_CIRCLE = 0.9  # beyond this, flint may stop summing too soon
+_LEAST_DECAY = 1e-300  # keeps an estimate of the number of terms finite
 
 
 def _is_negligible(term: Number, largest: arb) -> bool:
@@ -71,6 +72,7 @@ def _telescoped(upper: Sequence[Number], lower: Sequence[Number], z: Number) -> 
 
     expansion = _antidifference(upper, lower, z, degree, order)
     tail = term * sum(c * arb(start) ** (degree - j) for j, c in enumerate(expansion))
+    # The three steps of the manual: ε(k) on the circle, the drift of the terms, and the sum over k.
     y_bound = 2 * reach * sum(abs(c) * (2 / reach) ** j for j, c in enumerate(expansion))
     epsilon = (1 + (1 + 3 ** len(upper)) * y_bound) * (reach / start) ** order
     drift = (growth / start + sum(abs(part).upper() ** 2 for part in (*upper, *lower)) / (start - 1)).exp()
@@ -109,7 +111,7 @@ def basic_series(upper: Sequence[Number], lower: Sequence[Number], q: Number, z:
     if not all(part.is_finite() for part in (*upper, *lower, z)):
         return arb.nan()
     if not excess:
-        estimate = ctx.prec / max(-float(abs(z).upper().log()), 1e-300)
+        estimate = ctx.prec / max(-float(abs(z).upper().log()), _LEAST_DECAY)
         limits.require_within(estimate * math.log(2), limits.SERIES_TERMS, "the estimated number of terms")
     total, largest, coefficient = arb(0), arb(0), arb(1)
     for _, power, z_power in zip(range(limits.SERIES_TERMS), _powers(q), _powers(z), strict=False):
@@ -124,7 +126,11 @@ def basic_series(upper: Sequence[Number], lower: Sequence[Number], q: Number, z:
         total, largest = total + term, max(largest, abs(term).upper())
         coefficient *= ball_power(-power, excess) * math.prod(1 - a * power for a in upper)
         coefficient /= math.prod(1 - b * power for b in lower)
-    raise LimitError(f"the series needs more terms than the limit of {limits.SERIES_TERMS:,}")
+    raise _too_many_terms()
+
+
+def _too_many_terms() -> LimitError:
+    return LimitError(f"the series needs more terms than the limit of {limits.SERIES_TERMS:,}")
 
 
 def product_derivative(a: Number, q: Number, in_a: int, in_q: int) -> Number:
@@ -143,22 +149,21 @@ def product_derivative(a: Number, q: Number, in_a: int, in_q: int) -> Number:
     outer, size = abs(q) + radius, abs(a).upper()
     base, power, coefficient = acb_poly([q, 1]), acb_poly([1]), acb_poly([1])
     total, largest, majorant = acb(0), arb(0), arb(1)
-    for k in itertools.count():
+    for k in range(limits.SERIES_TERMS):
         if k >= in_a:
             falling = math.perm(k, in_a)
             rest = falling * size ** (k - in_a) * majorant / radius**in_q
-            # This bounds the ratio of that bound to the next one, here and at every later k.
+            # This bounds the ratio of the next such bound to this one, here and at every later k.
             ratio = size * outer**k / (1 - outer ** (k + 1)) * (k + 1) / (k + 1 - in_a)
             if ratio < 0.5 and _is_negligible(rest, largest):
                 total = widened(total, 2 * rest) * math.factorial(in_q)
                 return total if isinstance(a * q, acb) else total.real
             total += (-1) ** k * falling * ball_power(a, k - in_a) * coefficient[in_q]
             largest = max(largest, rest.upper())
-        limits.require_within(k, limits.SERIES_TERMS, "the number of terms")
         following = (power * base).truncate(in_q + 1)
         coefficient = _quotient(coefficient * power, 1 - following, in_q + 1)
         power, majorant = following, majorant * outer**k / (1 - outer ** (k + 1))
-    raise AssertionError
+    raise _too_many_terms()
 
 
 def _quotient(top: acb_poly, bottom: acb_poly, length: int) -> acb_poly:

@@ -27,6 +27,7 @@ def product(factors: Sequence[Number], one: Number = 1) -> Number:
 
 
 def power(base: Number, exponent: Number) -> Number:
+    """Only a ball may have an exponent that is no integer."""
     if isinstance(exponent, fmpq) and exponent.q == 1:
         exponent = int(exponent.p)
     if isinstance(base, arb):
@@ -71,6 +72,7 @@ def _is_number(operand: Number) -> bool:
 
 
 def pochhammer(a: Number, count: int) -> Number:
+    """(a)_count, for any integer count."""
     if count < 0:
         return 1 / pochhammer(a + count, -count)
     if isinstance(a, arb):
@@ -156,6 +158,7 @@ def binomial(top: Number, count: int) -> Number:
 
 
 def q_binomial(q: Number, top: int, count: int) -> Number:
+    """[top count]_q."""
     if count < 0 or 0 <= top < count:
         return q * 0
     if q == 1 or q == -1:
@@ -195,6 +198,7 @@ def hypergeometric(upper: Sequence[Number], lower: Sequence[Number], z: Number, 
 
 
 def basic_hypergeometric(upper: Sequence[Number], lower: Sequence[Number], q: Number, z: Number, *stops: int) -> Number:
+    """The series up to the least non-negative one of ``stops``."""
     last = _last_term(stops)
     if isinstance(q, fmpq):
         limits.require_exact_size(last**2 * (q.height_bits() - 1) * len(upper))

@@ -8,7 +8,7 @@ evaluation builds the exact call from them, and rounds only its value.
 import pkgutil
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 import sympy
@@ -18,6 +18,7 @@ from sympy.core.function import DefinedFunction
 from sympy.core.numbers import ImaginaryUnit, Infinity
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
+from sympy.printing.printer import Printer
 
 from ..core.balls import enclose, midpoint, refine
 from ..core.errors import InputError, PoleError, PrecisionError, Unsupported, brief
@@ -27,18 +28,21 @@ from .arguments import raised, read_argument
 _OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Tuple, DefinedFunction, Relational, BooleanFunction)
 _CONSTANTS = (sympy.NumberSymbol, ImaginaryUnit, Infinity, BooleanAtom)
 
-_GUARD_BITS = 8
+GUARD_BITS = 8  # beyond those asked for, so that rounding a ball's midpoint leaves the last one right
 _SAFE_EXPONENT = 256  # three more factors of this many bits fit into a double
+
+Tree = Any  # ("module:Class", *trees), or a leaf: a number or an array of the user's
+MpNumber: TypeAlias = mpmath.mpf | mpmath.mpc
 
 _resolve = cache(pkgutil.resolve_name)
 
 
-def source(call: sympy.Expr, printer: Any, function: str) -> str:
+def source(call: sympy.Expr, printer: Printer, function: str) -> str:
     """The code that evaluates a call through one of this module's functions."""
     return f"{printer._module_format(f'{__name__}.{function}')}({_tree(call, printer)})"
 
 
-def _tree(node: sympy.Basic, printer: Any) -> str:
+def _tree(node: sympy.Basic, printer: Printer) -> str:
     if node.is_Rational:  # Python reads hexadecimal integers of any length
         return hex(node.p) if node.q == 1 else f"('sympy:Rational', {hex(node.p)}, {hex(node.q)})"
     home = str(node.func.__module__)
@@ -47,19 +51,20 @@ def _tree(node: sympy.Basic, printer: Any) -> str:
     return f"('{home}:{node.func.__name__}', {''.join(_tree(argument, printer) + ', ' for argument in node.args)})"
 
 
-def _is_call(tree: Any) -> bool:
+def _is_call(tree: Tree) -> bool:
     return isinstance(tree, tuple) and bool(tree) and isinstance(tree[0], str)
 
 
-def _leaves(tree: Any) -> list[Any]:
+def _leaves(tree: Tree) -> list[Tree]:
     return [leaf for branch in tree[1:] for leaf in _leaves(branch)] if _is_call(tree) else [tree]
 
 
-def _with_leaves(tree: Any, leaves: Iterator[Any]) -> Any:
+def _with_leaves(tree: Tree, leaves: Iterator[Tree]) -> Tree:
     return (tree[0], *(_with_leaves(branch, leaves) for branch in tree[1:])) if _is_call(tree) else next(leaves)
 
 
-def _build(tree: Any) -> sympy.Basic:
+def _build(tree: Tree) -> sympy.Basic:
+    """The expression that a tree stands for."""
     if not _is_call(tree):
         return read_argument(tree)
     kind, arguments = _resolve(tree[0]), [_build(branch) for branch in tree[1:]]
@@ -70,7 +75,7 @@ def _build(tree: Any) -> sympy.Basic:
     return (raised if kind is sympy.Pow else kind)(*map(without_floats, arguments))
 
 
-def _build_outside(tree: Any) -> sympy.Basic:
+def _build_outside(tree: Tree) -> sympy.Basic:
     """The arithmetic between the functions is left undone, since q^(x²) is far longer than its ball."""
     kind = _resolve(tree[0]) if _is_call(tree) else None
     if kind is sympy.Pow:
@@ -93,16 +98,18 @@ def _approximation(formula: sympy.Expr, bits: int) -> sympy.Expr | None:
 
     exact = cache(formula.doit)
     try:
-        (found,) = refine(ball, bits + _GUARD_BITS, lambda _: sympy.expand(exact()) == 0)
+        (found,) = refine(ball, bits + GUARD_BITS, lambda _: sympy.expand(exact()) == 0)
     except ZeroDivisionError:
         return sympy.zoo
     except Unsupported:  # it is complex, or holds a pole or a function that has no balls
-        value = exact().evalf(prec_to_dps(bits + _GUARD_BITS), strict=True)
-        return sympy.zoo if value.has(sympy.zoo, sympy.nan) else value if value.is_number else None
+        value = exact().evalf(prec_to_dps(bits + GUARD_BITS), strict=True)
+        if value.has(sympy.zoo, sympy.nan):
+            return sympy.zoo
+        return value if value.is_number else None
     return sympy.S.Zero if found.is_zero() else midpoint(found, bits)
 
 
-def _value(tree: Any, bits: int) -> Any:
+def _value(tree: Tree, bits: int) -> MpNumber:
     is_one_call = hasattr(_resolve(tree[0]), "enclosure")
     call = _build(tree) if is_one_call else _build_outside(tree)
     if call.free_symbols:
@@ -120,11 +127,12 @@ class _Pole(PoleError, ZeroDivisionError):
     """The rest of a lambdified formula raises ZeroDivisionError at a pole."""
 
 
-def bdexact_mpmath(tree: Any) -> Any:
+def bdexact_mpmath(tree: Tree) -> MpNumber:
+    """The value at mpmath's working precision."""
     return _value(tree, max(mpmath.mp.prec, DOUBLE_BITS))
 
 
-def bdexact_numpy(tree: Any) -> Any:
+def bdexact_numpy(tree: Tree) -> Any:
     """The values at arrays that broadcast: doubles, and nan at a pole, since numpy evaluates every case of a Piecewise.
 
     A product of Pochhammer symbols is often moderate though its factors are not, so extreme ones are long doubles.
@@ -142,7 +150,7 @@ def bdexact_numpy(tree: Any) -> Any:
     if exponent > -numpy.finfo(kind).minexp:
         raise PrecisionError("a value is outside the range of numpy's floats; lambdify with 'mpmath' instead")
 
-    def converted(parts: list[Any]) -> Any:
+    def converted(parts: list[mpmath.mpf]) -> Any:
         pairs = [mpmath.frexp(part) if mpmath.isnormal(part) else (part, 0) for part in parts]
         result = numpy.array([numpy.ldexp(kind(float(fraction)), power) for fraction, power in pairs], dtype=kind)
         return result.reshape(arrays[0].shape)[()]
@@ -151,7 +159,7 @@ def bdexact_numpy(tree: Any) -> Any:
     return real + 1j * converted([value.imag for value in values]) if any(value.imag for value in values) else real
 
 
-def _value_or_nan(tree: Any) -> Any:
+def _value_or_nan(tree: Tree) -> MpNumber:
     if any(leaf != leaf for leaf in _leaves(tree)):
         return mpmath.nan
     try:

@@ -1,22 +1,22 @@
 """Pochhammer symbols, q-Pochhammer symbols and q-binomial coefficients."""
 
 from operator import methodcaller
-from typing import Any
 
 import sympy
 from flint import arb, fmpq_poly
 from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
 
 from ..core import limits
 from ..core.balls import Number, enclose_complex
 from ..core.errors import InputError, Unsupported, brief
 from ..core.floats import without_floats
 from ..core.pickling import Recipe
-from . import infinite, kernels
+from . import infinite, kernels, printing
 from .approach import Approach
 from .arguments import raised
 from .base import SpecialFunction
-from .products import EVALUATED_AT_ONCE, Combinatorial, IndexedProduct, subscripted, with_exponent
+from .products import EVALUATED_AT_ONCE, Combinatorial, IndexedProduct
 from .recognition import has_negative_corner, is_inverse_power, log_base, may_be_negative, order_of_root
 
 
@@ -69,7 +69,7 @@ class Pochhammer(IndexedProduct):
             raise approach.failure(self)
         return self.func(limit, count)
 
-    def _eval_rewrite_as_tractable(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr | None:
+    def _eval_rewrite_as_tractable(self, *args: sympy.Expr, **hints: object) -> sympy.Expr | None:
         a, count = args
         variable = hints.get("limitvar")
         # As a tends to 0, Γ(a + k)/Γ(a) would be taken to vanish, which it does not at k = 0.
@@ -78,7 +78,7 @@ class Pochhammer(IndexedProduct):
             return (sympy.gamma(a + count) / sympy.gamma(a)).rewrite("tractable", **hints)
         return super()._eval_rewrite_as_tractable(*args, **hints)
 
-    def _eval_rewrite_as_gamma(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr | None:
+    def _eval_rewrite_as_gamma(self, a: sympy.Expr, count: sympy.Expr, **hints: object) -> sympy.Expr | None:
         """Γ(a + k)/Γ(a) reads ∞/∞ if a is 0, −1, −2, ..., and is then reflected."""
         quotient = sympy.gamma(a + count) / sympy.gamma(a)
         if a.is_positive or a.is_integer is False or count.is_integer is False:
@@ -89,23 +89,16 @@ class Pochhammer(IndexedProduct):
         is_whole = sympy.true if count.is_integer else sympy.Eq(count, sympy.floor(count))
         return sympy.Piecewise((reflected, (a <= 0) & is_whole), (quotient, True))
 
-    def _numpycode(self, printer: Any) -> str:
+    def _numpycode(self, printer: Printer) -> str:
         # numpy has no factorials, so those that this printer meets from here on are written as Pochhammer symbols.
         printer._print_binomial = printer._print_factorial = lambda call: f"({printer._print(unfold(call))})"
         return super()._numpycode(printer)
 
-    def _eval_rewrite_as_RisingFactorial(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr:
+    def _eval_rewrite_as_RisingFactorial(self, a: sympy.Expr, count: sympy.Expr, **hints: object) -> sympy.Expr:
         return sympy.rf(*map(without_floats, (a, count)))
 
-    def _eval_rewrite_as_factorial(self, a: sympy.Expr, count: sympy.Expr, **hints: Any) -> sympy.Expr | None:
+    def _eval_rewrite_as_factorial(self, a: sympy.Expr, count: sympy.Expr, **hints: object) -> sympy.Expr | None:
         return sympy.factorial(a + count - 1) / sympy.factorial(a - 1) if a.is_integer and a.is_positive else None
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        a, count = map(printer._print, self.args)
-        return with_exponent(rf"\left({a}\right)_{{{count}}}", exp)
-
-    def _pretty(self, printer: Any) -> prettyForm:
-        return subscripted(printer, [self.args[0]], "", self.args[1])
 
 
 class QPochhammer(IndexedProduct):
@@ -142,6 +135,7 @@ class QPochhammer(IndexedProduct):
         return self.by_infinite_products().diff(symbol) if count.is_integer is False or count.has(symbol) else None
 
     def by_infinite_products(self) -> sympy.Expr:
+        """(a; q)_∞/(aq^k; q)_∞."""
         a, q, count = self.args
         if (abs(q) - 1).is_nonnegative:
             raise InputError(f"the index of {brief(self)} is no integer, so it needs |q| < 1")
@@ -164,13 +158,13 @@ class QPochhammer(IndexedProduct):
         start, base = approach.limit(a), approach.finite_limit(q)
         if approach.moves(count) or base == 0 or (count is sympy.oo and (start.is_infinite or abs(base) == 1)):
             raise approach.failure(self)
-        if base == 1:
+        if base == 1:  # each factor 1 − a q^j behaves like (1 − q)(exponent + j)
             exponent = approach.limit((1 - a) / (1 - q))
             if exponent.is_infinite:
                 return approach.leading(1 - a) ** count
-            if not (exponent.is_integer and exponent.is_nonpositive and log_base(a, q) is None):
-                return Pochhammer(exponent, count) * approach.leading(1 - q) ** count
-            raise approach.failure(self)
+            if exponent.is_integer and exponent.is_nonpositive and log_base(a, q) is None:  # a factor may vanish
+                raise approach.failure(self)
+            return Pochhammer(exponent, count) * approach.leading(1 - q) ** count
         if start.is_infinite:
             return approach.leading(-a) ** count * base ** (count * (count - 1) / 2)
         if is_inverse_power(start, base):
@@ -187,13 +181,6 @@ class QPochhammer(IndexedProduct):
         if (abs(approach.finite_limit(q)) - 1).is_nonnegative:
             raise approach.failure(self)
         return sympy.Function._eval_nseries(self, approach.symbol, order, None, approach.side)
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        a, q, count = map(printer._print, self.args)
-        return with_exponent(rf"\left({a}; {q}\right)_{{{count}}}", exp)
-
-    def _pretty(self, printer: Any) -> prettyForm:
-        return subscripted(printer, list(self.args[:2]), "; ", self.args[2])
 
 
 class InfiniteProductDerivative(SpecialFunction):
@@ -234,11 +221,11 @@ class InfiniteProductDerivative(SpecialFunction):
         derivative = sympy.Derivative(QPochhammer(a, q, sympy.oo), (a, self.args[2]), (q, self.args[3]))
         return sympy.Subs(derivative, (a, q), self.args[:2])
 
-    def __reduce_ex__(self, protocol: Any) -> Recipe:
+    def __reduce_ex__(self, protocol: object) -> Recipe:
         return methodcaller("doit"), (self._in_sympy(),)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return with_exponent(rf"\left({printer._print(self._in_sympy())}\right)", exp)
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        return printing.with_exponent(rf"\left({printer._print(self._in_sympy())}\right)", exp)
 
 
 class QBinomial(Combinatorial):
@@ -285,6 +272,7 @@ class QBinomial(Combinatorial):
         return super().enclosure()
 
     def as_quotient(self) -> sympy.Expr:
+        """(q^(n−k+1); q)_k/(q; q)_k."""
         top, count, q = self.args
         if count.is_Integer and count < 0:
             return sympy.S.Zero
@@ -304,16 +292,12 @@ class QBinomial(Combinatorial):
         if order:
             return kernels.q_binomial_at_root(q, order, int(top), int(count))
         if top < 0:
-            return (
-                (-1) ** count
-                * q ** (top * count - count * (count - 1) / 2)
-                * self.func(count - top - 1, count, q).doit()
-            )
-        limits.require_within(
-            int(count * (top - count)), limits.LISTED_STATES, "the degree of a q-binomial coefficient"
-        )
+            factor = (-1) ** count * q ** (top * count - count * (count - 1) / 2)
+            return factor * self.func(count - top - 1, count, q).doit()
+        degree = int(count * (top - count))
+        limits.require_within(degree, limits.LISTED_STATES, "the degree of a q-binomial coefficient")
         coefficients = kernels.q_binomial(fmpq_poly([0, 1]), int(top), int(count)).coeffs()
-        return sympy.Add(*(int(coefficient) * q**degree for degree, coefficient in enumerate(coefficients)))
+        return sympy.Add(*(int(coefficient) * q**power for power, coefficient in enumerate(coefficients)))
 
     def leading_term(self, approach: Approach) -> sympy.Expr:
         top, count, q = self.args
@@ -323,16 +307,11 @@ class QBinomial(Combinatorial):
             raise approach.failure(self)
         return self.func(top, count, base)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        top, count, q = map(printer._print, self.args)
-        return with_exponent(rf"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{top}}}{{{count}}}_{{{q}}}", exp)
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        return printing.with_exponent(printing.latex_binomial(printer, self.args), exp)
 
-    def _pretty(self, printer: Any) -> prettyForm:
-        top, count, q = map(printer._print, self.args)
-        stacked = prettyForm(*prettyForm(*top.below(count)).parens("[", "]"))
-        base = prettyForm(*q.above(" "))
-        stacked.baseline = base.baseline = 0
-        return prettyForm(*stacked.right(base))
+    def _pretty(self, printer: Printer) -> prettyForm:
+        return printing.pretty_binomial(printer, self.args)
 
 
 def unfold(expr: sympy.Expr) -> sympy.Expr:

@@ -1,28 +1,16 @@
 """What Pochhammer and q-Pochhammer symbols share."""
 
-from typing import Any
-
 import sympy
 from sympy.functions.combinatorial.factorials import CombinatorialFunction
 from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
 
 from ..core.floats import meant_by
+from . import printing
 from .approach import Approach
 from .base import SpecialFunction
 
 EVALUATED_AT_ONCE = 200  # longer products of numbers wait for doit or evalf
-
-
-def subscripted(printer: Any, inside: list[sympy.Expr], separator: str, index: sympy.Expr) -> prettyForm:
-    body = prettyForm(*printer._print_seq(inside, delimiter=separator).parens())
-    lowered = printer._print(index)
-    lowered = prettyForm(*lowered.above("\n".join([" "] * (body.height() - body.baseline))))
-    lowered.baseline = 0
-    return prettyForm(*body.right(lowered))
-
-
-def with_exponent(latex: str, exp: str | None) -> str:
-    return latex if exp is None else f"{latex}^{{{exp}}}"
 
 
 class Combinatorial(SpecialFunction, CombinatorialFunction):
@@ -70,8 +58,14 @@ class IndexedProduct(Combinatorial):
             approach.finite_limit(operand)
         return sympy.Function._eval_nseries(self, approach.symbol, order, None, approach.side)
 
-    def _eval_rewrite_as_Product(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr | None:
+    def _eval_rewrite_as_Product(self, *args: sympy.Expr, **hints: object) -> sympy.Expr | None:
         if self.has_fractional_index():
             return None
         j = sympy.Dummy("j", integer=True)
         return sympy.Product(self.factor_at(j), (j, 0, self.args[-1] - 1))
+
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        return printing.with_exponent(printing.latex_product(printer, self.args[:-1], self.args[-1]), exp)
+
+    def _pretty(self, printer: Printer) -> prettyForm:
+        return printing.pretty_product(printer, self.args[:-1], self.args[-1])

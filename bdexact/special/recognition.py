@@ -9,7 +9,16 @@ from flint import acb, arb
 from ..core.balls import enclose_complex, working_precision
 from .base import SpecialFunction
 
-_LARGEST_POWER = 10**5  # that is looked for among floats
+# These only shape a guess, which is then confirmed exactly.
+_GUESS_DIGITS = 30
+_GUESS_BITS = 128
+_LARGEST_POWER = 10**7  # of an irrational base, since it has to be multiplied out
+
+
+def estimated_exponent(value: sympy.Expr, q: sympy.Expr) -> sympy.Integer:
+    """The integer nearest to log|value|/log|q|."""
+    top, bottom = (sympy.log(abs(number).evalf(_GUESS_DIGITS)) for number in (value, q))
+    return sympy.Integer(round((top / bottom).evalf(_GUESS_DIGITS)))
 
 
 def log_base(value: sympy.Expr, q: sympy.Expr) -> sympy.Expr | None:
@@ -27,8 +36,8 @@ def log_base(value: sympy.Expr, q: sympy.Expr) -> sympy.Expr | None:
     if value.is_number and q.is_number:
         if value.is_zero or q.is_zero or abs(q) == 1 or not value.is_finite:
             return None
-        guess = sympy.Integer(round((sympy.log(abs(value).evalf(30)) / sympy.log(abs(q).evalf(30))).evalf(30)))
-        return guess if abs(guess) < 10**7 and sympy.expand(q**guess - value) == 0 else None
+        guess = estimated_exponent(value, q)
+        return guess if abs(guess) < _LARGEST_POWER and sympy.expand(q**guess - value) == 0 else None
     if value.is_Mul:
         exponents = [log_base(factor, q) for factor in value.args]
         if None not in exponents:
@@ -50,11 +59,13 @@ def order_of_root(q: sympy.Expr, largest: int) -> int | None:
     """The least d ≤ largest with q^d = 1. The angle suggests it, and algebra confirms it."""
     if not q.is_number or q.has(SpecialFunction):
         return None
-    with working_precision(128):
+    with working_precision(_GUESS_BITS):
         ball = acb(enclose_complex(q))
         if not (ball.is_finite() and abs(ball).contains(1)):
             return None
-        turns = float((ball.arg() if ball.real > -0.5 else (-ball).arg() + arb.pi()) / (2 * arb.pi()))
+        # A ball across the negative axis has no sharp argument, so one near it is turned round.
+        angle = ball.arg() if ball.real > -0.5 else (-ball).arg() + arb.pi()
+        turns = float(angle / (2 * arb.pi()))
         order = Fraction(turns).limit_denominator(largest).denominator
         if not (ball**order).contains(1):
             return None
@@ -94,10 +105,3 @@ def is_stop(count: sympy.Expr) -> bool:
 
 def is_on_unit_circle(z: sympy.Expr) -> bool:
     return bool(abs(z) == 1 or sympy.simplify(z * z.conjugate()) == 1)
-
-
-def nearest_power(a: sympy.Expr, q: sympy.Expr, rounding: sympy.Rational) -> sympy.Expr:
-    if a == 0 or not (a.is_number and a.is_finite):
-        return a
-    m = -round(sympy.log(abs(a).evalf(30)) / sympy.log(abs(q).evalf(30)))
-    return q**-m if 0 <= m < _LARGEST_POWER and abs((a * q**m - 1).evalf(5)) < rounding * (m + 1) else a

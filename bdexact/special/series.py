@@ -7,29 +7,22 @@ cancels such a pair, which changes the value, so it cannot stand in for these.
 import itertools
 from collections.abc import Iterable
 from functools import cmp_to_key
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy
 from flint import acb, arb
 from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
 
 from ..core.balls import Number, enclose_complex
 from ..core.caching import cached_property
-from ..core.errors import InputError, PrecisionError, Unsupported, brief
-from ..core.floats import is_full_length, precision_of, without_floats
-from . import infinite, kernels
+from ..core.errors import InputError, Unsupported, brief
+from . import infinite, kernels, printing, rounded
 from .approach import Approach
-from .arguments import map_nested, read_argument
+from .arguments import Argument, map_nested, read_row
 from .base import SpecialFunction
 from .pochhammer import Pochhammer, QPochhammer
-from .recognition import is_inverse_power, is_on_unit_circle, is_stop, log_base, nearest_power
-
-_ROUNDING_ULPS = 4  # by which each factor of a float's power may be off
-_CONDITION = 2**12  # a value from rounded parameters may be off by this many units in their last place
-
-
-def _is_inside(excess: int, z: sympy.Expr) -> bool:
-    return excess > 0 or bool(z.is_zero) or (excess == 0 and not (abs(z) - 1).is_nonnegative)
+from .recognition import is_inverse_power, is_on_unit_circle, is_stop, log_base
 
 
 class Series(SpecialFunction):
@@ -38,13 +31,11 @@ class Series(SpecialFunction):
     is_Function = False  # or sympy, when it finds no limit, would take one of each argument
     letters: ClassVar[tuple[str, str]]  # in LaTeX and in text
 
-    def __new__(cls, upper: Iterable[Any], lower: Iterable[Any], *rest: Any, **options: Any) -> Any:
-        for row in (upper, lower):
-            if isinstance(row, str | sympy.Expr) or not hasattr(row, "__iter__"):
-                raise InputError(f"the parameters of a series are two lists, but {brief(row)} is none")
-        return super().__new__(
-            cls, *(sympy.Tuple(*map(read_argument, row)) for row in (upper, lower)), *rest, **options
-        )
+    def __new__(
+        cls, upper: Iterable[Argument], lower: Iterable[Argument], *rest: Argument, **options: bool
+    ) -> sympy.Expr:
+        rows = (read_row(row, "the parameters of a series are two lists") for row in (upper, lower))
+        return super().__new__(cls, *rows, *rest, **options)
 
     @cached_property
     def _sorted_args(self) -> tuple[sympy.Basic, ...]:
@@ -55,7 +46,13 @@ class Series(SpecialFunction):
         """Series are equal whatever the order of their parameters, which ``args`` keeps for printing."""
         return self._sorted_args
 
+    @property
+    def _excess(self) -> int:
+        """1 + s − r, for r upper and s lower parameters."""
+        return 1 + len(self.args[1]) - len(self.args[0])
+
     def term(self, j: sympy.Expr) -> sympy.Expr:
+        """The j-th term, counted from 0."""
         raise NotImplementedError
 
     def ratio_factors(self, j: sympy.Expr) -> list[sympy.Expr]:
@@ -72,7 +69,7 @@ class Series(SpecialFunction):
         """Where the series stops, or oo."""
         stops = list(filter(is_stop, self.counts()))
         known = [stop for stop in stops if stop.is_Integer]
-        return min(known) if known else stops[0] if stops else sympy.oo
+        return min(known, default=stops[0] if stops else sympy.oo)
 
     def has_pole(self) -> bool:
         """For a series that does not terminate, whether the denominator of a term vanishes."""
@@ -84,7 +81,8 @@ class Series(SpecialFunction):
 
     def is_inside(self) -> bool:
         """Whether a series that does not terminate lies inside its region of convergence, or may, as it has symbols."""
-        raise NotImplementedError
+        z = self.args[-1]
+        return self._excess > 0 or bool(z.is_zero) or (self._excess == 0 and not (abs(z) - 1).is_nonnegative)
 
     def divergent(self, reason: str) -> InputError:
         return InputError(f"{brief(self)} diverges: it does not terminate, and {reason}")
@@ -94,7 +92,9 @@ class Series(SpecialFunction):
             return super().enclosure()
         if self.free_symbols:
             raise Unsupported(f"cannot enclose {brief(self)} in a ball")
-        return arb.nan() if self.has_pole() else arb(1) if self.args[-1].is_zero else self.infinite_sum()
+        if self.has_pole():
+            return arb.nan()
+        return arb(1) if self.args[-1].is_zero else self.infinite_sum()
 
     def written_out(self) -> sympy.Expr:
         if self.is_number and not self.is_explicit():
@@ -116,9 +116,9 @@ class Series(SpecialFunction):
             has_poles_near = any(approach.limit(b) is sympy.zoo for b in self.args[1])
             if has_poles_near or not (limit.is_explicit() or limit.is_inside()):
                 raise approach.failure(self)
-        if limit.doit(deep=False) in (0, sympy.zoo):
+        if (value := limit.doit(deep=False)) in (0, sympy.zoo):
             raise approach.failure(self)
-        return limit.doit(deep=False)
+        return value
 
     def expansion(self, approach: Approach, order: int) -> sympy.Expr:
         *parameters, z = self.args
@@ -126,27 +126,15 @@ class Series(SpecialFunction):
             raise approach.failure(self)
         return approach.truncated(sympy.Add(*(self.term(sympy.S(j)).doit() for j in range(order))), order)
 
-    def _eval_rewrite_as_Sum(self, *args: sympy.Basic, **hints: Any) -> sympy.Expr:
-        j = sympy.Dummy("k", integer=True, nonnegative=True)
-        return sympy.Sum(self.without_floats().term(j), (j, 0, self.without_floats().last_index()))
+    def _eval_rewrite_as_Sum(self, *args: sympy.Basic, **hints: object) -> sympy.Expr:
+        j, exact = sympy.Dummy("k", integer=True, nonnegative=True), self.without_floats()
+        return sympy.Sum(exact.term(j), (j, 0, exact.last_index()))
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        upper, lower = (r",\,".join(map(printer._print, row)) or "-" for row in self.args[:2])
-        latex = (
-            rf"{{}}_{{{len(self.args[0])}}}{self.letters[0]}_{{{len(self.args[1])}}}"
-            rf"\left(\genfrac{{}}{{}}{{0pt}}{{}}{{{upper}}}{{{lower}}}\,\middle|\,"
-            rf"{'; '.join(map(printer._print, self.args[2:]))}\right)"
-        )
-        return latex if exp is None else f"{latex}^{{{exp}}}"
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        return printing.with_exponent(printing.latex_series(printer, self.letters[0], self.args), exp)
 
-    def _pretty(self, printer: Any) -> prettyForm:
-        upper, lower = (printer._print_seq(row) if row else prettyForm("-") for row in self.args[:2])
-        stacked = prettyForm(*prettyForm(*upper.below(" ")).below(lower))
-        stacked.baseline = upper.height()
-        bar = prettyForm("\n".join([" | "] * stacked.height()), baseline=stacked.baseline)
-        inside = prettyForm(*stacked.right(bar, printer._print_seq(self.args[2:], delimiter="; ")))
-        name = f"{len(self.args[0])}{self.letters[1]}{len(self.args[1])}"
-        return prettyForm(*prettyForm(*inside.parens()).left(name))
+    def _pretty(self, printer: Printer) -> prettyForm:
+        return printing.pretty_series(printer, self.letters[1], self.args)
 
 
 class Hypergeometric(Series):
@@ -185,16 +173,12 @@ class Hypergeometric(Series):
     def has_pole(self) -> bool:
         return any(b.is_Integer and b <= 0 for b in self.args[1])
 
-    def is_inside(self) -> bool:
-        upper, lower, z = self.args
-        return _is_inside(1 + len(lower) - len(upper), z)
-
     def infinite_sum(self) -> Number:
         upper, lower, z = self.args
         balls = map_nested(enclose_complex, self.args)
-        if len(upper) > len(lower) + 1:
+        if self._excess < 0:
             raise self.divergent("it has too many upper parameters")
-        if len(upper) == len(lower) + 1 and not abs(balls[2]) < 1:
+        if self._excess == 0 and not abs(balls[2]) < 1:
             if abs(balls[2]) > 1:
                 raise self.divergent("|z| > 1")
             if not is_on_unit_circle(z):
@@ -218,7 +202,7 @@ class Hypergeometric(Series):
         following = self.func([a + 1 for a in upper], [b + 1 for b in lower], z)
         return sympy.Mul(*upper) / sympy.Mul(*lower) * following * z.diff(symbol)
 
-    def _eval_rewrite_as_hyper(self, *args: sympy.Basic, **hints: Any) -> sympy.Expr | None:
+    def _eval_rewrite_as_hyper(self, *args: sympy.Basic, **hints: object) -> sympy.Expr | None:
         """Not if ``hyper`` may cancel the parameter that ends the series against a lower one."""
         upper, lower, z = self.without_floats().args
         for a, b in itertools.product(upper, lower):
@@ -268,24 +252,23 @@ class BasicHypergeometric(Series):
     def term(self, j: sympy.Expr) -> sympy.Expr:
         upper, lower, q, z = self.args
         above, below = (sympy.Mul(*(QPochhammer(a, q, j) for a in row)) for row in (upper, (*lower, q)))
-        excess = 1 + len(lower) - len(upper)
+        excess = self._excess
         return above / below * (-1) ** (excess * j) * q ** (excess * j * (j - 1) / 2) * z**j
 
     def ratio_factors(self, j: sympy.Expr) -> list[sympy.Expr]:
         upper, lower, q, z = self.args
-        excess = 1 + len(lower) - len(upper)
-        return [*(1 - a * q**j for a in upper), *(1 / (1 - b * q**j) for b in (*lower, q)), z, (-(q**j)) ** excess]
+        above, below = [1 - a * q**j for a in upper], [1 / (1 - b * q**j) for b in (*lower, q)]
+        return [*above, *below, z, (-(q**j)) ** self._excess]
 
     def has_pole(self) -> bool:
         return any(is_inverse_power(b, self.args[2]) for b in self.args[1])
 
     def is_inside(self) -> bool:
-        upper, lower, q, z = self.args
-        return not (abs(q) - 1).is_nonnegative and _is_inside(1 + len(lower) - len(upper), z)
+        return not (abs(self.args[2]) - 1).is_nonnegative and super().is_inside()
 
     def infinite_sum(self) -> Number:
         upper, lower, q, z = self.args
-        upper, lower, excess = list(upper), [*lower, q], 1 + len(lower) - len(upper)
+        upper, lower, excess = list(upper), [*lower, q], self._excess
         size = abs(enclose_complex(q))
         if size > 1:  # 1 − a q^k = (−a q^k)(1 − q^(−k)/a) makes it a series in the base 1/q
             upper, lower = ([a for a in row if not a.is_zero] for row in (upper, lower))
@@ -322,34 +305,14 @@ class BasicHypergeometric(Series):
         above, below = (
             [(1 - a) / (1 - q) if (power := log_base(a, q)) is None else power for a in row] for row in (upper, lower)
         )
-        return Hypergeometric(above, below, z * (q - 1) ** (len(upper) - len(lower) - 1)).term_by_term(approach)
+        return Hypergeometric(above, below, z * (q - 1) ** -self._excess).term_by_term(approach)
 
     def without_floats(self) -> sympy.Expr:
         """As for any special function, but a parameter within rounding of q^(−m) is taken to be q^(−m)."""
-        if not (floats := self.atoms(sympy.Float)):
-            return self
-        upper, lower, q, z = map(without_floats, self.args)
-        if q.is_number and q != 0 and abs(q) != 1:
-            rounding = sympy.Rational(_ROUNDING_ULPS, 2 ** min(map(precision_of, floats)))
-            upper, lower = ([nearest_power(a, q, rounding) for a in row] for row in (upper, lower))
-        return self.func(upper, lower, q, z)
+        return rounded.with_exact_powers(self) if self.has(sympy.Float) else self
 
     def approximation(self, bits: int) -> sympy.Expr | None:
-        """If q^(−m) came rounded, other parameters may have too, so the value must not hang on their last digit."""
         value = super().approximation(bits)
-        if not self.has(sympy.Float) or value is None or value is sympy.zoo:
-            return value
-        upper, lower, q, z = self.without_floats().args
-        if (upper, lower) == without_floats(sympy.Tuple(*self.args[:2])).args:
-            return value
-        precision = min(map(precision_of, self.atoms(sympy.Float)))
-
-        def nudged(given: sympy.Expr, read: sympy.Expr) -> sympy.Expr:
-            is_rounded = given.is_Float and is_full_length(given) and log_base(read, q) is None
-            return read * (1 + sympy.Rational(1, 2**precision)) if is_rounded else read
-
-        above, below = (list(map(nudged, *rows)) for rows in zip(self.args[:2], (upper, lower), strict=True))
-        for other in (self.func(above, lower, q, z), self.func(upper, below, q, nudged(self.args[3], z))):
-            if not abs(other.approximation(bits) - value) <= abs(value) * sympy.Rational(_CONDITION, 2**precision):
-                raise PrecisionError(f"{brief(self)} hangs on the rounding of its parameters; give them exactly")
+        if self.has(sympy.Float) and value is not None and value is not sympy.zoo:
+            rounded.require_stable(self, value, bits)
         return value

@@ -6,7 +6,7 @@ coincide are written with the part that they share. A symbol that has no such pa
 """
 
 import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
@@ -16,7 +16,7 @@ from .recognition import log_base
 
 
 class _Run(NamedTuple):
-    """(start)_count, or (start; base)_count. A negative count runs backwards, and divides."""
+    """(start)_length, or (start; base)_length. A negative length runs backwards, and divides."""
 
     start: sympy.Expr
     length: sympy.Expr
@@ -110,7 +110,7 @@ def _joined(one: _Run, other: _Run, sign: int) -> sympy.Expr | None:
     return None
 
 
-def _powers(product: sympy.Expr, kind: type) -> list[tuple[Any, int]]:
+def _powers(product: sympy.Expr, kind: type) -> list[tuple[sympy.Expr, int]]:
     powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(product))
     return [(base, int(exponent)) for base, exponent in powers if isinstance(base, kind) and exponent.is_Integer]
 
@@ -153,7 +153,8 @@ def _vanishes(total: sympy.Expr) -> bool:
 
 
 def simplified_product(product: sympy.Expr) -> sympy.Expr:
-    """
+    """The product with as few symbols as joining them leaves.
+
     >>> a, q, m, n = sympy.symbols("a q m n")
     >>> simplified_product(Pochhammer(a, n + m + 1) / (Pochhammer(a, n) * Pochhammer(a + n, m)))
     a + m + n
@@ -164,7 +165,8 @@ def simplified_product(product: sympy.Expr) -> sympy.Expr:
 
 
 def simplified_sum(total: sympy.Expr) -> sympy.Expr:
-    """
+    """The sum with the shared parts of its symbols taken out, if that leaves fewer of them.
+
     >>> a, n = sympy.symbols("a n")
     >>> simplified_sum(Pochhammer(a + 1, n) - Pochhammer(a, n))
     n*Pochhammer(a + 1, n - 1)
@@ -183,7 +185,7 @@ def _simplified(expr: sympy.Expr) -> sympy.Expr:
     return simplified_sum(expr) if expr.is_Add else simplified_product(expr)
 
 
-def _for_combsimp(expr: sympy.Expr, *args: sympy.Expr, piecewise: bool = True, **hints: Any) -> sympy.Expr | None:
+def _for_combsimp(expr: sympy.Expr, *args: sympy.Expr, piecewise: bool = True, **hints: object) -> sympy.Expr | None:
     if piecewise or not expr.has(IndexedProduct, QBinomial):
         return None
     if _size(shorter := _simplified(expr)) < _size(expr):  # before those with a positive start turn into Γ

@@ -5,9 +5,11 @@ rational factor below 1e-308 is 0. sympy lets an expression print its own code o
 outermost product or sum is given a subclass that differs in nothing else. All that is made from it is plain again.
 """
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import sympy
+from sympy.printing.printer import Printer
 
 from ..core.pickling import Recipe
 from . import lambdified
@@ -18,11 +20,11 @@ class _Whole:
     func: ClassVar[Any]  # the plain class
     args: tuple[sympy.Expr, ...]
 
-    def __new__(cls, *args: Any, **options: Any) -> Any:
+    def __new__(cls, *args: object, **options: object) -> sympy.Expr:
         return cls.func(*args, **options)
 
     @classmethod
-    def _from_args(cls, *args: Any, **options: Any) -> sympy.Expr:
+    def _from_args(cls, *args: object, **options: object) -> sympy.Expr:
         return cls.func._from_args(*args, **options)
 
     @classmethod
@@ -38,16 +40,16 @@ class _Whole:
     def __hash__(self) -> int:
         return hash(self.plain())
 
-    def __reduce_ex__(self, protocol: Any) -> Recipe:
+    def __reduce_ex__(self, protocol: object) -> Recipe:
         return self.func, self.args
 
-    def _has_matcher(self) -> Any:
+    def _has_matcher(self) -> Callable[[sympy.Basic], bool]:
         return self.plain()._has_matcher()
 
-    def matches(self, *args: Any, **options: Any) -> Any:
+    def matches(self, *args: object, **options: object) -> dict | None:
         return self.plain().matches(*args, **options)
 
-    def _numpycode(self, printer: Any) -> str:
+    def _numpycode(self, printer: Printer) -> str:
         if printer._module != "numpy":  # jax and cupy need their own operations
             return printer._print(self.plain())
         return lambdified.source(self.plain(), printer, "bdexact_numpy")

@@ -9,7 +9,7 @@ from oracles import fractions
 from sympy import Rational as R
 
 import bdexact as bd
-from bdexact import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer, n, x
+from bdexact import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer, n, x
 
 a, b, q = sp.symbols("a b q")
 HALF = R(1, 2)
@@ -30,6 +30,7 @@ SAMPLES = [
     QBinomial(x, n, q),
     Hypergeometric([-n, a, -x], [b], q),
     BasicHypergeometric([q**-n, q**-x], [], q, a),
+    Determinant([[a, Pochhammer(b, n)], [x, q]]),
 ]
 
 
@@ -132,6 +133,7 @@ def test_the_extra_factor_of_a_basic_series():
 @pytest.mark.parametrize("call", SAMPLES, ids=str)
 def test_they_are_proper_sympy_objects(call):
     point = {a: R(1, 3), b: R(7, 2), q: R(2, 5), n: 4, x: 6}
+    assert b"bdexact." not in pickle.dumps(call)
     assert pickle.loads(pickle.dumps(call)) == call == call.func(*call.args)
     assert sp.simplify(sp.expand(call * (call + 1)) - call**2 - call) == 0
     assert call.func.__name__ not in sp.latex(call**2) + sp.pretty(call**2) + sp.pretty(call, use_unicode=False)
@@ -156,3 +158,11 @@ def test_irrational_and_complex_arguments():
     root = 1 / sp.sqrt(2)
     series = BasicHypergeometric([root**-3, 5], [3], root, 1)
     assert abs(series.evalf(40) - series.doit().evalf(50)) < 1e-38
+
+
+def test_a_determinant_against_a_dense_one():
+    rows = [[R(i * i + 1, i + 2 * j + 1) + int(i == j) * a for j in range(4)] for i in range(4)]
+    assert sp.expand(Determinant(rows).doit() - sp.Matrix(rows).det()) == 0
+    for odd, cause in [([[1, 2], [3]], "as many"), ([1, 2], "rows"), (5, "rows"), ([[1] * 13] * 13, "order")]:
+        with pytest.raises(bd.InputError, match=cause):
+            Determinant(odd)

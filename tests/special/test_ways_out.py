@@ -217,11 +217,3 @@ def test_what_has_no_known_limit_or_expansion_is_left_alone():
     assert Hypergeometric([-n, a], [b], z).series(z, 0, 2) == 1 - n * a * z / b + sp.Order(z**2)
     assert Hypergeometric([-1, a], [N], N / (N + 1)).series(N, sp.oo, 2) == 1 - a / N + sp.Order(N**-2, (N, sp.oo))
     assert QPochhammer(q, q, sp.oo).series(q, 0, 8) == 1 - q - q**2 + q**5 + q**7 + sp.Order(q**8)
-
-
-def test_pickles_name_the_public_classes():
-    expr = Pochhammer(a, n) * QPochhammer(a, q, n) + QBinomial(n, x, q) * Hypergeometric(
-        [-n], [], BasicHypergeometric([a], [], q, z)
-    )
-    assert b"special" not in pickle.dumps(expr)
-    assert pickle.loads(pickle.dumps(expr)) == expr
