@@ -1,8 +1,7 @@
 """The built-in families, in the order of R. Sasaki, arXiv:2106.03284, followed by six that it does not tabulate."""
 
-from typing import Any
-
 from ..core.names import match_name
+from ..objects.aliases import Scalar
 from ..objects.family import Family
 from .basic_finite import AffineQKrawtchouk, DualQHahn, DualQKrawtchouk, QHahn, QKrawtchouk, QRacah, QuantumQKrawtchouk
 from .basic_half_line import AlSalamCarlitzII, LittleQJacobi, LittleQLaguerre, QBessel
@@ -42,7 +41,7 @@ def families() -> tuple[type[Family], ...]:
     return _CATALOGUE
 
 
-def family(name: str, /, **parameters: Any) -> Family:
+def family(name: str, /, **parameters: Scalar) -> Family:
     """A built-in family by name.
 
     >>> family("Dual q-Hahn", N=4)

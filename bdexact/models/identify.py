@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
@@ -22,10 +22,12 @@ from ..catalogue import with_companions
 from ..core.errors import InputError, Unsupported
 from ..core.symbols import N as SIZE
 from ..core.symbols import n, names_in, q, renamed, t, x
+from ..objects.aliases import Scalar
 from ..objects.family import Family, at_values
 from ..objects.subject import system_of
+from ..processes.inputs import is_infinity
 from ..processes.parameters import declared_symbols, read_value, require_size
-from .shapes import Root, Shape, in_u, possible_bases, shape_of
+from .shapes import GENERATORS, Root, Shape, in_u, possible_bases, shape_of
 
 Solution = dict[sympy.Symbol, Expr]
 
@@ -49,25 +51,24 @@ def _patterns() -> list[_Pattern]:
 
 def _solve_one(equation: Expr, unknowns: set[sympy.Symbol]) -> Iterator[Solution]:
     """The solutions for one unknown in which the equation has the lowest degree."""
-    field = Field(capacity=40)
+    field = Field(capacity=GENERATORS)
     numerator = field(equation).numerator
-    options = [(field.coefficients(numerator, u), u) for u in sorted(unknowns & equation.free_symbols, key=str)]
-    options = [(terms, u) for terms, u in options if len(terms) > 1 or (terms and max(terms) > (0,))]
+    present = sorted(unknowns & equation.free_symbols, key=str)
+    collected = ((field.coefficients(numerator, unknown), unknown) for unknown in present)
+    options = [(terms, unknown) for terms, unknown in collected if terms and max(terms) > (0,)]
     if not options:
         return
     terms, unknown = min(options, key=lambda option: max(option[0]))
     if max(terms) == (1,):
         yield {unknown: field.factored(-terms.get((0,), 0) / terms[1,])}
     else:
-        yield from (
-            {unknown: root} for root in sympy.roots(field.expression(numerator), unknown) if not root.has(sympy.I)
-        )
+        roots = sympy.roots(field.expression(numerator), unknown)
+        yield from ({unknown: root} for root in roots if not root.has(sympy.I))
 
 
 def _extend(solution: Solution, more: Solution) -> Solution:
-    return {
-        symbol: tidy(value.xreplace(more)) if value.has(*more) else value for symbol, value in solution.items()
-    } | more
+    updated = {symbol: tidy(value.xreplace(more)) for symbol, value in solution.items() if value.has(*more)}
+    return solution | updated | more
 
 
 class _Demand(NamedTuple):
@@ -81,10 +82,13 @@ Demands = tuple[_Demand, ...]
 
 
 class _Search:
+    """The values of a family's parameters at which its rates have the roots of the given ones."""
+
     def __init__(self, ours: Sequence[Shape], given: Sequence[Shape], unknowns: set[sympy.Symbol]) -> None:
         self.ours, self.given, self.unknowns = ours, given, unknowns
+        # Both rates have one scale, so this must vanish. It gives a last unknown that no root has given.
         self.ratio = ours[0].constant * given[1].constant - ours[1].constant * given[0].constant
-        self.seen: set[Any] = set()
+        self.seen: set[tuple[Demands, Demands, frozenset]] = set()
 
     def solutions(self, known: Solution) -> Iterator[Solution]:
         demands = tuple(_Demand(root, rate) for rate in (0, 1) for root in self.ours[rate].roots)
@@ -119,9 +123,8 @@ class _Search:
         root, rest = demand.root, _without(demands, demand)
         for other, unmatched in self._options(demand, rest, zeros):
             shared = math.gcd(root.power, other.power)
-            equation = (root.value ** (other.power // shared) - other.value ** (root.power // shared)).xreplace(
-                solution
-            )
+            gap = root.value ** (other.power // shared) - other.value ** (root.power // shared)
+            equation = gap.xreplace(solution)
             with suppress(ZeroDivisionError):
                 if not equation.has(sympy.zoo, sympy.nan):
                     for more in [{}] if is_zero(equation) else _solve_one(equation, unknowns):
@@ -134,6 +137,7 @@ def _without(demands: Demands, one: _Demand) -> Demands:
 
 
 def _matches(rates: tuple[Expr, Expr], last: Expr | None) -> Iterator[Family]:
+    """Candidates only: their rates have yet to be compared."""
     generic = (generic_branch(rates[0]), generic_branch(rates[1]))
     for base in possible_bases(generic):
         birth, death = (shape_of(rate, base) for rate in generic)
@@ -150,21 +154,35 @@ def _matches(rates: tuple[Expr, Expr], last: Expr | None) -> Iterator[Family]:
                     yield found if family == type(family)() else found.companion  # type: ignore[misc]
 
 
-def _has_rates(family: Family, rates: tuple[Expr, Expr]) -> bool:
-    """As functions of x, and at the end states too, where a rate may read 0/0."""
+def _special_states(rate: Expr, last: Expr | None) -> list[Expr]:
+    """The states at which a rate has a case of its own."""
+    states = []
+    for condition in rate.atoms(sympy.Eq):
+        line = (condition.lhs - condition.rhs).as_poly(x)
+        if line is None or line.degree() != 1:
+            raise Unsupported("a case of the rate is not at one state")
+        state = -line.nth(0) / line.nth(1)
+        is_beyond = last is not None and (state - last).is_positive
+        if not (state.is_integer is False or state.is_negative or is_beyond):
+            states.append(state)
+    return states
+
+
+def _has_rates(family: Family, rates: tuple[Expr, Expr], last: Expr | None) -> bool:
+    """As functions of x, and at the states where they may differ all the same: the ends, and any special cases."""
     base = family.parameters.get("q")
-    ends = system_of(family).end_states()
+    ends = list(map(sympy.Integer, system_of(family).end_states()))
     for ours, given in zip((family.birth, family.death), rates, strict=True):
         if not is_zero(in_u(generic_branch(ours(x)), base) - in_u(generic_branch(given), base)):
             return False
-        for state in ends:
-            value = given.xreplace({x: sympy.Integer(state)})
+        for state in ends + _special_states(given, last):
+            value = given.xreplace({x: state})
             if not value.has(sympy.nan, sympy.zoo) and not is_zero(value - ours(state)):
                 return False
     return True
 
 
-def _read_rate(given: Any, name: str, last: Expr | None) -> Expr:
+def _read_rate(given: Scalar, name: str, last: Expr | None) -> Expr:
     rate = read_formula(given, name)
     if rate.has(n, t):
         raise InputError("the rates may not contain n or t, which stand for level and time; rename those symbols")
@@ -174,15 +192,17 @@ def _read_rate(given: Any, name: str, last: Expr | None) -> Expr:
     return rate.xreplace(declared_symbols([last])) if "N" in names_in(last) else renamed(rate, {"N": last})
 
 
-def identify(*, birth: Any, death: Any, N: Any = None) -> Family | None:
-    """The family that has exactly these rates, reflected if need be, or None. ``N=None`` means the half-line.
+def identify(*, birth: Scalar, death: Scalar, N: Scalar | None = None) -> Family | None:
+    """The family that has exactly these rates, reflected if need be, or None.
+
+    The rates are formulas in x. Without ``N``, or with ``N=sympy.oo``, the lattice is the half-line.
 
     >>> identify(birth=(6 - x) * (9 - x), death=x * (x + 2), N=6)
     Hahn(N=6, a=-9, b=-8, scale=-1)
     >>> identify(birth="lam", death="mu*x")
     Charlier(a=lam/mu, scale=mu)
     """
-    last = None if N is None else read_value(N, "N")
+    last = None if N is None or is_infinity(N) else read_value(N, "N")
     if last is not None:
         require_size(last)
     rates = _read_rate(birth, "birth", last), _read_rate(death, "death", last)
@@ -191,7 +211,7 @@ def identify(*, birth: Any, death: Any, N: Any = None) -> Family | None:
         target = (rates[1].xreplace({x: last - x}), rates[0].xreplace({x: last - x})) if is_reflected else rates
         with suppress(Unsupported, ZeroDivisionError):
             for family in () if 0 in target else _matches(target, last):
-                if _has_rates(family, target):
+                if _has_rates(family, target, last):
                     found.append(family.reflected() if is_reflected else family)
                     if system_of(family).broken_condition is None:  # several forms may fit; the stated range is best
                         return found[-1]

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import sympy
 
 from ..catalogue import DualBigQJacobi, DualBigQLaguerre, QCharlier
 from ..core.pickling import by_keywords
+from ..objects.aliases import Scalar
 from ..objects.family import Family
 from ..objects.subject import system_of
 from ..objects.two_half_lines import TwoHalfLines
@@ -26,7 +26,9 @@ class _AtMinusA(Family):
         return replace(QCharlier.define(-a, q), ranges={a: (-sympy.oo, 0)}, involution={a: 1 / a})
 
 
-def _named(model: Callable[..., TwoHalfLines], title: str, cls: type[Family], **values: Any) -> TwoHalfLines[Family]:
+def _named(
+    model: Callable[..., TwoHalfLines], title: str, cls: type[Family], **values: Scalar | None
+) -> TwoHalfLines[Family]:
     given = {name: value for name, value in values.items() if value is not None}
     family = original = cls(**given)
     if cls is _AtMinusA:
@@ -36,17 +38,21 @@ def _named(model: Callable[..., TwoHalfLines], title: str, cls: type[Family], **
     return TwoHalfLines(system, title, original, call, by_keywords(model, **given))
 
 
-def big_q_jacobi(*, a: Any = None, b: Any = None, c: Any = None, q: Any = None) -> TwoHalfLines[Family]:
+def big_q_jacobi(
+    *, a: Scalar | None = None, b: Scalar | None = None, c: Scalar | None = None, q: Scalar | None = None
+) -> TwoHalfLines[Family]:
     """The eigenvectors are P_n(y; a, b, c; q), with y = a q^(m+1) at the state m, and c q^(m+1) at −1−m."""
     return _named(big_q_jacobi, "big q-Jacobi", DualBigQJacobi, a=a, b=b, c=c, q=q)
 
 
-def big_q_laguerre(*, a: Any = None, b: Any = None, q: Any = None) -> TwoHalfLines[Family]:
+def big_q_laguerre(
+    *, a: Scalar | None = None, b: Scalar | None = None, q: Scalar | None = None
+) -> TwoHalfLines[Family]:
     """The eigenvectors are P_n(y; a, b; q), with y = a q^(m+1) at the state m, and b q^(m+1) at −1−m."""
     return _named(big_q_laguerre, "big q-Laguerre", DualBigQLaguerre, a=a, b=b, q=q)
 
 
-def al_salam_carlitz_i(*, a: Any = None, q: Any = None) -> TwoHalfLines[Family]:
+def al_salam_carlitz_i(*, a: Scalar | None = None, q: Scalar | None = None) -> TwoHalfLines[Family]:
     """The eigenvectors are U_n^(a)(y; q) with a < 0, and y = q^m at the state m, and a q^m at −1−m.
 
     At a = −1 they are the discrete q-Hermite I polynomials.

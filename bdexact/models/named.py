@@ -1,7 +1,6 @@
 """Well-known models in their own parameters. Each is a family where one has its rates, and otherwise ``Rates``."""
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 
@@ -12,28 +11,28 @@ from ..catalogue import Charlier, Hahn, Krawtchouk, Meixner
 from ..core.errors import InputError, brief
 from ..core.pickling import by_keywords
 from ..core.symbols import names_in, x
+from ..objects.aliases import Scalar
 from ..objects.family import Family, as_linear_model, at_values
 from ..objects.rates import Rates
 from ..processes.inputs import is_infinity
+from ..processes.parameters import read_value
 
 
-def _positive(value: Any, name: str) -> sympy.Expr:
+def _positive(value: Scalar, name: str) -> sympy.Expr:
     number = read_number(value, name)
-    if number.is_number and sign(number) <= 0:
+    if _is_at_most(number, sympy.S.Zero):
         raise InputError(f"{name} = {brief(number)} must be positive")
     return number
 
 
-def _rate(value: Any, name: str) -> sympy.Expr:
-    number = read_number(value, name)
+def _rate(value: Scalar, name: str) -> sympy.Expr:
+    number = read_value(value, name)
     if sign(number) < 0 if number.is_number else number.is_negative:
         raise InputError(f"{name} = {brief(number)} must not be negative")
-    if names_in(number) & {"n", "x", "t"}:
-        raise InputError(f"{name} = {brief(number)} may not contain n, x or t, which stand for level, state and time")
     return sympy.S.Zero if is_zero(number) else number
 
 
-def _probability(value: Any, name: str) -> sympy.Expr:
+def _probability(value: Scalar, name: str) -> sympy.Expr:
     number = _rate(value, name)
     if number.is_number and sign(number - 1) > 0:
         raise InputError(f"{name} = {brief(number)} is a probability, and must not exceed 1")
@@ -45,7 +44,7 @@ def _is_at_most(first: sympy.Expr, second: sympy.Expr) -> bool:
     return sign(difference) <= 0 if difference.is_number else bool(difference.is_nonpositive)
 
 
-def _last_state(value: Any, name: str, least: int = 1) -> sympy.Expr:
+def _count_or_infinity(value: Scalar, name: str, least: int = 1) -> sympy.Expr:
     return sympy.oo if is_infinity(value) else sympy.Integer(read_integer(value, name, least))
 
 
@@ -58,12 +57,12 @@ def _rates(birth: sympy.Expr, death: sympy.Expr, last: sympy.Expr) -> Rates:
     return Rates(birth=lambda state: birth.subs(x, state), death=lambda state: death.subs(x, state), N=last)
 
 
-def _size(value: Any, name: str) -> sympy.Expr:
+def _count_or_symbol(value: Scalar, name: str) -> sympy.Expr:
     number = read_number(value, name)
     return sympy.Integer(read_integer(number, name, 1)) if number.is_number else number
 
 
-def ehrenfest(N: Any, *, inflow: Any = 1, outflow: Any = 1) -> Family:
+def ehrenfest(N: Scalar, *, inflow: Scalar = 1, outflow: Scalar = 1) -> Family:
     """N balls in two urns, x of them in the first: B = inflow·(N − x) and D = outflow·x.
 
     ``ehrenfest(N).discrete()`` is the classical urn, and a step of 1/(2N) makes it lazy.
@@ -75,28 +74,28 @@ def ehrenfest(N: Any, *, inflow: Any = 1, outflow: Any = 1) -> Family:
     return at_values(Krawtchouk, N=N, p=inflow / (inflow + outflow), scale=inflow + outflow)
 
 
-def machine_repair(machines: Any, *, failure: Any, repair: Any) -> Family:
+def machine_repair(machines: Scalar, *, failure: Scalar, repair: Scalar) -> Family:
     """x machines are down, each repaired on its own: B = failure·(machines − x) and D = repair·x."""
     rates = {"inflow": _positive(failure, "failure"), "outflow": _positive(repair, "repair")}
-    return ehrenfest(_size(machines, "machines"), **rates)
+    return ehrenfest(_count_or_symbol(machines, "machines"), **rates)
 
 
-def bernoulli_laplace(left: Any, right: Any = None, *, red: Any = None) -> Family:
+def bernoulli_laplace(left: Scalar, right: Scalar | None = None, *, red: Scalar | None = None) -> Family:
     """Two urns swap a ball at a time. Of the ``red`` balls, x are in the left urn.
 
     B = (left − x)(red − x) and D = x (right − red + x), so the classical chain has a step of 1/(left·right).
     By default the urns are equal, and there are as many red balls as the smaller urn holds.
     """
-    left = _size(left, "left")
-    right = left if right is None else _size(right, "right")
-    red = sympy.Min(left, right) if red is None else _size(red, "red")
-    if (red - right).is_positive:
-        raise InputError(f"red = {red} exceeds right = {right}, so x could not be 0; count the other colour or urn")
-    last = sympy.Min(left, red)
-    return at_values(Hahn, N=last, a=-sympy.Max(left, red), b=red - right - last, scale=-1)
+    first = _count_or_symbol(left, "left")
+    second = first if right is None else _count_or_symbol(right, "right")
+    reds = sympy.Min(first, second) if red is None else _count_or_symbol(red, "red")
+    if (reds - second).is_positive:
+        raise InputError(f"red = {reds} exceeds right = {second}, so x could not be 0; count the other colour or urn")
+    last = sympy.Min(first, reds)
+    return at_values(Hahn, N=last, a=-sympy.Max(first, reds), b=reds - second - last, scale=-1)
 
 
-def moran(N: Any, *, u: Any, v: Any, fitness: Any = 1) -> Family | Rates:
+def moran(N: Scalar, *, u: Scalar, v: Scalar, fitness: Scalar = 1) -> Family | Rates:
     """x of N individuals carry an allele, which mutates away with probability u and arises with probability v.
 
     A parent carries it with probability p = fitness·x/(fitness·x + N − x), and its child with c = (1 − u)p + v(1 − p).
@@ -105,24 +104,25 @@ def moran(N: Any, *, u: Any, v: Any, fitness: Any = 1) -> Family | Rates:
     >>> moran(4, u=0, v=0, fitness=2).discrete(1).hitting_probability(start=1, end=4, time=sympy.oo)
     8/15
     """
-    N, u, v, fitness = _size(N, "N"), _probability(u, "u"), _probability(v, "v"), _positive(fitness, "fitness")
+    N, fitness = _count_or_symbol(N, "N"), _positive(fitness, "fitness")
+    u, v = _probability(u, "u"), _probability(v, "v")
     if fitness != 1 or u == 0 or v == 0:
         parent = fitness * x / (fitness * x + N - x)
         child = (1 - u) * parent + v * (1 - parent)
-        return _rates(tidy(child * (N - x) / N), tidy((1 - child) * x / N), _last_state(N, "N"))
+        return _rates(tidy(child * (N - x) / N), tidy((1 - child) * x / N), _count_or_infinity(N, "N"))
     fidelity = 1 - u - v
     if is_zero(fidelity):
         return at_values(Krawtchouk, N=N, p=v, scale=1 / N)
     return at_values(Hahn, N=N, a=v * N / fidelity, b=u * N / fidelity, scale=fidelity / N**2)
 
 
-def mm_infinity(*, arrival: Any, service: Any) -> Family:
+def mm_infinity(*, arrival: Scalar, service: Scalar) -> Family:
     """The M/M/∞ queue: B = arrival and D = service·x."""
     arrival, service = _positive(arrival, "arrival"), _positive(service, "service")
     return at_values(Charlier, a=arrival / service, scale=service)
 
 
-def linear_growth(*, birth: Any, death: Any, immigration: Any = 0) -> Family | Rates:
+def linear_growth(*, birth: Scalar, death: Scalar, immigration: Scalar = 0) -> Family | Rates:
     """B = birth·x + immigration and D = death·x. It is a family if it has an equilibrium other than extinction.
 
     >>> t = sympy.Symbol("t")
@@ -139,7 +139,9 @@ def linear_growth(*, birth: Any, death: Any, immigration: Any = 0) -> Family | R
     return as_linear_model(family, by_keywords(linear_growth, birth=birth, death=death, immigration=immigration))
 
 
-def queue(*, arrival: Any, service: Any, servers: Any = 1, capacity: Any = None, abandonment: Any = 0) -> Rates:
+def queue(
+    *, arrival: Scalar, service: Scalar, servers: Scalar = 1, capacity: Scalar | None = None, abandonment: Scalar = 0
+) -> Rates:
     """The M/M/c queue, with x customers in all. It holds at most ``capacity``, and each who waits may give up.
 
     B = arrival and D = service·min(x, servers) + abandonment·max(x − servers, 0).
@@ -148,24 +150,22 @@ def queue(*, arrival: Any, service: Any, servers: Any = 1, capacity: Any = None,
     1
     """
     arrival, service, leaving = _rate(arrival, "arrival"), _rate(service, "service"), _rate(abandonment, "abandonment")
-    servers, last = (
-        _last_state(servers, "servers"),
-        sympy.oo if capacity is None else _last_state(capacity, "capacity", 0),
-    )
+    servers = _count_or_infinity(servers, "servers")
+    last = sympy.oo if capacity is None else _count_or_infinity(capacity, "capacity", 0)
     if servers is sympy.oo:
         return _rates(arrival, service * x, last)
     return _rates(arrival, service * sympy.Min(x, servers) + leaving * sympy.Max(x - servers, 0), last)
 
 
-def sis(N: Any, *, infection: Any, recovery: Any) -> Rates:
+def sis(N: Scalar, *, infection: Scalar, recovery: Scalar) -> Rates:
     """An epidemic in which x of N are infected: B = infection·x (N − x)/N and D = recovery·x."""
     last = sympy.Integer(read_integer(N, "N", 1))
     return _rates(_rate(infection, "infection") * x * (last - x) / last, _rate(recovery, "recovery") * x, last)
 
 
-def gamblers_ruin(N: Any, *, p: Any = "1/2") -> Rates:
+def gamblers_ruin(N: Scalar, *, p: Scalar = "1/2") -> Rates:
     """A stake of 1 is won with probability p, until the capital x is 0 or N. ``discrete()`` is one game a step."""
-    last, p = _last_state(N, "N"), _probability(p, "p")
+    last, p = _count_or_infinity(N, "N"), _probability(p, "p")
     plays = sympy.Piecewise((1, x > 0 if last is sympy.oo else (x > 0) & (x < last)), (0, True))
     return _rates(p * plays, (1 - p) * plays, last)
 

@@ -1,7 +1,7 @@
 """A rate as a product of factors in u = x or u = q^x."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
@@ -9,11 +9,15 @@ from sympy import Expr
 from ..arithmetic.constants import is_zero
 from ..arithmetic.field import Field, tidy
 from ..arithmetic.terms import term_ratio
+from ..core.balls import to_rational
 from ..core.errors import Unsupported
 from ..core.symbols import x
 from ..special.pochhammer import log_base
 
 _U = sympy.Dummy("u")
+
+GENERATORS = 40  # of a field: room for the symbols and irrational numbers of the rates, and for a family's unknowns
+_LARGEST_DEGREE = 6  # of a factor that is worth splitting over its irrational coefficients; no family has more roots
 
 
 class Root(NamedTuple):
@@ -60,10 +64,10 @@ def _exponentials(expr: Expr) -> list[Expr]:
 
 
 def shape_of(rate: Expr, base: Expr | None) -> Shape:
-    field = Field(capacity=40)
+    field = Field(capacity=GENERATORS)
     element = field(in_u(rate, base))
     number, factors = field.factors(element)
-    constant, order, roots = sympy.Rational(int(number.p), int(number.q)), 0, []
+    constant, order, roots = to_rational(number), 0, []
     for factor, exponent in factors:
         terms = {power: field.factored(c) for (power,), c in field.coefficients(factor, _U).items()}
         terms = {power: value for power, value in terms.items() if not is_zero(value)}
@@ -71,9 +75,9 @@ def shape_of(rate: Expr, base: Expr | None) -> Shape:
         if base is not None:
             order += min(terms) * exponent
             terms = {power - min(terms): value for power, value in terms.items()}
-        if max(terms) > 6:
+        if max(terms) > _LARGEST_DEGREE:
             raise Unsupported("the rate has a factor of high degree")
-        if max(terms) == 2 and 1 not in terms and base is not None and exponent < 0:
+        if max(terms) == 2 and 1 not in terms and base is not None and exponent < 0:  # as 1 − d q^(2x) is
             found = [(-terms[0] / terms[2], 2)]
         elif max(terms) <= 1:
             found = [(-terms.get(0, 0) / terms[1], 1)] if max(terms) else []
@@ -84,9 +88,8 @@ def shape_of(rate: Expr, base: Expr | None) -> Shape:
 
 
 def _radicals(polynomial: Expr) -> list[Expr]:
-    factors = (
-        sympy.factor_list(polynomial, _U, extension=True)[1] if polynomial.free_symbols == {_U} else [(polynomial, 1)]
-    )
+    has_symbols = polynomial.free_symbols != {_U}
+    factors = [(polynomial, 1)] if has_symbols else sympy.factor_list(polynomial, _U, extension=True)[1]
     if any(sympy.degree(factor, _U) > 2 for factor, _ in factors):
         raise Unsupported("the rate has an irreducible factor of degree above 2")
     roots = [root for factor, count in factors for root in sympy.roots(factor, _U, multiple=True) * count]
@@ -104,7 +107,7 @@ def possible_bases(rates: tuple[Expr, Expr]) -> list[Expr | None]:
     for ratio in ratios:  # a rate may show only q^(2x)
         candidates += [sympy.sqrt(ratio)] if ratio.is_Rational and ratio > 0 else [ratio.as_base_exp()[0]]
     for base in sorted(candidates, key=lambda c: (c.count_ops(), max(abs(c.p), c.q) if c.is_Rational else 0)):
-        exponents: list[Any] = [log_base(ratio, base) for ratio in ratios]
+        exponents: list[Expr] = [log_base(ratio, base) for ratio in ratios]
         if all(e is not None and e.is_Integer for e in exponents) and math.gcd(*map(int, exponents)) == 1:
             small_first = abs(base) < 1 if base.is_number else not base.as_base_exp()[1].is_negative
             return [base, 1 / base] if small_first else [1 / base, base]

@@ -48,6 +48,7 @@ def test_named_models_have_their_textbook_rates(model, birth, death):
         (lambda: bd.linear_growth(birth=2, death=-1, immigration=1), "death = -1"),
         (lambda: bd.bernoulli_laplace(5, 3, red=4), "other colour"),
         (lambda: bd.machine_repair(3, failure=-1, repair=1), "failure"),
+        (lambda: bd.ehrenfest(3, inflow=sp.Symbol("r", negative=True)), "inflow = r must be positive"),
         (lambda: bd.identify(birth="1+", death=x), "not a formula"),
         (lambda: bd.identify(birth=1, death=x, N=-1), "integer"),
     ],
@@ -109,6 +110,19 @@ def test_rates_as_people_write_them():
     assert bd.identify(birth=lam, death=mu * state) == bd.Charlier(a=lam / mu, scale=mu)
     assert_round_trip(bd.DualHahn(N=4, a="1/2", b="1/2"))
     assert_round_trip(bd.DualHahn(N=4, a=3, b=3))
+
+
+def test_special_cases_count_wherever_they_are():
+    assert bd.identify(birth="5 if x == 70 else 2", death=x) is None
+    assert bd.identify(birth="(20 - x)(2 if x == 9 else 1)", death=x, N=20) is None
+    assert bd.identify(birth="5 if x == 10 floor(x/10) + 8 else 2", death=x) is None
+    assert bd.identify(birth="N - x", death="0 if x == N else x", N=N) is None
+    assert bd.identify(birth="2", death="70 if x == 70 else x") == bd.Charlier(a=2)
+    assert bd.identify(birth="0 if x == N or x == 2N + 1 or 2x == 9 else N - x", death=x, N=6) == bd.ehrenfest(6)
+
+
+def test_the_half_line_may_be_named():
+    assert {bd.identify(birth=2, death=x, N=last) for last in (None, sp.oo, "inf")} == {bd.Charlier(a=2)}
 
 
 def test_rates_that_no_family_has():
