@@ -22,6 +22,8 @@ from ..special.pochhammer import QBinomial, unfold
 from ..special.series import Series
 from .decisions import Decisions
 
+_KEPT_FORMULAS = 2048  # compiled ones: the whole catalogue, many times over
+
 
 class _Kind(IntEnum):
     """Integers and fractions of integers stay exact for as long as they can."""
@@ -37,7 +39,7 @@ def _elementary(name: str, argument: Number) -> Number:
     return getattr(argument, name)()
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=_KEPT_FORMULAS)
 def compile_formula(
     formula: sympy.Expr, parameters: tuple[sympy.Symbol, ...], indices: tuple[sympy.Symbol, ...]
 ) -> Callable[..., Callable[..., Number]]:
@@ -65,6 +67,8 @@ def compile_formula(
 
 
 class _Program:
+    """The lines of one formula: those that run ``once`` for the parameters, and those that run for ``each`` index."""
+
     def __init__(self, parameters: tuple[sympy.Symbol, ...], indices: tuple[sympy.Symbol, ...]) -> None:
         self.indices = set(indices)
         self.integers = INDICES.intersection(parameters) | self.indices
@@ -81,6 +85,7 @@ class _Program:
         self.globals |= {"power": kernels.power, "powers_of": kernels.powers_of}
 
     def refer(self, value: object) -> str:
+        """The name under which the generated code finds an object."""
         name = f"g{len(self.globals)}"
         self.globals[name] = value
         return name
@@ -109,12 +114,14 @@ class _Program:
         return self.names[expr]
 
     def number(self, expr: sympy.Basic) -> str:
+        """Code for an expression as an element of the domain."""
         if isinstance(expr, sympy.Tuple):
             return "(" + "".join(f"{self.number(item)}, " for item in expr) + ")"
         name, kind = self.value(expr)
         return name if kind == _Kind.NUMBER else f"lift({name})"
 
     def joined(self, parts: list[sympy.Expr], operator: str, whole: Callable[..., sympy.Expr]) -> tuple[str, _Kind]:
+        """A sum or a product, whose parts without indices are joined once and for all."""
         fixed = [part for part in parts if not part.free_symbols & self.indices]
         if 1 < len(fixed) < len(parts):
             parts = [whole(*fixed, evaluate=False), *(part for part in parts if part not in fixed)]
@@ -129,15 +136,7 @@ class _Program:
         if expr.is_Mul or (expr.is_Pow and expr.exp == -1):
             return self.quotient(sympy.Mul.make_args(expr))
         if expr.is_Pow:
-            base, kind = self.value(expr.base)
-            if expr.exp.is_Integer and expr.exp > 0 and kind != _Kind.NUMBER:
-                return f"power({base}, {int(expr.exp)})", kind
-            has_fixed_base = expr.exp.free_symbols & self.indices and not expr.base.free_symbols & self.indices
-            if has_fixed_base and self.block is None:
-                name = f"p{next(self.serial)}"
-                self.once.append(f"{name} = powers_of({self.number(expr.base)})")
-                return f"{name}({self.value(expr.exp)[0]})", _Kind.NUMBER
-            return f"power({self.number(expr.base)}, {self.value(expr.exp)[0]})", _Kind.NUMBER
+            return self.power(expr)
         if isinstance(expr, sympy.binomial):
             top, count = expr.args
             if not self.is_integer(count):
@@ -167,6 +166,17 @@ class _Program:
         if expr.func in ELEMENTARY:
             return f"elementary({ELEMENTARY[expr.func]!r}, {self.number(expr.args[0])})", _Kind.NUMBER
         raise Unsupported(f"cannot compile {brief(expr)}")
+
+    def power(self, expr: sympy.Pow) -> tuple[str, _Kind]:
+        base, kind = self.value(expr.base)
+        if expr.exp.is_Integer and expr.exp > 0 and kind != _Kind.NUMBER:
+            return f"power({base}, {int(expr.exp)})", kind
+        has_fixed_base = expr.exp.free_symbols & self.indices and not expr.base.free_symbols & self.indices
+        if has_fixed_base and self.block is None:
+            name = f"p{next(self.serial)}"
+            self.once.append(f"{name} = powers_of({self.number(expr.base)})")
+            return f"{name}({self.value(expr.exp)[0]})", _Kind.NUMBER
+        return f"power({self.number(expr.base)}, {self.value(expr.exp)[0]})", _Kind.NUMBER
 
     def quotient(self, factors: tuple[sympy.Expr, ...]) -> tuple[str, _Kind]:
         below = [factor for factor in factors if factor.is_Pow and factor.exp == -1]
@@ -214,6 +224,7 @@ class _Program:
                 value, kind = self.value(branch)
                 taken.append(f"{name} = {value}")
                 kinds.append(kind)
+        # Where no case holds, the formula is undefined, as at a pole.
         choice = f"(one / 0 if {name} is None else {name})"
         return f"lift{choice}" if max(kinds) == _Kind.NUMBER else choice, max(kinds)
 

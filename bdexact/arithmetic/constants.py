@@ -9,6 +9,11 @@ from ..core.balls import enclose, working_precision
 from ..core.errors import InputError, PrecisionError, brief
 from .field import Field
 
+SPARE_GENERATORS = 24  # of a field, beside the symbols: for powers and irrational numbers
+_FIRST_BITS = 256  # nearly every constant shows its sign at this precision
+_GROWTH = 4  # of the precision, from one attempt to the next
+_MOST_SIGN_BITS = limits.PRECISION_BITS // 8  # a ball that still holds 0 then is likely an unrecognised zero
+
 
 def _ball_sign(value: sympy.Expr, bits: int) -> int:
     with working_precision(bits):
@@ -35,15 +40,15 @@ def sign(value: sympy.Expr) -> int:
         raise InputError(f"{brief(value)} has no sign: it is not a finite real number")
     if value.is_Rational:
         return (value.p > 0) - (value.p < 0)
-    if found := _ball_sign(value, 256):
+    if found := _ball_sign(value, _FIRST_BITS):
         return found
     if _simplifies_to_zero(value):
         return 0
-    bits = 1024
-    while bits <= limits.PRECISION_BITS // 8:
+    bits = _GROWTH * _FIRST_BITS
+    while bits <= _MOST_SIGN_BITS:
         if found := _ball_sign(value, bits):
             return found
-        bits *= 4
+        bits *= _GROWTH
     raise PrecisionError(f"cannot tell whether {brief(value)} is zero")
 
 
@@ -51,7 +56,7 @@ def is_zero(value: sympy.Expr) -> bool:
     """Whether a constant is zero, or an expression in symbols is identically zero."""
     if value.is_number:
         return sign(value) == 0
-    field = Field(capacity=len(value.free_symbols) + 24)
+    field = Field(capacity=len(value.free_symbols) + SPARE_GENERATORS)
     element = field(value)
     if element == 0 or not any(generator.is_number for generator in field.generators_in(element)):
         return element == 0
@@ -68,14 +73,15 @@ def floor(value: sympy.Expr) -> int:
     """
     if value.is_Rational:
         return value.p // value.q
-    bits = 256
+    bits = _FIRST_BITS
     while bits <= limits.PRECISION_BITS:
         with working_precision(bits):
             ball = enclose(value)
-            nearest = (ball + 0.5).mid().floor().unique_fmpz() if ball.is_finite() and ball.rad() < 0.25 else None
-        if nearest is not None:
+            is_narrow = ball.is_finite() and ball.rad() < 0.25
+            nearest = (ball + 0.5).mid().floor().unique_fmpz() if is_narrow else None
+        if nearest is not None:  # the value is less than 1 away from it
             return int(nearest) - (sign(value - int(nearest)) < 0)
-        bits *= 4
+        bits *= _GROWTH
     raise PrecisionError(f"cannot tell between which integers {brief(value)} lies")
 
 

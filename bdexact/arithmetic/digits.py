@@ -21,14 +21,21 @@ from ..core.floats import DOUBLE_BITS
 from .constants import is_zero
 from .reading import read_integer
 
-_GUARD_BITS = 24
+_GUARD_BITS = 24  # beyond the digits asked for, so that a ball's radius is far below the last of them
+
+# In units of the last digit. The true value is within the first of the rounded decimal, which the contract allows up
+# to 1. The binary Float is within the second of that decimal, and below 1/2 it prints as that decimal.
+_DECIMAL_ERROR, _BINARY_ERROR = 0.625, 0.25
+
+# Tuning. Every rounding is checked.
+_ROUNDING_BITS = 96  # that a rounding in balls works with, beyond those of the digits and of the exponent
 _ROUNDING_ATTEMPTS = 8
 _MODERATE_EXPONENT = 5000  # up to which integers round a number faster than balls do
 
 
 @dataclass(frozen=True)
 class Enclosure:
-    """Pass as ``digits=`` to get the ``flint.arb`` ball itself, at least this many digits wide, in place of a Float.
+    """Pass as ``digits=`` to get the ``flint.arb`` ball itself, right to this many digits, in place of a Float.
 
     >>> import bdexact as bd
     >>> bd.Charlier(a=2).stationary(0, digits=Enclosure(20)).str(10)
@@ -48,6 +55,7 @@ def wants_doubles(digits: Digits) -> bool:
 
 
 def bits_for(digits: Digits) -> int:
+    """The relative accuracy that a ball needs. It also checks ``digits``."""
     if wants_doubles(digits):
         return DOUBLE_BITS + _GUARD_BITS
     count = read_integer(digits.digits if isinstance(digits, Enclosure) else digits, "digits", 1, limits.DIGITS)
@@ -82,7 +90,7 @@ def require_numbers(symbols: set[sympy.Symbol] | frozenset[sympy.Symbol], purpos
 
 
 def doubles(balls: Sequence[arb]) -> list[float]:
-    """flint rounds the exact midpoint, whatever its precision is set to."""
+    """The nearest floats: flint rounds the exact midpoint, whatever its precision is set to."""
     values = list(map(float, balls))
     if any(math.isinf(value) and ball.is_finite() for ball, value in zip(balls, values, strict=True)):
         raise PrecisionError("a value is too large for a float; ask for a number of digits, such as digits=17")
@@ -129,16 +137,17 @@ def _rounded(ball: arb, digits: int) -> sympy.Expr:
     if (quickly := _rounded_in_integers(ball, digits)) is not None:
         return quickly
     centre = ball.mid()
+    # The binary exponent may be huge, as in exp(−10^12); it is only ever handled as a logarithm.
+    bits = dps_to_prec(digits) + int(centre.man_exp()[1]).bit_length() + _ROUNDING_BITS
     for _ in range(_ROUNDING_ATTEMPTS):
-        # The binary exponent may be huge, as in exp(−10^12); it is only ever handled as a logarithm.
-        with working_precision(math.ceil(digits * 3.33) + 96 + int(centre.man_exp()[1]).bit_length()):
+        with working_precision(bits):
             unit = arb(10) ** ((abs(centre).log() / arb.const_log10()).mid().floor() - digits + 1)
             units = (centre / unit + 0.5).mid().floor()
             if not (units.is_finite() and unit.is_finite()):
                 continue
             rounded = midpoint(units * unit, dps_to_prec(digits))
             is_long_enough = arb(10) ** (digits - 1) <= abs(units) + 0.5 and abs(units) - 0.5 <= arb(10) ** digits
-            is_close = abs(ball / unit - units) < 0.625 and abs(arb(rounded) / unit - units) < 0.25
+            is_close = abs(ball / unit - units) < _DECIMAL_ERROR and abs(arb(rounded) / unit - units) < _BINARY_ERROR
             if is_long_enough and is_close and units.is_integer():
                 return rounded
     raise PrecisionError("the digits could not be established, because another thread keeps changing flint's precision")

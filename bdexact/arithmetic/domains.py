@@ -9,6 +9,7 @@ from ..core.balls import Number, enclose, to_fmpq, to_rational
 from ..core.errors import Unsupported, brief
 from ..core.symbols import INDICES
 from .compiler import compile_formula
+from .constants import SPARE_GENERATORS
 from .decisions import Undecided
 from .field import Field
 from .rational import RationalFunction
@@ -18,16 +19,18 @@ from .removable import Values, value_at
 class Domain:
     """An arithmetic. Its elements support + − × / and mix with int and fmpq."""
 
-    lift: Callable[[Number], Number]
+    lift: Callable[[Number], Number]  # makes an element of an int or an fmpq
     setbacks: tuple[type[Exception], ...] = (ZeroDivisionError, Undecided)  # after which the formula itself is asked
 
     def number(self, expr: sympy.Expr) -> Number:
+        """The element that an expression stands for."""
         raise NotImplementedError
 
     def is_finite(self, element: Number) -> bool:
         return True
 
     def expression(self, element: Number) -> sympy.Expr:
+        """The way back, for an exact arithmetic."""
         raise NotImplementedError
 
     def function(self, formula: sympy.Expr, indices: tuple[sympy.Symbol, ...], values: Values) -> Callable[..., Number]:
@@ -49,6 +52,7 @@ class Domain:
     def compiled(
         self, formula: sympy.Expr, indices: tuple[sympy.Symbol, ...], values: Values
     ) -> Callable[..., Number] | None:
+        """The formula as compiled, which takes no limits, or None if it cannot be compiled at these values."""
         if not all(values[index].is_Integer for index in INDICES & values.keys()):
             return None  # N is still a symbol
         try:
@@ -85,7 +89,7 @@ class Balls(Domain):
 class RationalFunctions(Domain):
     """Exact arithmetic with symbols and irrational numbers."""
 
-    def __init__(self, capacity: int = 24) -> None:
+    def __init__(self, capacity: int = SPARE_GENERATORS) -> None:
         self.field = Field(capacity=capacity)
         self.lift = lambda value: value if isinstance(value, RationalFunction) else self.field.constant(value)
 
@@ -103,4 +107,5 @@ def exact_domain(*constants: sympy.Expr) -> Domain:
     """The cheapest exact arithmetic that holds these constants."""
     if all(constant.is_Rational for constant in constants):
         return RATIONALS
-    return RationalFunctions(24 + len(sympy.Tuple(*constants).atoms(sympy.Symbol, sympy.Pow, sympy.Function)))
+    parts = sympy.Tuple(*constants).atoms(sympy.Symbol, sympy.Pow, sympy.Function)
+    return RationalFunctions(len(parts) + SPARE_GENERATORS)

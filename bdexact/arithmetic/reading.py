@@ -17,14 +17,17 @@ from ..special.pochhammer import QBinomial, unfold
 from ..special.recognition import has_negative_corner
 from .parsing import parse
 
+_PLAIN_INTEGER_BITS = 64  # an int this short needs no check
+_POLE_BITS = 4096  # a constant whose ball is still infinite at this precision is taken to be a pole
 
-def read_number(value: Any, what: str) -> sympy.Expr:
+
+def read_number(value: object, what: str) -> sympy.Expr:
     """An exact real number, or a sympy expression in symbols. A float means its shortest decimal.
 
     >>> read_number(0.1, "a"), read_number("sqrt(2)", "a"), read_number(Decimal("2.5"), "a")
     (1/10, sqrt(2), 5/2)
     """
-    if type(value) is int and value.bit_length() < 64:
+    if type(value) is int and value.bit_length() < _PLAIN_INTEGER_BITS:
         return sympy.Integer(value)
     try:
         number = _exact(value, what)
@@ -40,7 +43,7 @@ def read_number(value: Any, what: str) -> sympy.Expr:
 def _is_finite(number: sympy.Expr) -> bool:
     if number.is_Rational or number.free_symbols:
         return True
-    with working_precision(4096):
+    with working_precision(_POLE_BITS):
         return bool(enclose(number).is_finite())
 
 
@@ -86,7 +89,8 @@ def _with_corners(expr: sympy.Expr) -> sympy.Expr:
     return expr.xreplace({call: unfold(call) for call in on_lattice if has_negative_corner(*call.args[:2])})
 
 
-def read_integer(value: Any, what: str, least: int = 0, limit: int = limits.LATTICE) -> int:
+def read_integer(value: object, what: str, least: int = 0, limit: int = limits.LATTICE) -> int:
+    """An integer from ``least`` up to ``limit``, however it is typed."""
     number = read_number(value, what)
     if not number.is_Integer or number < least:
         raise InputError(f"{what} = {brief(number)} must be an integer, {least} or more")
@@ -95,7 +99,7 @@ def read_integer(value: Any, what: str, least: int = 0, limit: int = limits.LATT
 
 
 def read_formula(
-    value: Any, what: str, known: tuple[sympy.Symbol, ...] = (), *, bound: tuple[sympy.Symbol, ...] = (n, x, t)
+    value: object, what: str, known: tuple[sympy.Symbol, ...] = (), *, bound: tuple[sympy.Symbol, ...] = (n, x, t)
 ) -> sympy.Expr:
     """An expression in symbols. One that has the name of a ``bound`` or a ``known`` symbol is that symbol."""
     if isinstance(value, str):

@@ -25,6 +25,10 @@ LeadingTerm = tuple[sympy.Expr, sympy.Expr]  # (order in ε, coefficient)
 
 _EPSILON = sympy.Dummy("epsilon")
 
+# The j-th parameter moves with the slope s^j + j. These s are unlike any coefficient that a formula is likely to hold.
+_DIRECTION, _OTHER_DIRECTION = 101, 137
+_LONGEST_EXPANDED_SUM = 20  # terms; a longer sum in symbols is taken not to vanish identically
+
 
 def value_at(formula: sympy.Expr, values: Values) -> sympy.Expr:
     """The formula with the values put in, or its limit there.
@@ -38,9 +42,9 @@ def value_at(formula: sympy.Expr, values: Values) -> sympy.Expr:
     aside = {symbol: _stand_in(symbol) for value in values.values() for symbol in value.free_symbols & replaced}
     apart = {symbol: value.xreplace(aside) for symbol, value in values.items()} if aside else values
     try:
-        approach = _Approach(apart, seed=0)
+        approach = _Line(apart, _DIRECTION)
         value = approach.limit(formula)
-        if approach.was_singular and not is_zero(tidy(value - _Approach(apart, seed=1).limit(formula))):
+        if approach.was_singular and not is_zero(tidy(value - _Line(apart, _OTHER_DIRECTION).limit(formula))):
             raise ZeroDivisionError("the limit depends on the direction")
         return value.xreplace({stand_in: symbol for symbol, stand_in in aside.items()})
     except ZeroDivisionError:
@@ -53,16 +57,16 @@ def _stand_in(symbol: sympy.Symbol) -> sympy.Dummy:
     return sympy.Dummy(symbol.name)
 
 
-class _Approach:
-    """The approach to a point in parameter space along one straight line."""
+class _Line:
+    """A straight line to a point in parameter space, along which a formula has a leading term in ε."""
 
-    def __init__(self, values: Values, seed: int) -> None:
+    def __init__(self, values: Values, direction: int) -> None:
         values = {symbol: value for symbol, value in values.items() if symbol != value}
         self.integers = {symbol: value for symbol, value in values.items() if symbol in INDICES}
         self.values = {symbol: value for symbol, value in values.items() if symbol not in INDICES}
         self.everything = dict(values)
         moving = sorted(self.values.keys() - {q}, key=str)
-        self.slopes = {symbol: (101 + 36 * seed) ** place + place for place, symbol in enumerate(moving)}
+        self.slopes = {symbol: direction**place + place for place, symbol in enumerate(moving)}
         self.was_singular = False
 
     def limit(self, formula: sympy.Expr) -> sympy.Expr:
@@ -127,17 +131,24 @@ class _Approach:
                 return order * count, (-coefficient) ** count * operands[1] ** (count * (count - 1) / 2)
             operands[0] = coefficient if order == 0 else sympy.S.Zero
         first = sympy.expand(operands[0])
-        zero = -first if isinstance(symbol, Pochhammer) else -(log_base(first, operands[1]) or int(first != 1))
+        is_basic = isinstance(symbol, QPochhammer)
+        # The place of the factor that vanishes, if it is a whole number.
+        exponent = log_base(first, operands[1]) if is_basic else first
+        if exponent is None:
+            return sympy.S.Zero, symbol.func(*operands, count)
+        zero = -exponent
         # With a symbolic count only the first factor is sure to be present.
         present = count is sympy.oo or count.is_Integer
-        if not (sympy.S(zero).is_Integer and (0 <= zero < count if present else zero == 0)):
+        if not (zero.is_Integer and (0 <= zero < count if present else zero == 0)):
             return sympy.S.Zero, symbol.func(*operands, count)
-        order, coefficient = self._sum(symbol.factor_at(sympy.S(zero)))
+        order, coefficient = self._sum(symbol.factor_at(zero))
         before = symbol.func(*operands, zero)
-        after = symbol.func(*(operands[1:] * 2 or [1]), count - zero - 1)
+        rest = count - zero - 1
+        after = QPochhammer(operands[1], operands[1], rest) if is_basic else Pochhammer(1, rest)
         return order, before * coefficient * after
 
     def _sum(self, expr: sympy.Expr) -> LeadingTerm:
+        """Of what is no product: its value if that is regular, and otherwise from its expansion."""
         if expr.is_Rational:
             return sympy.S.Zero, expr
         at_integers = expr.xreplace(self.integers)
@@ -209,4 +220,4 @@ def _vanishes(expr: sympy.Expr) -> bool:
         return is_zero(expr)
     if expr.is_Mul:
         return any(map(_vanishes, expr.args))
-    return expr.is_Add and len(expr.args) < 20 and Field()(sympy.expand(expr)) == 0
+    return expr.is_Add and len(expr.args) < _LONGEST_EXPANDED_SUM and Field()(sympy.expand(expr)) == 0

@@ -14,7 +14,7 @@ from .growth import blocks
 from .removable import Values, value_at
 from .terms import is_integer_form
 
-_BITS = 128
+_BITS = 128  # a sign that balls do not show at this precision is decided exactly
 
 
 def sign_at(formula: sympy.Expr, values: Values) -> int:
@@ -54,11 +54,9 @@ def first_failure(
         return None
     with working_precision(_BITS):
         at_state = BALLS.function(formula, (index,), values)
-        on_ball = (
-            None
-            if _needs_integer(formula, index)
-            else BALLS.compiled(_signed_part(formula, values, index), (index,), values)
-        )
+        on_ball = None
+        if not _needs_integer(formula, index):
+            on_ball = BALLS.compiled(_signed_part(formula, values, index), (index,), values)
 
         def is_positive(low: int, high: int) -> bool:
             try:

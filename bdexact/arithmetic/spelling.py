@@ -40,7 +40,6 @@ def respell(expr: Expr, integers: Set[sympy.Symbol]) -> Expr:
     >>> respell(sympy.gamma(a + n) / sympy.gamma(a) / sympy.gamma(n + 1), {n})
     Pochhammer(a, n)/factorial(n)
     """
-
     integers = {*integers, *(index for total in expr.atoms(sympy.Sum, sympy.Product) for index in total.variables)}
 
     def is_whole(count: Expr) -> bool:
@@ -80,7 +79,7 @@ def respell(expr: Expr, integers: Set[sympy.Symbol]) -> Expr:
     return expr.replace(lambda part: isinstance(part, _SPELLED), rewritten)
 
 
-def split_exponents(expr: Expr) -> Expr:
+def _split_exponents(expr: Expr) -> Expr:
     """q^(a+b) as q^a q^b. Unforced, sympy leaves it alone in case q = 0."""
     return expr.expand(power_exp=True, force=True, power_base=False, mul=False, multinomial=False, log=False)
 
@@ -90,7 +89,7 @@ def _from_fixed_start(product: QPochhammer, integers: Set[sympy.Symbol]) -> Expr
     a, base, _ = product.args
     if not a.has(*integers):
         return product
-    fixed, moving = split_exponents(a).as_independent(*integers, as_Add=False)
+    fixed, moving = _split_exponents(a).as_independent(*integers, as_Add=False)
     steps = log_base(moving, base)
     if steps is None or integer_part(steps, integers)[1] != 0 or QPochhammer(fixed, base, sympy.oo) == 0:
         return product
@@ -105,7 +104,7 @@ def _as_pochhammer(product: sympy.Product) -> Expr:
         return product
     for factor in sympy.Mul.make_args(product.function):
         linear, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
-        constant, moving = split_exponents(linear).as_independent(j, as_Add=True)
+        constant, moving = _split_exponents(linear).as_independent(j, as_Add=True)
         slope, variable = moving.as_independent(j, as_Add=False)
         if moving == 0:
             result *= factor**count

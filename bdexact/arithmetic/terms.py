@@ -56,6 +56,7 @@ def _pochhammer_ratio(term: Pochhammer | QPochhammer, index: sympy.Symbol, by: i
 
 
 def _run(term: Pochhammer | QPochhammer, first: sympy.Expr, length: int) -> sympy.Expr:
+    """So many of its factors, from the one in this place on. A negative length divides by those before it."""
     if length < 0:
         return 1 / _run(term, first + length, -length)
     return sympy.Mul(*(term.factor_at(first + j) for j in range(length)))

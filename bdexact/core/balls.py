@@ -19,7 +19,12 @@ from .errors import InputError, NotReal, PrecisionError, Unsupported, brief
 
 Number = Any  # an element of whichever arithmetic is in use: fmpq, arb or RationalFunction
 
+# Tuning. The radius of a ball decides whether it has its digits, whatever these are.
 SPARE_BITS = 112  # the first attempt works with this many bits more than are wanted
+_TAIL_MARGIN = 8  # bits by which a negligible tail lies below the last one wanted
+_RETRY_SHARE, _RETRY_BITS = 8, 16  # a ball that is a little too wide gets an eighth more precision and a few bits
+_ATTEMPTS = 64  # far more than doubling needs to reach the limit of precision
+_ATTEMPTS_BEFORE_EXACT = 5  # after these, a ball around zero is tested exactly, however wide it is
 
 _precision_lock = threading.RLock()
 
@@ -58,7 +63,7 @@ def working_precision(bits: int) -> Iterator[None]:
 
 def negligible() -> arb:
     """The relative size below which a tail need not be summed. It falls as the working precision rises."""
-    return arb(2) ** min(SPARE_BITS - 8 - ctx.prec, -8)
+    return arb(2) ** (min(SPARE_BITS - ctx.prec, 0) - _TAIL_MARGIN)
 
 
 def to_fmpq(value: sympy.Rational) -> fmpq:
@@ -196,7 +201,7 @@ def refine(
     is_zero = cache(is_zero or (lambda index: False))
     precision = max(bits + SPARE_BITS, at_least)
     settled: dict[int, Number] = {}
-    for attempt in range(64):
+    for attempt in range(_ATTEMPTS):
         with working_precision(precision):
             balls = compute()
         shortfall = 0
@@ -208,8 +213,10 @@ def refine(
                 settled[index] = ball
             elif accuracy <= 0 and _looks_like_zero(ball, attempt, bits) and is_zero(index):
                 settled[index] = arb(0)
+            elif accuracy <= 0:  # nothing tells how many bits cancel, so the precision is doubled
+                shortfall = max(shortfall, precision)
             else:
-                shortfall = max(shortfall, bits - accuracy + precision // 8 + 16 if accuracy > 0 else precision)
+                shortfall = max(shortfall, bits - accuracy + precision // _RETRY_SHARE + _RETRY_BITS)
         if not shortfall:
             return [settled[index] for index in range(len(balls))]
         if precision >= at_most:
@@ -220,9 +227,12 @@ def refine(
 
 def _looks_like_zero(ball: Number, attempt: int, bits: int) -> bool:
     """An exact test may cost far more than another attempt, so it waits until the ball is small or makes no headway."""
-    return attempt >= 5 or (attempt >= 1 and ball.is_finite() and ball.rad() < arb(2) ** -(bits + SPARE_BITS))
+    if attempt >= _ATTEMPTS_BEFORE_EXACT:
+        return True
+    return attempt > 0 and ball.is_finite() and ball.rad() < arb(2) ** -(bits + SPARE_BITS)
 
 
 def midpoint(ball: arb, bits: int) -> sympy.Float:
+    """The centre of a ball, rounded to so many bits."""
     mantissa, exponent = (int(part) for part in ball.mid().man_exp())
     return sympy.Float((int(mantissa < 0), abs(mantissa), exponent, mantissa.bit_length()), precision=bits)

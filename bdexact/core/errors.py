@@ -1,5 +1,7 @@
 """The errors and the warning that bdexact raises."""
 
+_BRIEF_WIDTH = 60  # characters
+
 
 class BDExactError(Exception):
     """The base of every error that bdexact raises."""
@@ -41,7 +43,7 @@ class BDExactWarning(UserWarning):
     """A result is right but is easily misread."""
 
 
-def brief(value: object, width: int = 60) -> str:
+def brief(value: object, width: int = _BRIEF_WIDTH) -> str:
     """A value as it may stand in a one-line message."""
     try:
         text = " ".join((repr(value) if isinstance(value, str) else str(value)).split())

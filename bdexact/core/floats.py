@@ -11,6 +11,8 @@ from mpmath import libmp
 from . import limits
 
 DOUBLE_BITS = 53
+DIGITS_PER_BIT = 0.301  # just under log10(2), so that no number within a limit on digits is refused
+_DOUBLE_EXPONENT = 1000  # up to this binary exponent, a double is neither subnormal nor infinite
 _TRAILING_ZEROS = 12  # a rounded decimal ends in more zero bits than this once in 4,000 times
 
 
@@ -31,10 +33,11 @@ def meant_by(number: Any, what: str = "a float") -> sympy.Expr:
     sign, mantissa, exponent, bits = mpf = number._mpf_
     if not mantissa:
         return sympy.nan if exponent else sympy.S.Zero
-    limits.require_within(abs(exponent + bits) * 3 // 10, limits.INPUT_DIGITS, f"the number of digits of {what}")
+    magnitude = abs(exponent + bits)
+    limits.require_within(int(magnitude * DIGITS_PER_BIT), limits.INPUT_DIGITS, f"the number of digits of {what}")
     is_float = isinstance(number, sympy.Float)
     precision = precision_of(number) if is_float else max(bits, DOUBLE_BITS)
-    if is_float and precision == DOUBLE_BITS and abs(exponent + bits) < 1000:
+    if is_float and precision == DOUBLE_BITS and magnitude < _DOUBLE_EXPONENT:
         return sympy.Rational(Fraction(repr(libmp.to_float(mpf))))
     exact = Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
     leading = math.floor(math.log10(exact.numerator) - math.log10(exact.denominator))
@@ -57,4 +60,5 @@ def is_full_length(number: sympy.Float) -> bool:
 
 
 def without_floats(expr: sympy.Basic, what: str = "a float") -> sympy.Basic:
+    """The expression with each float replaced by the rational that it means."""
     return expr.xreplace({number: meant_by(number, what) for number in expr.atoms(sympy.Float)})

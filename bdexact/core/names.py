@@ -7,6 +7,8 @@ from collections.abc import Iterable
 
 from .errors import InputError, brief
 
+_LONGEST_NAME = 200  # the search for a near miss takes quadratic time
+
 
 def _plain(name: str) -> str:
     return re.sub(r"[\s_\-‐-―−]+", "", unicodedata.normalize("NFKC", name)).casefold()
@@ -22,7 +24,7 @@ def match_name(typed: object, names: Iterable[str], what: str) -> str:
     if typed in names:
         return str(typed)
     by_plain = {_plain(name): name for name in names}
-    plain = _plain(typed[:200]) if isinstance(typed, str) else ""
+    plain = _plain(typed[:_LONGEST_NAME]) if isinstance(typed, str) else ""
     if plain in by_plain:
         return by_plain[plain]
     close = difflib.get_close_matches(plain, by_plain, n=1)

@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from . import limits
 from .balls import enclose, working_precision
 from .errors import BDExactError, InputError, LimitError, Unsupported, brief
+from .floats import DIGITS_PER_BIT, DOUBLE_BITS
 
 # A caller's own names. A function gets expressions, and a Python list for each [a, b, ...]. A constant may be infinite.
 Names = Mapping[str, Callable[..., sympy.Expr] | sympy.Expr]
@@ -30,20 +31,27 @@ _FUNCTIONS = {name: getattr(sympy, name) for name in ("sqrt", "exp", "log", "sin
 _FUNCTIONS |= {"ln": sympy.log, "ceil": sympy.ceiling, "abs": sympy.Abs, "Abs": sympy.Abs}
 _CONSTANTS = {"pi": sympy.pi, "e": sympy.E, "E": sympy.E}
 _EXAMPLES = "write it like 1/3, 0.1, 1e-3, 2^-10, sqrt(2) or exp(-1)"
-_SYMBOLIC_POWER = 1000
+
+# Past these, sympy would stall before the size of its result could be judged.
+_SYMBOLIC_POWER = 1000  # of a base with symbols, which may be multiplied out
 _RADICAND_DIGITS = 300  # sympy looks for square factors under a root
+_ROOT_ORDER = 10_000  # and it raises such factors to powers of this size
+_EXPONENT_BITS = 64  # of any rational in an exponent
+_EXPONENT_SIZE = 10**15  # of an irrational exponent; a larger power is beyond even a ball
+_EXPONENT_LENGTH = 8  # characters after the e of a numeral
+_EXP_ARGUMENT = 2.4 * limits.INPUT_DIGITS  # a little over log(10) for each digit
 
 
 def require_moderate(value: sympy.Expr, what: str) -> sympy.Expr:
     """Refuse a number that is too long, too large or too small to work with."""
-    digits = _bits(value) * 0.301
+    digits = _bits(value) * DIGITS_PER_BIT
     if value.is_number and not value.is_Rational and value.is_finite:
-        with suppress(Unsupported), working_precision(64):
+        with suppress(Unsupported), working_precision(DOUBLE_BITS):
             size = abs(enclose(value))
-            digits = max(digits, abs(float(size.log())) / 2.303) if size > 0 else digits
+            digits = max(digits, abs(float(size.log())) / math.log(10)) if size > 0 else digits
         exponents = (power.exp for power in value.atoms(sympy.Pow, sympy.exp) if power.exp.is_number)
-        if any(abs(exponent).evalf(3) > 10**15 for exponent in exponents):
-            raise _enormous(what)  # too large even for a ball to tell
+        if any(abs(exponent).evalf() > _EXPONENT_SIZE for exponent in exponents):
+            raise _enormous(what)
     if digits > limits.INPUT_DIGITS:
         raise _enormous(what)
     return value
@@ -54,6 +62,7 @@ def _enormous(what: str) -> LimitError:
 
 
 def _bits(value: sympy.Expr) -> int:
+    """The length of the longest numerator or denominator in it."""
     return max((max(abs(part.p), part.q).bit_length() for part in value.atoms(sympy.Rational)), default=1)
 
 
@@ -90,12 +99,9 @@ class Parser:
         if token == _DECIMAL_COMMA:
             return InputError(f"{self.what} has a decimal comma; write a decimal point, and no digit groups")
         if token == ",":
-            known = [
-                "min",
-                "max",
-                *(name for name, meaning in self.names.items() if not isinstance(meaning, sympy.Expr)),
-            ]
-            return self.error(f"unexpected ',': the functions that take several arguments are {', '.join(known)}")
+            functions = [name for name, meaning in self.names.items() if not isinstance(meaning, sympy.Expr)]
+            known = ", ".join(["min", "max", *functions])
+            return self.error(f"unexpected ',': the functions that take several arguments are {known}")
         return self.error(f"unexpected {brief(token)}" + (": to compare, write ==" if token == "=" else ""))
 
     def take(self, *expected: str) -> str | None:
@@ -226,13 +232,15 @@ class Parser:
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         # The size is judged before sympy starts to multiply.
         constant = exponent.as_coeff_Add()[0]
-        if abs(constant) * max(_bits(base) - 1, 1) * 0.301 > limits.INPUT_DIGITS or _bits(exponent) > 64:
+        digits = abs(constant) * max(_bits(base) - 1, 1) * DIGITS_PER_BIT
+        if digits > limits.INPUT_DIGITS or _bits(exponent) > _EXPONENT_BITS:
             raise _enormous(self.what)
         if not base.is_number:
             limits.require_within(abs(constant), _SYMBOLIC_POWER, f"an exponent in {self.what}")
         if not constant.is_Integer:
-            limits.require_within(_bits(base) * 0.301, _RADICAND_DIGITS, f"the length of a radicand in {self.what}")
-            limits.require_within(constant.q, 10_000, f"the order of a root in {self.what}")
+            length = _bits(base) * DIGITS_PER_BIT
+            limits.require_within(length, _RADICAND_DIGITS, f"the length of a radicand in {self.what}")
+            limits.require_within(constant.q, _ROOT_ORDER, f"the order of a root in {self.what}")
         return self.checked(base**exponent)
 
     def atom(self) -> sympy.Basic:
@@ -269,7 +277,7 @@ class Parser:
         self.close(")")
         if name == "sqrt":
             return self.power(argument, sympy.S.Half)
-        if name == "exp" and any(abs(part) > limits.INPUT_DIGITS * 2.4 for part in _coefficients(argument)):
+        if name == "exp" and any(abs(part) > _EXP_ARGUMENT for part in _coefficients(argument)):
             raise _enormous(self.what)
         if _FUNCTIONS[name] is sympy.Abs:  # sympy would write |2^x| as 2^re(x)
             return sympy.Abs(argument, evaluate=argument.is_number)
@@ -289,7 +297,7 @@ class Parser:
     def decimal(self, token: str) -> sympy.Rational:
         mantissa, _, exponent = token.lower().partition("e")
         whole, _, fraction = mantissa.partition(".")
-        if len(exponent) > 8 or abs(int(exponent or 0)) > limits.INPUT_DIGITS:
+        if len(exponent) > _EXPONENT_LENGTH or abs(int(exponent or 0)) > limits.INPUT_DIGITS:
             raise _enormous(self.what)
         digits = int(fmpz(whole + fraction))  # int() refuses long text
         return self.checked(digits * sympy.Integer(10) ** (int(exponent or 0) - len(fraction)))

@@ -8,6 +8,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 QUIET_SECONDS = 1.0
+_SECONDS_BETWEEN_LINES = 0.2
 
 
 def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
@@ -24,7 +25,7 @@ def _reporting(items: Iterable[Item], label: str, total: int | None) -> Iterator
                 line = f"{label}: {done:,}" + (f" of {total:,}" if total else "")
                 width = max(width, len(line))
                 print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
-                due = time.monotonic() + 0.2
+                due = time.monotonic() + _SECONDS_BETWEEN_LINES
             yield item
     finally:
         if width:
