@@ -1,9 +1,9 @@
 """A family's formulas at given parameter values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import sympy
 
@@ -57,11 +57,16 @@ class FormulaRates(System):
         assert self.formulas.transform is not None
         return replace(self, formulas=self.formulas.transform.base, partner=None)
 
+    def with_replaced(self, replacements: Mapping[sympy.Expr, sympy.Expr]) -> Self:
+        """The same formulas, with the replacements made in the parameters' values and in the scale."""
+        arguments = tuple(argument.xreplace(replacements) for argument in self.arguments)
+        return replace(self, arguments=arguments, scale=self.scale.xreplace(replacements))
+
     @cached_property
     def broken_condition(self) -> str | None:
         """A condition of the stated range that the given numbers break."""
         numbers = {symbol: value for symbol, value in self.values.items() if value.is_number}
-        for symbol, relation, bound, margin in _conditions(self.formulas.ranges):
+        for symbol, relation, bound, margin in range_conditions(self.formulas.ranges):
             if margin.free_symbols <= numbers.keys() and sign_at(margin, numbers) <= 0:
                 shown = ", ".join(f"{s} = {brief(numbers[s])}" for s in sorted(bound.free_symbols, key=str))
                 condition = f"{symbol} {relation} {bound}".replace("**", "^")
@@ -205,13 +210,21 @@ class FormulaRates(System):
         return self.first_asymmetry(self.end_states() if identical else range(self.last + 1))
 
 
+class Condition(NamedTuple):
+    """One finite end of a range."""
+
+    symbol: sympy.Symbol
+    relation: str
+    bound: sympy.Expr
+    margin: sympy.Expr  # what has to be positive
+
+
 @lru_cache(maxsize=256)
-def _conditions(ranges: tuple[Range, ...]) -> list[tuple[sympy.Symbol, str, sympy.Expr, sympy.Expr]]:
-    """Each finite end of a range, with the margin that has to be positive."""
+def range_conditions(ranges: tuple[Range, ...]) -> list[Condition]:
     conditions = []
     for symbol, lower, upper in ranges:
-        conditions += [(symbol, ">", lower, symbol - lower), (symbol, "<", upper, upper - symbol)]
-    return [condition for condition in conditions if not condition[2].is_infinite]
+        conditions += [Condition(symbol, ">", lower, symbol - lower), Condition(symbol, "<", upper, upper - symbol)]
+    return [condition for condition in conditions if not condition.bound.is_infinite]
 
 
 @lru_cache(maxsize=256)

@@ -14,8 +14,8 @@ from ..core.caching import cached_property
 from ..core.symbols import n
 from . import eigenvectors
 from .formula_rates import FormulaRates
-from .ranges import reaches_range
 from .spectrum import Mode, SpectralSystem
+from .witnesses import reaches_range
 
 
 class FormulaSystem(FormulaRates, SpectralSystem):

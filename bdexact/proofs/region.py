@@ -17,7 +17,7 @@ from ..arithmetic.removable import Values
 from ..core.errors import Unsupported
 from ..core.symbols import INDICES, N, q
 from ..processes.definition import Range
-from ..processes.ranges import between
+from ..processes.witnesses import between
 from .grammar import free_generators
 
 # Spans are written in these. The first three are non-negative integers, and the last is any integer.

@@ -11,12 +11,16 @@ from ..core.balls import working_precision
 from ..core.errors import Unsupported, brief
 from ..processes.formula_system import FormulaSystem
 from ..processes.validation import bad_rate
+from ..processes.witnesses import FAR, SMALL_SIZE
 from .evidence import HALF_LINE_REACH, Evidence, has_known_poles
 from .scope import Scope
 from .verdicts import Counterexample
 
-_SIZES = (3, 16)  # a small N gives a readable counterexample, and a larger one finds a mistake that starts late
-_EDGES = (sympy.Integer(40), sympy.Rational(1, 40))  # rates tend to go wrong near an end of the range
+_SIZES = (
+    SMALL_SIZE,
+    16,
+)  # a small N gives a readable counterexample, and a larger one finds a mistake that starts late
+_EDGES = (sympy.Integer(FAR), sympy.Rational(1, FAR))  # rates tend to go wrong near an end of the range
 _BITS = 768
 _WIDEST_ENCLOSURE = 1e-30
 _REACH = dict.fromkeys(("orthogonality", "norms", "cross_orthogonality"), " for the lowest levels") | {"total_mass": ""}
@@ -56,7 +60,7 @@ def samples(scope: Scope) -> list[Sample]:
 
 
 def samples_near_edges(scope: Scope) -> list[Sample]:
-    points = (scope.point(_SIZES[0], in_range=True, stretch=stretch) for stretch in _EDGES)
+    points = (scope.point(in_range=True, stretch=stretch) for stretch in _EDGES)
     return [Sample(point) for point in points if point and scope.system.symbols]
 
 

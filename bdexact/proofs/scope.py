@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import sympy
 from sympy import Expr, Ge, Gt
@@ -16,9 +15,10 @@ from ..arithmetic.terms import shifted
 from ..core.caching import cached_property
 from ..core.errors import BDExactError, brief
 from ..core.symbols import N, k
+from ..processes.formula_rates import range_conditions
 from ..processes.formula_system import FormulaSystem
+from ..processes.witnesses import SMALL_SIZE, at_witness
 from .region import I, J, Region, Span, region
-from .witnesses import witness
 
 _LARGEST_POWER = 40  # a larger N is not put into a sign test, where it would be a degree
 _UNKNOWN = (AppliedUndef, sympy.Indexed)
@@ -39,7 +39,8 @@ class Scope:
         apart = {symbol: _Own(symbol.name) for symbol in clashing}
         apart |= _unknown_values(sympy.Tuple(*system.constants))
         self.own_symbols = {ours: theirs for theirs, ours in apart.items()}
-        self.system = _with_symbols_replaced(system, apart)  # putting its values in twice does no harm
+        # In this one, putting the values in twice does no harm.
+        self.system = system.with_replaced(apart) if apart else system
         self.left_out = [symbol for symbol, _, _ in system.formulas.ranges if system.values[symbol] == symbol]
 
     @cached_property
@@ -85,10 +86,9 @@ class Scope:
         return self.sign(self.system.scale) or 1
 
     def _bounds(self, *, of_given: bool) -> Iterator[Relational]:
-        for symbol, lower, upper in self.system.formulas.ranges:
+        for symbol, relation, bound, _ in range_conditions(self.system.formulas.ranges):
             if (symbol not in self.left_out) == of_given:
-                pairs = ((symbol, lower), (upper, symbol))
-                yield from (Gt(*pair, evaluate=False) for pair in pairs if not any(side.is_infinite for side in pair))
+                yield Gt(symbol, bound, evaluate=False) if relation == ">" else Gt(bound, symbol, evaluate=False)
 
     def _open(self, relations: Iterator[Relational]) -> tuple[Relational, ...]:
         """Those that are not shown to hold throughout."""
@@ -134,14 +134,14 @@ class Scope:
             is_plain = not self._presuppositions and system.scale.is_number
             if is_plain and all(w.has(sympy.oo) or self.sign(w) == 1 for w in widths):
                 return True
-        return self.point(3, in_range=False) is not None
+        return self.point(in_range=False) is not None
 
     @cached_property
     def meets_range(self) -> bool:
         """Whether the values lie in the stated range for some values of the symbols, as a witness shows."""
         if self.scale_sign < 0 or not self.is_inhabited or self.system.broken_condition:
             return False
-        return not self.hypotheses or self.point(3, in_range=True) is not None
+        return not self.hypotheses or self.point(in_range=True) is not None
 
     @cached_property
     def conditions(self) -> tuple[Relational, ...]:
@@ -159,33 +159,28 @@ class Scope:
         """Why the stated range is not met."""
         if self.system.broken_condition:
             return self.system.broken_condition
-        wanted = self._presuppositions + self.hypotheses
         if self.scale_sign < 0:
             return f"the scale {brief(self.system.scale)} is negative"
-        needs = written([self._with_values(relation) for relation in wanted])
+        needs = written([self._with_values(relation) for relation in self._presuppositions + self.hypotheses])
         return "no values of the symbols were found " + (f"with {needs}" if needs else "that the family allows")
 
     def point(
-        self, size: int, *, in_range: bool, variant: int = 0, stretch: Expr = sympy.S.One
+        self, size: int = SMALL_SIZE, *, in_range: bool, variant: int = 0, stretch: Expr = sympy.S.One
     ) -> FormulaSystem | None:
-        """The system with rationals in place of its symbols, and N = size if it can be."""
-        system, count = self.system, self.system.values.get(N, sympy.S.Zero)
-        if not system.symbols:
-            return system
+        """The system at numbers that the symbols may have. If ``in_range``, the given values lie in their range too."""
+        if not self.system.symbols:
+            return self.system
         relations = (*self._bounds(of_given=False), *self._presuppositions, *(self.hypotheses if in_range else ()))
-        others = sorted(system.symbols - set(self.left_out), key=sympy.default_sort_key)
-        symbols = sorted([*others, *self.left_out], key=lambda symbol: not count.has(symbol))
-        offsets = [stretch * _generic_fraction(place, variant) for place in range(len(symbols))]
-        margins = [_margin(relation).xreplace(system.values) for relation in relations]
-        chosen = witness(margins, symbols, offsets, count, size)
-        return None if chosen is None else _with_symbols_replaced(system, chosen)
+        margins = [_margin(relation).xreplace(self.system.values) for relation in relations]
+        return at_witness(self.system, margins, size, variant, stretch)
 
     def direction(self, formula: Expr, index: sympy.Symbol) -> int | None:
         """1 if a formula is shown to increase along the lattice, and −1 if it is shown to decrease."""
         system, gap = self.system, tidy(shifted(formula, index) - formula)
         span = {index: I} | ({} if system.last is None else {N: I + 1 + J})
-        regions = [region(system.formulas.ranges, ())] * self.meets_range + [self.region]
-        if found := next(filter(None, (each.sign(gap, span) for each in regions)), None):
+        if self.meets_range and (found := region(system.formulas.ranges, ()).sign(gap, span)):
+            return found
+        if found := self.region.sign(gap, span):
             return found
         if system.symbols or not isinstance(system.last, int):
             return None
@@ -200,21 +195,9 @@ def _unknown_values(given: sympy.Tuple) -> dict[Expr, sympy.Symbol]:
     return {part: _Own(str(part), **common_assumptions([part])) for part in unknown if not part.has(*bound)}
 
 
-def _with_symbols_replaced(system: FormulaSystem, replacements: dict[sympy.Symbol, Expr]) -> FormulaSystem:
-    if not replacements:
-        return system
-    arguments = tuple(argument.xreplace(replacements) for argument in system.arguments)
-    return replace(system, arguments=arguments, scale=system.scale.xreplace(replacements))
-
-
 def _margin(relation: Relational) -> Expr:
     """What must be positive. Only integers are compared by ≥."""
     return relation.lhs - relation.rhs + int(isinstance(relation, Ge))
-
-
-def _generic_fraction(place: int, variant: int) -> Expr:
-    """Below 1, with prime terms, so that no simple relation holds between the values."""
-    return sympy.Rational(sympy.prime(place + variant + 1), sympy.prime(place + 2 * variant + 3))
 
 
 def written(conditions: Sequence[Relational]) -> str:

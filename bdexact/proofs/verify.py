@@ -333,10 +333,9 @@ def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
 
 def _has_divergent_sums(system: FormulaSystem) -> bool:
     """As a half-line family has outside its range. Numbers there are refused when it is made, but symbols are not."""
-    if system.last is None and system.symbols and not system.has_linear_closed_form:
-        with suppress(BDExactError):  # a value such as erf(s) cannot be tried
-            return not Scope(system).meets_range
-    return False
+    if system.last is not None or not system.symbols or system.has_linear_closed_form:
+        return False
+    return not Scope(system).meets_range
 
 
 def require_solution(system: FormulaSystem, title: str) -> None:

@@ -52,6 +52,12 @@ def test_an_unknown_value_is_like_a_symbol(unknown):
     assert set(report["norms"].conditions) == {unknown > 0, unknown < 1}
 
 
+@pytest.mark.parametrize("value", [sp.erf(s), sp.LambertW(s)], ids=str)
+def test_a_function_that_has_no_balls_gets_a_report(value):
+    assert set(bd.Krawtchouk(p=value).verify()["norms"].conditions) == {value > 0, value < 1}
+    assert bd.Krawtchouk(p=-(value**2)).verify()["positivity"].status == "undecided"
+
+
 def test_an_induction_on_n_needs_values_that_stay_the_same(unexamined):
     """The factor is 1 at N = 0, and its ratio p (N + 2) is 1 at the given p. But it is 24/125 at N = 3."""
     right, factor = bd.Krawtchouk(), p**N * Pochhammer(2, N)
@@ -86,6 +92,7 @@ def test_nothing_is_proved_on_a_range_that_is_empty_at_the_given_size():
     "family",
     [
         bd.Charlier(a=-(b**2)),
+        bd.Charlier(a=-(sp.erf(s) ** 2)),
         bd.LittleQLaguerre(a=q**-2),
         bd.AlSalamCarlitzII(a=1 / q),
         bd.Meixner(c=1 + sp.exp(s)),

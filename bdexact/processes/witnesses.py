@@ -1,20 +1,74 @@
-"""Looking for rational values of some symbols that satisfy inequalities. Whatever is returned has been checked."""
+"""Looking for rational values of a family's symbols that satisfy inequalities, such as those of its stated range.
+
+Whatever is returned has been checked. If nothing is found, nothing follows.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import TypeVar
 
 import sympy
 from sympy import Expr
 
 from ..arithmetic.constants import sign
-from ..processes.ranges import between
+from ..core.errors import BDExactError
+from ..core.symbols import N, is_plain
+from .formula_rates import FormulaRates, range_conditions
 
-_MOST_TRIALS = 600
-_FAR = 40  # how much nearer to an end of its interval a second choice lies
+SMALL_SIZE = 3  # the N of a witness, where any would do: the least with two inner states
+FAR = 40  # how much nearer to an end of its interval a second choice lies
+_MOST_TRIALS = 600  # a search that fails then takes a fraction of a second
 _SMALL_INTEGERS = (*range(2, 9), 1, 0, *range(-1, -5, -1), 12, 30)
+_ROOT_DIGITS = 15  # of the rational that stands in for an irrational end of an interval
 _TRUE_OF_NO_RATIONAL = ("rational", "irrational", "algebraic", "transcendental")  # but of numbers as near as one likes
 
 Assignment = dict[sympy.Symbol, Expr]
+AnySystem = TypeVar("AnySystem", bound=FormulaRates)
+
+
+def reaches_range(system: FormulaRates) -> bool:
+    """True only if some numbers for the symbols are known to put every parameter in its range."""
+    if system.broken_condition is not None:
+        return False
+    arguments = [value for symbol, value in system.values.items() if symbol != N]
+    are_free = len({value for value in arguments if value.is_Symbol and is_plain(value)}) == len(arguments)
+    if are_free and system.scale.is_number:
+        return True
+    margins = [condition.margin.xreplace(system.values) for condition in range_conditions(system.formulas.ranges)]
+    return at_witness(system, [*margins, system.scale]) is not None
+
+
+def at_witness(
+    system: AnySystem, margins: Sequence[Expr], size: int = SMALL_SIZE, variant: int = 0, stretch: Expr = sympy.S.One
+) -> AnySystem | None:
+    """The system with rationals in place of its symbols that make each margin positive, and N = size if it can be.
+
+    Each ``variant`` gives other numbers. A ``stretch`` far from 1 moves them towards the ends of their intervals.
+    """
+    if not system.symbols:
+        return system
+    count = system.values.get(N, sympy.S.Zero)
+    # N is chosen first, and whole parameters last, in the order in which their ranges depend on each other.
+    places = {system.values[parameter]: place for place, (parameter, _, _) in enumerate(system.formulas.ranges)}
+    symbols = sorted(system.symbols, key=lambda s: (not count.has(s), places.get(s, -1), sympy.default_sort_key(s)))
+    offsets = [stretch * _generic_fraction(place, variant) for place in range(len(symbols))]
+    chosen = witness(margins, symbols, offsets, count, size)
+    return None if chosen is None else system.with_replaced(chosen)
+
+
+def _generic_fraction(place: int, variant: int) -> Expr:
+    """Below 1, with prime terms, so that no simple relation holds between the values."""
+    return sympy.Rational(sympy.prime(place + variant + 1), sympy.prime(place + 2 * variant + 3))
+
+
+@lru_cache(maxsize=256)
+def between(lower: Expr, upper: Expr, u: Expr) -> Expr:
+    """The point of the interval (lower, upper) that the positive number u stands for."""
+    if lower.is_infinite:
+        return u - 1 / u if upper.is_infinite else upper - u
+    return lower + u if upper.is_infinite else lower + (upper - lower) * u / (1 + u)
 
 
 def witness(
@@ -53,7 +107,9 @@ def witness(
 
 
 def _is_positive(number: Expr) -> bool:
-    return bool(number.is_real) and sign(number) > 0
+    with suppress(BDExactError):
+        return bool(number.is_real) and sign(number) > 0
+    return bool(number.is_positive)  # sympy knows of functions that have no balls here, such as erf
 
 
 def _fits(symbol: sympy.Symbol, value: Expr) -> bool:
@@ -73,7 +129,7 @@ def _candidates(symbol: sympy.Symbol, margins: list[Expr], offset: Expr, count: 
         yield from map(sympy.Integer, (size, *_SMALL_INTEGERS, *near))
         return
     intervals = list(itertools.pairwise([-sympy.oo, *sorted(ends), sympy.oo]))
-    for u in (offset, offset / _FAR, offset * _FAR, offset / _FAR**4, offset * _FAR**4):
+    for u in (offset, offset / FAR, offset * FAR, offset / FAR**4, offset * FAR**4):
         yield from (between(lower, upper, u) for lower, upper in reversed(intervals))
 
 
@@ -87,4 +143,6 @@ def _sign_changes(margin: Expr, symbol: sympy.Symbol) -> Iterator[Expr]:
             roots = [-polynomial.nth(0) / polynomial.nth(1)]
         else:
             roots = polynomial.real_roots() if polynomial.domain.is_QQ or polynomial.domain.is_ZZ else []
-        yield from (root if root.is_Rational else sympy.Rational(str(root.evalf(15))) for root in roots if root.is_real)
+        for root in roots:
+            if root.is_real:
+                yield root if root.is_Rational else sympy.Rational(str(root.evalf(_ROOT_DIGITS)))
