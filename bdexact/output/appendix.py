@@ -9,7 +9,7 @@ from ..processes.definition import INDICES_OF
 from ..processes.formula_system import FormulaSystem
 from ..proofs.dependence import support
 from ..proofs.verdicts import Findings, Verdict
-from ..proofs.verify import Verifier, verifier_of
+from ..proofs.verifier import Verifier, verifier_of
 from ..special import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer
 from . import arguments
 from .document import latex_document, page_width

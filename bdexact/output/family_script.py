@@ -16,7 +16,7 @@ from ..proofs.dependence import support
 from ..proofs.evidence import HALF_LINE_REACH
 from ..proofs.scope import Scope
 from ..proofs.verdicts import Findings, Verdict
-from ..proofs.verify import Verifier, verifier_of
+from ..proofs.verifier import Verifier, verifier_of
 from .script_parts import Call, Name, call, common_part, function_source
 
 _HEADING = '''"""Rechecks proofs of bdexact with sympy alone. The exit status is 0 only if every claim passes.

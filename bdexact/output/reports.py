@@ -11,7 +11,7 @@ from ..processes.duality import JoinedSystem
 from ..processes.formula_system import FormulaSystem
 from ..proofs.dependence import support
 from ..proofs.verdicts import Findings, Verdict
-from ..proofs.verify import Verifier, verifier_of
+from ..proofs.verifier import Verifier, verifier_of
 from .appendix import appendix
 from .document import markdown_math, markdown_table, text_table
 from .entries import Entries

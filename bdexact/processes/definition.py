@@ -117,8 +117,7 @@ class Formulas:
     caveats: Pairs = ()
     transform: Transform | None = None
     is_classical: bool = True  # whether P̌_n is claimed to be a polynomial of degree n in η
-    established: bool = False  # proved by the project's tests, so chains need not verify it first
-    established_as_pair: bool = False  # the same for two sets, where it counts only if both have it
+    established: bool = False  # proved by the project's tests, so chains need not verify it, if its companion is too
     is_dual: bool = False  # then η is another family's E, which need not have one of the standard forms
 
     def __getitem__(self, name: str) -> sympy.Expr:
@@ -132,6 +131,15 @@ class Formulas:
     @cached_property
     def _expanded(self) -> dict[str, sympy.Expr]:
         return {}
+
+    @property
+    def established_as_pair(self) -> bool:
+        return self.established
+
+    @property
+    def transforms(self) -> list[Transform]:
+        """Those that led to this family, from the last one made to the first."""
+        return [self.transform, *self.transform.base.transforms] if self.transform else []
 
     @cached_property
     def series_base(self) -> sympy.Expr:
@@ -182,7 +190,7 @@ class Formulas:
         known = (*self.parameters, *dict(self.where))
         changed = {name: _read_factors(name, value, known) for name, value in replacements.items()}
         written = tuple((dict(self.written) | changed).items())
-        formulas = replace(self, written=written, established=False, established_as_pair=False)
+        formulas = replace(self, written=written, established=False)
         for name in changed if self.where else ():
             what = f"{name}, with its abbreviations written out,"
             _require_only(formulas[name], (*INDICES_OF[name], *self.parameters), what)
@@ -290,9 +298,9 @@ def read_definition(
         caveats=tuple(definition.caveats.items()),
     )
     given = {name: value for name in INDICES_OF if (value := getattr(definition, name)) is not None}
+    formulas = replace(blank.with_written(given), established=established)
     if not definition.involution:
-        return replace(blank.with_written(given), established=established), None
-    formulas = replace(blank.with_written(given), established_as_pair=established)
+        return formulas, None
     involution = substitution("involution")
     written = tuple(
         (

@@ -127,6 +127,8 @@ def _candidates(symbol: sympy.Symbol, margins: list[Expr], offset: Expr, count: 
                 yield from _sign_changes(count - wanted, symbol)
         near = (sympy.floor(end) + step for end in sorted(ends) for step in (1, 2, -1))
         yield from map(sympy.Integer, (size, *_SMALL_INTEGERS, *near))
+        if count.free_symbols == {symbol}:
+            yield from _sign_changes(count - 1, symbol)  # the symbol may have to be a small fraction
         return
     intervals = list(itertools.pairwise([-sympy.oo, *sorted(ends), sympy.oo]))
     for u in (offset, offset / FAR, offset * FAR, offset / FAR**4, offset * FAR**4):

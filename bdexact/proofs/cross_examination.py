@@ -7,28 +7,34 @@ import copy
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Self
 
 import sympy
 
+from ..core.caching import cached_property
 from ..core.errors import PoleError, Unsupported, brief
 from ..core.symbols import k, n, x
 from ..processes.definition import INDICES_OF, SCALED
 from ..processes.formula_system import FormulaSystem
 from .checker import Step
+from .claims import Attempt
 from .comparisons import Comparison, Comparisons, Function
 from .pointwise import Point
-from .scope import Scope
+from .scope import Given, Scope
 
+# These constants set how much an examination can notice. No proof rests on them.
 _NEAR = range(4)  # the whole of a small lattice
 _FAR = (2, 9)  # on a larger one
-_LONGEST_SUM = 120
+_LONGEST_SUM = 120  # terms; plain fractions grow with each
+_DYING_TERMS = 2  # negligible ones in a row end an infinite sum, since a single one may be a zero of P̌
 _DIGITS = 30  # of an irrational constant, such as exp(−a)
-_ROUNDING = Fraction(1, 10**20)
+_ROUNDING = Fraction(1, 10**20)  # so ten of those digits may cancel
 _NEGLIGIBLE = Fraction(1, 10**11)  # an infinite sum stops at terms this much smaller than it
-_TRUNCATION = 10**3 * _NEGLIGIBLE
+_TRUNCATION = 10**3 * _NEGLIGIBLE  # and its tail is allowed to be a thousand such terms
+_INDICES_OF_STEPS = {x: 2, n: 3, k: 1}  # distinct, and with k < x, n, so that no term vanishes
 
 
 class Examination(Comparisons):
@@ -55,24 +61,23 @@ class Examination(Comparisons):
         return abs(left - right) > _ROUNDING * max(abs(left), abs(right), self._largest_sum, Fraction(1))
 
     def _sum(self, term: Function, formula: Callable[[], sympy.Expr], index: sympy.Symbol = x) -> Fraction:
-        if self.is_far if self.last is None else self.last >= _LONGEST_SUM:
+        is_too_long = self.is_far if self.last is None else self.last >= _LONGEST_SUM
+        if is_too_long:
             raise Unsupported("the sum is too long")
         terms: list[Fraction] = []
         size = Fraction(0)
         for place in range(_LONGEST_SUM):
             terms.append(term(place))
             size = max(size, abs(terms[-1]))
-            has_died_out = self.last is None and place > 2 and max(map(abs, terms[-2:])) < _NEGLIGIBLE * size
-            if place == self.last or has_died_out:
+            has_died_out = place > _DYING_TERMS and max(map(abs, terms[-_DYING_TERMS:])) < _NEGLIGIBLE * size
+            if place == self.last or (self.last is None and has_died_out):
                 self._largest_sum = max(self._largest_sum, size)
                 return sum(terms, Fraction(0))
         raise Unsupported("the sum converges too slowly")
 
     def _bases(self) -> list[Fraction]:
-        formulas = self.system.formulas
-        return (
-            [self.point(formulas.series_base)] if formulas.series_base.free_symbols <= self.point.values.keys() else []
-        )
+        base = self.system.formulas.series_base
+        return [self.point(base)] if base.free_symbols <= self.point.values.keys() else []
 
     def _recurrence(self) -> list[Function]:
         coefficients = (self.certificate["A_n"], self.certificate["C_n"])
@@ -120,12 +125,11 @@ class Examination(Comparisons):
 
     def step_outcomes(self, steps: Sequence[Step]) -> Iterator[str | None]:
         """For a claim that is out of reach, such as a slow sum, the equations of its proof are examined instead."""
-        indices = {x: 2, n: 3, k: 1}
         for description, statement in steps:
             if isinstance(statement, sympy.Eq):
                 with suppress(PoleError, Unsupported):
-                    left, right = (self.point(side, indices) for side in statement.args)
-                    yield self._failure(description, indices) if self._differ(left, right) else None
+                    left, right = (self.point(side, _INDICES_OF_STEPS) for side in statement.args)
+                    yield self._failure(description, _INDICES_OF_STEPS) if self._differ(left, right) else None
 
     def _failure(self, statement: str, indices: Mapping) -> str:
         point = ", ".join(f"{name} = {brief(value)}" for name, value in (*self.system.values.items(), *indices.items()))
@@ -134,9 +138,7 @@ class Examination(Comparisons):
 
 @lru_cache(maxsize=64)
 def _points(system: FormulaSystem, in_range: bool) -> list[tuple[FormulaSystem, Sequence[int]]]:
-    scope, formulas, extra = Scope(system), system.formulas, 0
-    while transform := formulas.transform:
-        formulas, extra = transform.base, extra + len(transform.deleted_levels)
+    scope, extra = Scope(system), sum(len(transform.deleted_levels) for transform in system.formulas.transforms)
     found = [
         # Small offsets give small bases, so that infinite sums are soon done.
         (scope.point(indices[-1] + extra + variant, in_range=in_range, variant=variant, stretch=sympy.S.Half), indices)
@@ -157,14 +159,41 @@ def examinations(system: FormulaSystem, *, in_range: bool = False, exactly: bool
     return found
 
 
-def objection(
-    examined: Sequence[Examination], claim: str, certificate: Mapping[str, sympy.Expr], steps: Sequence[Step]
-) -> str | None:
-    """What speaks against a proof, if anything does."""
-    # The copies share the values that are worked out, and nothing else.
-    outcomes = [outcome for each in examined for outcome in copy.copy(each).outcomes(claim, certificate)]
-    if steps and not outcomes:
-        outcomes = [outcome for each in examined for outcome in each.step_outcomes(steps)]
-        if not outcomes and any(isinstance(step.statement, sympy.Eq) for step in steps):
-            return "the proof could not be cross-examined at any point"
-    return next(filter(None, outcomes), None)
+class Examiner:
+    """Cross-examines each proof about a family as it was made, and at the given numbers too."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.system = scope, scope.system
+        self._of_proofs_with = cache(self._of_own_proofs)
+
+    def _at_given_values(self) -> list[Examination]:
+        return examinations(self.system, in_range=self.scope.meets_range, exactly=not self.system.symbols)
+
+    def _in_general(self, values: Given) -> list[Examination]:
+        """With no values but these."""
+        arguments = tuple(dict(values).get(p, p) for p in self.system.formulas.parameters)
+        scale = sympy.Integer(self.scope.scale_sign if values else 1)
+        return examinations(replace(self.system, arguments=arguments, scale=scale))
+
+    def _of_own_proofs(self, values: Given) -> list[Examination]:
+        return self._in_general(values) + ([] if self.system.symbols else self._at_given_values())
+
+    @cached_property
+    def _of_inherited_proofs(self) -> list[Examination]:
+        """A user's base family may be right at the given values alone."""
+        return (self._in_general(()) if self.system.formulas.established else []) + self._at_given_values()
+
+    def objection(self, claim: str, proof: Attempt) -> str | None:
+        """What speaks against a proof, if anything does."""
+        if self.system.formulas.transform:
+            examined, steps = self._of_inherited_proofs, tuple[Step, ...]()
+        else:
+            examined, steps = self._of_proofs_with(proof.values), proof.steps
+        certificate = proof.certificate.expressions
+        # The copies share the values that are worked out, and nothing else.
+        outcomes = [outcome for each in examined for outcome in copy.copy(each).outcomes(claim, certificate)]
+        if steps and not outcomes:
+            outcomes = [outcome for each in examined for outcome in each.step_outcomes(steps)]
+            if not outcomes and any(isinstance(step.statement, sympy.Eq) for step in steps):
+                return "the proof could not be cross-examined at any point"
+        return next(filter(None, outcomes), None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .verify import Verifier
+from .verifier import Verifier
 
 _INCLUDED = {"norms": "recurrence", "recurrence": "degree"}  # the first lemma runs the second itself
 

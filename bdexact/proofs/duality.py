@@ -5,7 +5,8 @@ from ..processes.duality import JoinedSystem
 from ..processes.formula_system import FormulaSystem
 from .scope import written
 from .verdicts import Status, Verdict
-from .verify import verdicts, verifier_of
+from .verifier import verifier_of
+from .verify import verdicts
 
 THEOREM = "the duality of degree and state"
 

@@ -8,7 +8,8 @@ from flint import arb
 from ..arithmetic.domains import BALLS, RATIONALS
 from ..arithmetic.growth import LatticeFunction
 from ..core.balls import working_precision
-from ..core.errors import Unsupported, brief
+from ..core.caching import cached_property
+from ..core.errors import BDExactError, Unsupported, brief
 from ..processes.formula_system import FormulaSystem
 from ..processes.validation import bad_rate
 from ..processes.witnesses import FAR, SMALL_SIZE
@@ -16,13 +17,12 @@ from .evidence import HALF_LINE_REACH, Evidence, has_known_poles
 from .scope import Scope
 from .verdicts import Counterexample
 
-_SIZES = (
-    SMALL_SIZE,
-    16,
-)  # a small N gives a readable counterexample, and a larger one finds a mistake that starts late
+# A small N gives a readable counterexample, and a larger one finds a mistake that starts late.
+_SIZES = (SMALL_SIZE, HALF_LINE_REACH)
 _EDGES = (sympy.Integer(FAR), sympy.Rational(1, FAR))  # rates tend to go wrong near an end of the range
-_BITS = 768
-_WIDEST_ENCLOSURE = 1e-30
+_BITS = 768  # about 230 digits, which leaves room for what a series loses by cancelling
+_WIDEST_ENCLOSURE = 1e-30  # two balls that are wider do not count as agreeing
+# How far a claim is tested on a lattice that is not gone through whole, if not at every n and x in reach.
 _REACH = dict.fromkeys(("orthogonality", "norms", "cross_orthogonality"), " for the lowest levels") | {"total_mass": ""}
 
 
@@ -53,15 +53,33 @@ class Sample:
         return f"to within {width}{reach} at {_where(self.system)}"
 
 
-def samples(scope: Scope) -> list[Sample]:
-    sizes = _SIZES if scope.system.last is not None else _SIZES[:1]
-    points = (scope.point(size, in_range=scope.meets_range, variant=place) for place, size in enumerate(sizes))
-    return [Sample(point) for point in dict.fromkeys(points) if point]
+class Samples:
+    """The search for a counterexample."""
 
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
 
-def samples_near_edges(scope: Scope) -> list[Sample]:
-    points = (scope.point(in_range=True, stretch=stretch) for stretch in _EDGES)
-    return [Sample(point) for point in points if point and scope.system.symbols]
+    @cached_property
+    def _ordinary(self) -> list[Sample]:
+        scope = self.scope
+        sizes = _SIZES if scope.system.last is not None else _SIZES[:1]
+        points = (scope.point(size, in_range=scope.meets_range, variant=place) for place, size in enumerate(sizes))
+        return [Sample(point) for point in dict.fromkeys(points) if point]
+
+    def _near_edges(self) -> list[Sample]:
+        points = (self.scope.point(in_range=True, stretch=stretch) for stretch in _EDGES)
+        return [Sample(point) for point in points if point and self.scope.system.symbols]
+
+    def search(self, claim: str) -> tuple[Counterexample | None, list[str]]:
+        """A counterexample, or else a description of each point at which there is none."""
+        points = []
+        for sample in self._ordinary + (self._near_edges() if claim == "positivity" else []):
+            with suppress(BDExactError):
+                outcome = sample.test(claim)
+                if isinstance(outcome, Counterexample):
+                    return outcome, []
+                points.append(outcome)
+        return None, points
 
 
 def has_dense_polynomials(system: FormulaSystem) -> bool:

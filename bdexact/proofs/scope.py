@@ -95,13 +95,11 @@ class Scope:
         return tuple(dict.fromkeys(relation for relation in relations if self.sign(_margin(relation)) != 1))
 
     def _presupposed(self) -> Iterator[Relational]:
-        formulas = self.system.formulas
         if self.scale_sign == 1:
             yield Gt(self.system.scale, 0, evaluate=False)
-        while transform := formulas.transform:
-            formulas, levels = transform.base, transform.deleted_levels
-            if levels and formulas.last is not None:
-                yield Ge(formulas.last, max(levels[-1], len(levels)), evaluate=False)
+        for transform in self.system.formulas.transforms:
+            if (levels := transform.deleted_levels) and transform.base.last is not None:
+                yield Ge(transform.base.last, max(levels[-1], len(levels)), evaluate=False)
 
     @cached_property
     def _presuppositions(self) -> tuple[Relational, ...]:

@@ -1,354 +1,74 @@
-"""Deciding each claim's status: by a symbolic proof, by exhausting a finite lattice, or by a counterexample."""
+"""Which claims are made about a family, and whether they allow it a chain."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
-import sympy
-
-from ..core.caching import cached_property
 from ..core.errors import BDExactError, InputError, brief
-from ..core.symbols import n, x
-from ..processes.deformations import breaks_krein_adler
 from ..processes.formula_system import FormulaSystem
 from ..processes.recurrence import recurrence_of
-from . import inheritance
-from .claims import EIGENSYSTEM, TWIST, Attempt, attempt, plans
-from .comparisons import NORMALISED_POLYNOMIAL, NORMALISED_WEIGHT
-from .cross_examination import Examination, examinations, objection
-from .exhaustion import Lattice
-from .rebasing import rebased
-from .samples import Sample, has_dense_polynomials, samples, samples_near_edges
-from .scope import Given, Scope, written
-from .theorems import NAMES
-from .verdicts import Counterexample, Status, Verdict, in_own_symbols
+from .scope import Scope
+from .verdicts import Verdict, in_own_symbols
+from .verifier import Verifier, verifier_of
 
-_CONFIRMED = 12  # up to this N a symbolic proof is also confirmed at every point, with the limits that users get
-
-_IDENTITIES = (*EIGENSYSTEM, "total_mass", "norms", "companion_eigenvalues")
-_HINTS = {
-    NORMALISED_POLYNOMIAL: "divide a monic or otherwise scaled polynomial by its value at x = 0, and rescale d_n²",
-    NORMALISED_WEIGHT: "divide an unnormalised weight by its value at x = 0, and multiply d_n² by that value",
-}
-
-
-class Verifier:
-    def __init__(self, system: FormulaSystem) -> None:
-        self.scope = Scope(system)
-        self.meanings: dict[sympy.Symbol, sympy.Expr] = dict(self.scope.own_symbols)  # of the letters that are ours
-        if found := rebased(self.scope):
-            self.scope = Scope(found[0])
-            self.meanings |= self.scope.own_symbols | found[1]
-        self.system, self.formulas = self.scope.system, self.scope.system.formulas
-        self.plans = plans(is_finite=system.last is not None, has_companion=system.partner is not None)
-        self.decided: dict[str, Verdict] = {}
-        self.proofs: dict[str, Attempt] = {}  # of the claims that are proved symbolically
-        self._lattice = Lattice(self.scope)
-        self._examinations: dict[Given | None, list[Examination]] = {}
-
-    @cached_property
-    def companion(self) -> "Verifier":
-        assert self.system.second_set is not None
-        return verifier_of(self.system.second_set)
-
-    @cached_property
-    def base(self) -> "Verifier":
-        return verifier_of(self.system.base)
-
-    def claims(self) -> Iterator[Verdict]:
-        left_out = {"mirror_symmetry"}
-        if not self.formulas.is_classical:
-            left_out |= {"coordinate", "degree", "recurrence"}
-        elif recurrence_of(self.formulas) is None:
-            left_out.add("recurrence")
-        if self.formulas.is_dual and not self.claim("coordinate").ok:
-            left_out.add("coordinate")
-        yield from (self.claim(name) for name in self.plans if name not in left_out)
-        yield from self._mirror_claim()
-
-    @cached_property
-    def mirror_values(self) -> dict[sympy.Symbol, sympy.Expr]:
-        """The values that are declared to make the rates symmetric, for parameters that nothing else depends on."""
-        values, chosen = self.system.values, {}
-        for parameter, value in self.formulas.mirror:
-            symbol = values.get(parameter)
-            others = sympy.Tuple(self.system.scale, *(other for p, other in values.items() if p != parameter))
-            if isinstance(symbol, sympy.Symbol) and symbol.name == parameter.name and not others.has(symbol):
-                chosen[symbol] = self.formulas.expand(value).xreplace(values)
-        return chosen
-
-    @cached_property
-    def symmetric(self) -> "Verifier":
-        if not self.mirror_values:
-            return self
-        arguments = tuple(value.xreplace(self.mirror_values) for value in self.system.arguments)
-        return verifier_of(replace(self.system, arguments=arguments))
-
-    def deciding(self, name: str) -> "Verifier":
-        return self.symmetric if name == "mirror_symmetry" else self
-
-    def _mirror_claim(self) -> Iterator[Verdict]:
-        """At the declared parameter values if they are still open, or else if the rates happen to be symmetric."""
-        if self.system.last is None or not self.formulas.is_classical:
-            return
-        if not self.mirror_values:
-            with suppress(BDExactError):
-                if self.system.last != 0 and self.system.asymmetry() is None:
-                    yield self.claim("mirror_symmetry")
-        elif self.symmetric.scope.meets_range or self.symmetric.claim("positivity").ok:
-            claim = self.symmetric.claim("mirror_symmetry")
-            values = {p.name: value for p, value in self.mirror_values.items()}
-            at = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
-            yield replace(claim, statement=f"{claim.statement} at {at}", certificate=values)
-
-    def claim(self, name: str) -> Verdict:
-        if name not in self.decided:
-            self.decided[name] = self._decide(name)
-        return self.decided[name]
-
-    def proof_for_every_size(self, name: str) -> Attempt | None:
-        """The symbolic proof of a claim. Positivity may have one too where its states were gone through instead."""
-        if self.claim(name).status == "proved" and name == "positivity" and not self.formulas.transform:
-            tried = self._attempt(name)
-            return None if tried.obstacle else tried
-        return self.proofs.get(name)
-
-    def _verdict(self, name: str, status: Status, reason: str, **details: Any) -> Verdict:
-        if status in ("proved", "checked"):
-            details["conditions"] = self.scope.conditions
-            reason += f", if {written(self.scope.conditions)}" if self.scope.conditions else ""
-            if name != "positivity" and self.system.symbols and not self._is_regular:
-                reason += ", wherever its terms are finite"
-        elif name == "positivity" and (unbounded := self._without_range()):
-            reason += f"; no range is stated for {', '.join(unbounded)}"
-        return Verdict(name, self.plans[name].statement, status, reason, **details)
-
-    def _without_range(self) -> list[str]:
-        ranges = self.formulas.ranges
-        return [p.name for p, low, high in ranges if p in self.scope.left_out and low.is_infinite and high.is_infinite]
-
-    def _refuted(self, name: str, counterexample: Counterexample) -> Verdict:
-        reason = "; ".join(filter(None, [str(counterexample), _HINTS.get(counterexample.statement)]))
-        return self._verdict(name, "refuted", reason, counterexample=counterexample)
-
-    @property
-    def _is_regular(self) -> bool:
-        """With positive, continuous rates, what holds for generic parameters holds at the given ones too."""
-        return self.claim("positivity").status == "proved"
-
-    def _decide(self, name: str) -> Verdict:
-        if not self.scope.is_inhabited:
-            return self._verdict(name, "undecided", self.scope.complaint)
-        has_numbers = not self.system.symbols and self.system.last is not None
-        if name == "positivity" and has_numbers and not self.formulas.transform and (exhausted := self._exhaust(name)):
-            return exhausted
-        premises = [owner.claim(premise) for owner, premise in self.premises(name)]
-        weak = [premise for premise in premises if premise.status != "proved"]
-        tried = self._inherit(name) if self.formulas.transform else self._attempt(name)
-        if tried.obstacle is None and all(premise.ok for premise in weak):
-            tried = tried._replace(obstacle=self._objection(name, tried))
-        if tried.obstacle is None and not weak:
-            confirmed = self._exhaust(name) if has_numbers and self.system.last <= _CONFIRMED else None
-            return confirmed if confirmed and not confirmed.ok else self._proved(name, tried)
-        if exhausted := self._exhaust(name):
-            return exhausted
-        counterexample, points = self._search(name)
-        if counterexample:
-            return self._refuted(name, counterexample)
-        if points and all(premise.ok for premise in weak) and self._may_be_checked(name, tried):
-            return self._verdict(name, "checked", "; ".join(points))
-        return self._verdict(name, "undecided", self._why_undecided(name, tried, weak, was_searched=bool(points)))
-
-    def _why_undecided(self, name: str, tried: Attempt, weak: list[Verdict], *, was_searched: bool) -> str:
-        whose = "the base family's " if self.formulas.transform else ""
-        reason = tried.obstacle or f"the proof rests on {whose}{weak[0].name}, which is not proved"
-        if name == "positivity" and not self.scope.meets_range:
-            reason = f"the values are not shown to lie in the stated range: {self.scope.complaint}"
-        return reason + (", and no counterexample was found" if was_searched else "")
-
-    def premises(self, name: str) -> list[tuple["Verifier", str]]:
-        if self.formulas.transform:
-            return [(self.base, premise) for premise in inheritance.premises(name)]
-        plan = self.plans[name]
-        own = [(self, premise) for premise in plan.premises if self.formulas.is_classical]
-        return own + [(self.companion, premise) for premise in plan.companion_premises]
-
-    def _may_be_checked(self, name: str, tried: Attempt) -> bool:
-        """Agreement at a few points must never pass positivity, or a formula that the prover has reason to doubt."""
-        if name == "positivity" or not self._is_regular:
-            return False
-        if tried.obstacle is None:
-            return True
-        if name == "total_mass":  # the bound on the tail needs the true term ratio
-            return tried.is_inapplicable and not self.system.symbols and self.claim("weight").status == "proved"
-        return tried.is_inapplicable and name == "completeness" and has_dense_polynomials(self.system)
-
-    def _readings(self, name: str) -> Iterator[Given]:
-        """The values to put in before a proof is tried, from the fewest to all."""
-        scope = self.scope
-        if name == "positivity":
-            carries_over = scope.meets_range
-        else:
-            carries_over = self._is_regular and (scope.meets_range or self.system.last is not None)
-        if carries_over:
-            yield ()
-            yield tuple(pair for pair in scope.given if pair[1].is_number)  # a formula may have them written into it
-        yield scope.given
-
-    def _values_needed(self, name: str) -> float:
-        """A proof is no more general than the identities that it rests on."""
-        used = self.premises(name)
-        proved = [(owner, p) for owner, p in used if p in _IDENTITIES and owner.claim(p).status == "proved"]
-        return max((len(owner.proofs[p].values) if p in owner.proofs else math.inf for owner, p in proved), default=0)
-
-    def _attempt(self, name: str) -> Attempt:
-        if not self.formulas.is_classical:
-            return Attempt("the eigenvectors are not a single series")
-        scale = sympy.Integer(self.scope.scale_sign if name == "positivity" else 1)
-        tried = Attempt("the eigenvectors are known for this N only")
-        for values in dict.fromkeys(self._readings(name)):
-            if len(values) < self._values_needed(name):
-                continue
-            tried = attempt(self.plans[name], self.formulas, self.system.partner, values, scale)
-            if tried.obstacle is None:
-                break
-        if name == "degree" and tried.obstacle is None and not self.scope.direction(self.formulas["eta"], x):
-            return Attempt("could not show that η separates the states")
-        return tried
-
-    @cached_property
-    def _is_ordered(self) -> bool:
-        """Whether the eigenvalues are shown to increase."""
-        if self.formulas.transform:
-            return self.base._is_ordered
-        return self.scope.direction(self.formulas["eigenvalue"], n) == self.scope.scale_sign
-
-    @cached_property
-    def twist_proofs(self) -> tuple[Attempt, Attempt]:
-        """Of the twist's own hypotheses, and of the difference equation of the twisted polynomials."""
-        twisted = self.formulas.twisted
-        return attempt(TWIST, self.formulas, twisted), attempt(self.plans["difference_equation"], twisted, None)
-
-    def needs_twist_of(self, other: "Verifier") -> bool:
-        transform = self.formulas.transform
-        return bool(transform and self.proofs and self.base is other and inheritance.inheritance(transform).needs_twist)
-
-    def _inherit(self, name: str) -> Attempt:
-        assert self.formulas.transform is not None
-        rule, levels = inheritance.inheritance(self.formulas.transform), self.formulas.transform.deleted_levels
-        if self.base.scope.meets_range and not self.scope.meets_range:
-            return Attempt(f"the base family's claims need {written(self.base.scope.conditions)}")
-        if name == "positivity" and rule.needs_twist:
-            return Attempt("the virtual states are not known to keep their signs")
-        if levels and breaks_krein_adler(levels) is not None:
-            return Attempt("the levels break the Krein–Adler condition")
-        if name == "positivity" and rule.needs_order and not self.base._is_ordered:
-            return Attempt("the eigenvalues of the base family are not shown to increase")
-        is_algebraic = name in EIGENSYSTEM and self.system.symbols
-        if name != "positivity" and not self._is_regular and not is_algebraic:
-            return Attempt(f"{rule.theorem} needs positive rates, and positivity is not proved")
-        if not rule.needs_twist:
-            return Attempt(None)
-        if not self.base.formulas.twist:
-            return Attempt("the twist is not proved for a base that is a formula")
-        related, solved = self.base.twist_proofs
-        if obstacle := related.obstacle or solved.obstacle:
-            return Attempt(f"under the twist, {obstacle}")
-        return related._replace(steps=related.steps + solved.steps)
-
-    def _objection(self, name: str, tried: Attempt) -> str | None:
-        """Cross-examine the proof as it was made, and at the given numbers too."""
-        system, key = self.system, None if self.formulas.transform else tried.values
-        if key not in self._examinations:
-            arguments = tuple(dict(key or ()).get(p, p) for p in self.formulas.parameters)
-            general = replace(system, arguments=arguments, scale=sympy.Integer(self.scope.scale_sign if key else 1))
-            found = examinations(general) if key is not None or self.formulas.established else []
-            if key is None or not system.symbols:
-                found += examinations(system, in_range=self.scope.meets_range, exactly=not system.symbols)
-            self._examinations[key] = found
-        steps = () if self.formulas.transform else tried.steps
-        return objection(self._examinations[key], name, tried.certificate.expressions, steps)
-
-    def _proved(self, name: str, tried: Attempt) -> Verdict:
-        theorem = NAMES[tried.certificate.theorem] if tried.certificate.theorem else None
-        reason = " ".join(filter(None, [self.plans[name].method, theorem and f"by {theorem}"]))
-        if self.formulas.transform:
-            theorem = inheritance.inheritance(self.formulas.transform).theorem
-            reason = f"from the base family, by {theorem}"
-        elif name == "total_mass" and self.system.last is not None:
-            theorem = "the matrix-tree theorem"
-        self.proofs[name] = tried
-        certificate = dict(tried.certificate.expressions)
-        return self._verdict(
-            name, "proved", reason, certificate=certificate, steps=tried.steps, theorem=theorem, is_symbolic=True
-        )
-
-    def _exhaust(self, name: str) -> Verdict | None:
-        if name == "completeness" and any(self.claim(p).status != "proved" for p in self.plans[name].premises):
-            return None
-        outcome = self._lattice.test(name)
-        if isinstance(outcome, Counterexample):
-            return self._refuted(name, outcome)
-        return None if outcome is None else self._verdict(name, "proved", outcome)
-
-    @cached_property
-    def _samples(self) -> list[Sample]:
-        return samples(self.scope)
-
-    def _search(self, name: str) -> tuple[Counterexample | None, list[str]]:
-        """A counterexample, or else a description of each point at which there is none."""
-        if name == "positivity" and self.system.symbols and not self.scope.meets_range:
-            return None, []
-        # Completeness is tested through E(n) or d_n², so a mistake in those says nothing against it.
-        if name == "completeness" and not self._has_right_spectrum():
-            return None, []
-        points = []
-        for sample in self._samples + (samples_near_edges(self.scope) if name == "positivity" else []):
-            with suppress(BDExactError):
-                outcome = sample.test(name)
-                if isinstance(outcome, Counterexample):
-                    return outcome, []
-                points.append(outcome)
-        return None, points
-
-    def _has_right_spectrum(self) -> bool:
-        name = "norms" if self.system.last is None else "difference_equation"
-        return self.claim(name).ok and (self.system.partner is None or self.companion.claim(name).ok)
-
-
-@lru_cache(maxsize=64)
-def verifier_of(system: FormulaSystem) -> Verifier:
-    """A family shares its work with its companion, and with whatever is derived from it."""
-    return Verifier(system)
+_NOT_NEEDED_BY_CHAINS = ("coordinate", "mirror_symmetry")
 
 
 @lru_cache(maxsize=256)
 def verdicts(system: FormulaSystem) -> tuple[Verdict, ...]:
+    """In the order of a report."""
     verifier = verifier_of(system)
-    return tuple(in_own_symbols(verdict, verifier.meanings) for verdict in verifier.claims())
+    left_out = _left_out(verifier)
+    claims = [verifier.claim(name) for name in verifier.plans if name not in left_out]
+    return tuple(in_own_symbols(claim, verifier.meanings) for claim in (*claims, *_mirror_claim(verifier)))
 
 
-def _has_divergent_sums(system: FormulaSystem) -> bool:
-    """As a half-line family has outside its range. Numbers there are refused when it is made, but symbols are not."""
-    if system.last is not None or not system.symbols or system.has_linear_closed_form:
-        return False
-    return not Scope(system).meets_range
+def _left_out(verifier: Verifier) -> set[str]:
+    formulas, names = verifier.formulas, {"mirror_symmetry"}
+    if not formulas.is_classical:
+        names |= {"coordinate", "degree", "recurrence"}
+    elif recurrence_of(formulas) is None:
+        names.add("recurrence")
+    if formulas.is_dual and not verifier.claim("coordinate").ok:
+        names.add("coordinate")
+    return names
+
+
+def _mirror_claim(verifier: Verifier) -> Iterator[Verdict]:
+    """At the declared parameter values if they are still open, or else if the rates happen to be symmetric."""
+    system = verifier.system
+    if system.last is None or not system.formulas.is_classical:
+        return
+    symmetric = verifier.symmetric
+    if not verifier.mirror_values:
+        with suppress(BDExactError):
+            if system.last != 0 and system.asymmetry() is None:
+                yield verifier.claim("mirror_symmetry")
+    elif symmetric.scope.meets_range or symmetric.claim("positivity").ok:
+        claim = symmetric.claim("mirror_symmetry")
+        values = {p.name: value for p, value in verifier.mirror_values.items()}
+        at = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
+        yield replace(claim, statement=f"{claim.statement} at {at}", certificate=values)
 
 
 def require_solution(system: FormulaSystem, title: str) -> None:
     """The spectral formulas give wrong digits if any formula is wrong, so a user's family is verified before use."""
     sets = {"": system} | ({"its companion's ": system.second_set} if system.second_set else {})
-    is_established = system.formulas.established or all(each.formulas.established_as_pair for each in sets.values())
-    if is_established and not _has_divergent_sums(system):
+    if all(each.formulas.established for each in sets.values()) and not _may_have_divergent_sums(system):
         return
     claims = ((whose, claim) for whose, each in sets.items() for claim in verdicts(each))
-    failed = [(whose, c) for whose, c in claims if not c.ok and c.name not in ("coordinate", "mirror_symmetry")]
+    failed = [(whose, claim) for whose, claim in claims if not claim.ok and claim.name not in _NOT_NEEDED_BY_CHAINS]
     if failed:
         whose, claim = min(failed, key=lambda pair: pair[1].status != "refuted")
         raise InputError(
             f"{title} is not known to be solved by its formulas: {whose}{claim.name} is {claim.status} "
             f"({claim.reason}); bd.Rates needs only the rates"
         )
+
+
+def _may_have_divergent_sums(system: FormulaSystem) -> bool:
+    """As a half-line family has outside its range. Numbers there are refused when it is made, but symbols are not."""
+    if system.last is not None or not system.symbols or system.has_linear_closed_form:
+        return False
+    return not Scope(system).meets_range

@@ -16,7 +16,8 @@ from sympy import Rational as R
 import bdexact as bd
 from bdexact.core.errors import PoleError, Unsupported
 from bdexact.processes.definition import INDICES_OF
-from bdexact.proofs import verify
+from bdexact.proofs import verifier
+from bdexact.proofs.cross_examination import Examiner
 from bdexact.proofs.pointwise import Point
 
 N, q = sp.symbols("N q")
@@ -135,6 +136,6 @@ def examine(seed):
     ids=str,
 )
 def test_no_status_contradicts_brute_force(seeds, monkeypatch):
-    monkeypatch.setattr(verify, "objection", lambda *arguments: None)
-    monkeypatch.setattr(verify, "_CONFIRMED", -1)
+    monkeypatch.setattr(Examiner, "objection", lambda *arguments: None)
+    monkeypatch.setattr(verifier, "_CONFIRMED", -1)
     assert {status for seed in seeds for status in examine(seed)} == {"passed", "refuted", "whole"}

@@ -9,6 +9,7 @@ from sympy import Rational as R
 import bdexact as bd
 from bdexact import Pochhammer, n, t, x
 from bdexact.proofs import verify
+from bdexact.proofs.cross_examination import Examiner
 
 a, b, c, h, k, p, q, r, s, N = sp.symbols("a b c h k p q r s N")
 f = sp.Function("f")
@@ -25,7 +26,7 @@ def statuses(family):
 @pytest.fixture
 def unexamined(monkeypatch):
     """The checker has to be right without a second opinion."""
-    monkeypatch.setattr(verify, "objection", lambda *_: None)
+    monkeypatch.setattr(Examiner, "objection", lambda *_: None)
     yield
     verify.verifier_of.cache_clear()
     verify.verdicts.cache_clear()
