@@ -80,7 +80,17 @@ class Point(NamedTuple):
 
 
 def on_half_line(system: System, first: int, level: int) -> Point:
-    """The min-max value of a level, for the chain that is killed below ``first``.
+    """The min-max value of a level, for the chain that is killed below ``first``."""
+    point, is_narrow = bracket(system, first, level)
+    if not is_narrow:
+        raise UnknownTail(
+            "the spectrum could not be separated from its continuous part, which may begin at or below it"
+        )
+    return point
+
+
+def bracket(system: System, first: int, level: int) -> tuple[Point, bool]:
+    """A ball around that value, and whether it is as narrow as the working precision allows.
 
     Killing the chain above a cut M can only raise it. For a lower bound, take z > 0 and let θ be the infimum of
     B (1 − z) + D (1 − 1/z) above M. By 2ab ≤ z a² + b²/z on each link from M on, the states above M add at least
@@ -93,21 +103,20 @@ def on_half_line(system: System, first: int, level: int) -> Point:
     margin = birth * (1 - z) + death * (1 - 1 / z)
     edge = None if birth.has(x) or death.has(x) else (sympy.sqrt(birth) - sympy.sqrt(death)) ** 2
     start = cut = max(far, first + level + 1, eventual_sign(margin)[1]) + _FIRST_CUT
-    while cut < _LONGEST_CUT * (start + ctx.prec):
+    while True:
         births, deaths = system.rates(BALLS, range(first, cut + 1))
         upper = Jacobi(births, deaths).eigenvalue(level)
         lower = Jacobi([*births[:-1], births[-1] * enclose(1 - z)], deaths).eigenvalue(level)
         if edge is not None and (edge == 0 or lower > enclose(edge)):
-            return Point(enclose(edge), edge)
+            return Point(enclose(edge), edge), True
         floor = asymptote(margin).bounds_from(cut)[0] if edge is None else enclose(edge)
         ball = lower.min(floor).union(upper)
         is_rounding = lower < floor and lower.overlaps(upper)
         if is_rounding or ball.rel_accuracy_bits() > ctx.prec - SPARE_BITS // 2:
-            return Point(ball)
-        if not floor > 0 and cut > _LONGEST_CUT * start:
-            break
+            return Point(ball), True
+        if 2 * cut >= _LONGEST_CUT * (start + ctx.prec) or (not floor > 0 and cut > _LONGEST_CUT * start):
+            return Point(ball), False
         cut *= 2
-    raise UnknownTail("the spectrum could not be separated from its continuous part, which may begin at or below it")
 
 
 def _test_ratio(birth: sympy.Expr, death: sympy.Expr) -> sympy.Expr:

@@ -1,29 +1,104 @@
 """Distances to stationarity. Each works on P − π itself, so it keeps its digits however small it gets."""
 
-from collections.abc import Callable
-from functools import partial
+import math
+from collections.abc import Callable, Collection
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import sympy
-from flint import arb
+from flint import arb, ctx
 
 from ..arithmetic.asymptotes import asymptote, settled
-from ..arithmetic.constants import largest, sign
+from ..arithmetic.constants import is_zero, largest, sign
 from ..arithmetic.digits import Digits
-from ..core.balls import enclose, negligible
+from ..core import limits
+from ..core.balls import SPARE_BITS, enclose, negligible, working_precision
 from ..core.errors import InputError
 from ..core.symbols import x
+from ..engines import resolvent
+from ..engines.request import price
+from ..processes.classes import Run
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, solve
+from ..processes.listed import ListedSystem
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
+from .differences import Density, near_equilibrium, survival
+from .dual_law import AT_AN_EARLIER_TIME, relaxations
 from .law import Law
 from .limit import Limit
+from .totals import weighted_sum
+
+_FEW_STATES = 100  # up to which the modes of any rates are cheap
 
 
 class Distance(NamedTuple):
     exact: Callable[[Law], sympy.Expr]
     ball: Callable[[Law], arb]
+
+
+def _density(law: Law, wanted: Collection[int] = ()) -> Density | None:
+    """Where the spectral sum is cheap, that gives P − π without cancellation."""
+    system = law.system
+    has_cheap_modes = isinstance(system, SpectralSystem) and (system.has_formulas or system.last < _FEW_STATES)
+    return None if has_cheap_modes else near_equilibrium(law, wanted)
+
+
+def _survival(law: Law) -> arb | None:
+    """If the equilibrium is one absorbing state, the chance of not being there is both distances that have a value."""
+    end, last = resting_class(law.system)
+    if end != last:
+        return None
+    if law.band is None:
+        return survival(law, end)
+    return weighted_sum(law, {state: arb(1) for state in law.band if state != end and law.is_possible(state)})
+
+
+def _subtracting(law: Law, deviations: Callable[[Law], list[arb]]) -> list[arb]:
+    """Where P − π is lost in rounding, go straight to the precision that it needs, so that any refusal comes early.
+
+    The guess is the lesser of two: that from the spectral gap, and that from how soon the difference was lost.
+    """
+
+    def is_lost(balls: list[arb]) -> bool:
+        return all(ball.rel_accuracy_bits() <= 0 for ball in balls)
+
+    found, halvings = deviations(law), 0
+    if isinstance(law.system, SpectralSystem) or not is_lost(found):  # a spectral sum subtracts nothing
+        return found
+    while (earlier := law.time // 2 ** (halvings + 1)) > 0 and is_lost(deviations(_at(law, earlier))):
+        halvings += 1
+    by_gap = relaxations(law, Run(0, law.system.last)).lower() / arb.const_log2()
+    if not (halvings and by_gap > 0):
+        return found
+    bits = ctx.prec + math.ceil(min(float(by_gap), (ctx.prec - SPARE_BITS) << (halvings + 1)))
+    states = math.isqrt(bits) if law.band is None else len(law.band)  # hardly any π falls faster than 2^(−x²)
+    what = f"the distance is about 10^−{round(bits * math.log10(2)):,}, and for that the estimated number of operations"
+    operations = resolvent.cost(states, 1, bits) * price(bits)
+    limits.require_within(operations, limits.OPERATIONS, what, AT_AN_EARLIER_TIME)
+    with working_precision(bits):
+        return deviations(law)
+
+
+def _at(law: Law, time: sympy.Expr) -> Law:
+    return Law(law.system, law.clock, law.start, time)
+
+
+def _folded(law: Law) -> Law:
+    """From a symmetric start, symmetric rates keep P/π symmetric, so x and N − x can be taken as one state.
+
+    The slowest mode is then absent, and that shows in balls only once the chain is folded.
+    """
+    system, start = law.system, law.start
+    if not isinstance(system, ListedSystem) or system.last < 2 or system.births != system.deaths[::-1]:
+        return law
+    if any(start.get(system.last - state) != p for state, p in start.items()):
+        return law
+    middle = system.last // 2
+    shares = [2] * middle + [1 + system.last % 2]  # how many states each stands for
+    deaths = (*system.deaths[:middle], system.deaths[middle] * 2 / shares[middle])
+    half = ListedSystem((*system.births[:middle], sympy.S.Zero), deaths)
+    return Law(half, law.clock, {y: p * shares[y] for y, p in start.items() if y <= middle}, law.time)
 
 
 def _exact_total_variation(law: Law) -> sympy.Expr:
@@ -35,7 +110,16 @@ def _exact_total_variation(law: Law) -> sympy.Expr:
 
 
 def _total_variation(law: Law) -> arb:
-    """Σ (P − π)^+. For a family, by Cauchy–Schwarz, the states beyond a cut add at most √(χ² · their π)."""
+    """Σ (P − π)^+."""
+    if (alive := _survival(law)) is not None:
+        return alive
+    if (near := _density(law)) is not None:
+        return sum((near.stationary[state] * excess.max(arb(0)) for state, excess in near.excess.items()), near.beyond)
+    return _subtracting(law, lambda law: [_summed_deviations(law)])[0]
+
+
+def _summed_deviations(law: Law) -> arb:
+    """For a family, by Cauchy–Schwarz, the states beyond a cut add at most √(χ² · their π)."""
     if isinstance(law.system, SpectralSystem):
         window, rest = law.cut(lambda first: arb(0, law.stationary_tail(first).rad().sqrt().upper()), negligible())
         rest = rest if rest.is_zero() else rest * _chi_squared(law).abs_upper().sqrt()
@@ -48,7 +132,7 @@ def _total_variation(law: Law) -> arb:
 def _doubled(law: Law) -> Law:
     if outside := [state for state in law.start if state not in resting_class(law.system)]:
         raise InputError(f"π({outside[0]}) = 0, so the χ² distance from that start has no finite value")
-    return Law(law.system, law.clock, law.start, 2 * law.time)
+    return _at(law, 2 * law.time)
 
 
 def _exact_chi_squared(law: Law) -> sympy.Expr:
@@ -59,9 +143,16 @@ def _exact_chi_squared(law: Law) -> sympy.Expr:
 
 
 def _chi_squared(law: Law) -> arb:
-    states = list(law.start)
-    terms = zip(law.start.values(), _doubled(law).enclose_deviation(states), law.stationary(states), strict=True)
-    return sum((enclose(p) * deviation / stationary for p, deviation, stationary in terms), arb(0))
+    terms = zip(law.start.values(), _excesses(_doubled(law), list(law.start)), strict=True)
+    return sum((enclose(p) * excess for p, excess in terms), arb(0))
+
+
+def _excesses(law: Law, states: list[int]) -> list[arb]:
+    """P/π − 1."""
+    if (near := _density(law, states)) is not None:
+        return [near.excess[state] for state in states]
+    pairs = zip(_subtracting(law, lambda law: law.enclose_deviation(states)), law.stationary(states), strict=True)
+    return [deviation / stationary for deviation, stationary in pairs]
 
 
 def _is_separated(law: Law) -> bool:
@@ -100,10 +191,9 @@ def _exact_separation(law: Law) -> sympy.Expr:
 def _separation(law: Law) -> arb:
     if _is_separated(law):
         return arb(1)
-    states, worst = _resting_states(law), arb(0)
-    for deviation, stationary in zip(law.enclose_deviation(states), law.stationary(states), strict=True):
-        worst = worst.max(-deviation / stationary)
-    return worst
+    if (alive := _survival(law)) is not None:
+        return alive
+    return reduce(arb.max, (-excess for excess in _excesses(law, _resting_states(law))), arb(0))
 
 
 DISTANCES = {
@@ -113,14 +203,24 @@ DISTANCES = {
 }
 
 
+def _starts_at_rest(law: Law, resting: Run) -> bool:
+    """By detailed balance. Balls never show that a distance is 0."""
+    start, rate = law.start, law.system.exact
+    if resting.last is None or len(start) != len(resting.states) or not all(state in resting for state in start):
+        return False
+    return all(is_zero(start[y - 1] * rate("birth", y - 1) - start[y] * rate("death", y)) for y in resting.states[1:])
+
+
 def distance(law: Law, name: str, digits: Digits) -> Any:
     """In the limit, only the mass that has gone off to infinity keeps a chain from its one equilibrium.
 
     But on a half-line, a separation that is 1 at all times has the limit 1.
     """
     resting = resting_class(law.system)
+    if digits is not None and _starts_at_rest(law, resting):
+        return law.answer(lambda: sympy.S.Zero, lambda: arb(0), digits)
     if not isinstance(law, Limit):
-        return law.answer(partial(DISTANCES[name].exact, law), partial(DISTANCES[name].ball, law), digits)
+        return law.answer(partial(DISTANCES[name].exact, law), partial(DISTANCES[name].ball, _folded(law)), digits)
     if name == "chi_squared":
         _doubled(law)
     if name == "separation" and law.system.last is None and resting.last is None and law.fates and _is_separated(law):

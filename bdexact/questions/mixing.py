@@ -24,7 +24,7 @@ from .limit import Limit
 
 # Tuning of the guesses.
 _SIGN_BITS = 16  # of distance − ε, at least
-_FIRST_LOOK = 8  # in relaxation times
+_FIRST_LOOK = 8  # in relaxation times, and one more for each factor e by which ε is small
 _GOOD_FALL = 0.7  # of the excess, from one guess to the next
 _SLOW_GUESSES = 3  # after which the bracket is bisected
 _FINER_BITS = 4  # by which the bracket is narrower than the accuracy wanted
@@ -65,7 +65,8 @@ class MixingSearch:
         low = self.sample(early)
         if low.is_mixed:
             return early, early
-        while not (high := self.sample(max(_FIRST_LOOK * relaxation, 2 * low.time))).is_mixed:
+        first_look = (_FIRST_LOOK + max(int(-sympy.log(self.epsilon).evalf()) - 1, 0)) * relaxation
+        while not (high := self.sample(max(first_look, 2 * low.time))).is_mixed:
             low = high
             limits.require_within(low.time / relaxation, limits.STEPS, "the mixing time, in relaxation times,")
         # Late times are cheap to evaluate, and there the slope is known.
