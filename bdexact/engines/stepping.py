@@ -42,41 +42,67 @@ class Walk:
         if (roof := class_end(system, high, high + (system.last or _SEARCHED_STATES))) is not None:
             self.ceiling = roof
 
-    def window(self, steps: int, done: int | None = None) -> range:
-        """The states that matter after ``done`` of the steps, or at any time."""
-        least, most = self.least, self.most
-        if done is None:
-            low, high = min(least, (least + self.first - steps) // 2), max(most, (most + self.last + steps + 1) // 2)
-            low, high = max(low, least - steps), min(high, most + steps)
-        else:
-            low, high = max(least - done, self.first - steps + done), min(most + done, self.last + steps - done)
-        return range(max(low, self.floor), (high if self.ceiling is None else min(high, self.ceiling)) + 1)
+    def distance(self, state: int) -> int:
+        """From the run of states that holds the start."""
+        return max(state - self.most, self.least - state, 0)
 
-    def entries(self, steps: int) -> int:
-        """About how many are worked out in all, going by the width of the window at a few times."""
-        widths = [self.window(steps, steps * part // _PROBED_PARTS) for part in range(1, _PROBED_PARTS)]
-        return steps * sum(max(1, width.stop - width.start) for width in widths) // len(widths)
+    def window(self, steps: int) -> range:
+        """The states that matter at some time: the turning points of paths that just get back."""
+        lowest, highest = (self.least + self.first - steps) // 2, (self.most + self.last + steps + 1) // 2
+        return self._within(min(self.least, lowest), max(self.most, highest), steps)
 
-    def cost(self, steps: int) -> int:
-        return _OPERATIONS_PER_STEP * steps + _OPERATIONS_PER_ENTRY * self.entries(steps)
+    def live(self, steps: int, done: int, spare: int | None = None) -> list[range]:
+        """The states that matter after ``done`` of the steps.
+
+        With ``spare``, a path is dropped once its steps exceed its distance by more than that. Two fronts then remain.
+        """
+        states = self._within(self.first - (steps - done), self.last + (steps - done), done)
+        if spare is None or done <= spare:
+            return [states]
+        passed = done - spare
+        below = range(states.start, min(states.stop, self.least - passed + 1))
+        above = range(max(states.start, self.most + passed), states.stop)
+        return [below, above]
+
+    def _within(self, low: int, high: int, done: int) -> range:
+        """Those of the states low..high that so many steps can reach."""
+        low, high = max(low, self.least - done, self.floor), min(high, self.most + done)
+        return range(low, (high if self.ceiling is None else min(high, self.ceiling)) + 1)
+
+    def entries(self, steps: int, spare: int | None = None) -> int:
+        """About how many are worked out in all, going by the live states at a few times."""
+        times = [steps * part // _PROBED_PARTS for part in range(1, _PROBED_PARTS)]
+        widths = (sum(max(1, run.stop - run.start) for run in self.live(steps, done, spare)) for done in times)
+        return steps * sum(widths) // len(times)
+
+    def cost(self, steps: int, spare: int | None = None) -> int:
+        return _OPERATIONS_PER_STEP * steps + _OPERATIONS_PER_ENTRY * self.entries(steps, spare)
 
     def vectors(
-        self, steps: int, up: list[Number], down: list[Number], one: Number, initial: list[Number]
+        self,
+        steps: int,
+        up: list[Number],
+        down: list[Number],
+        one: Number,
+        initial: list[Number],
+        spare: int | None = None,
     ) -> Iterator[list[Number]]:
-        """The vector after 0, 1, ... steps. Only entries that can still reach the wanted states are kept up.
+        """The vector on the window after 0, 1, ... steps, with a zero at each end. Only live entries are kept up.
 
         The chances are multiples of ``one``, so each step multiplies the vector by it.
         """
-        limits.require_within(self.entries(steps), limits.STEPPED_STATES, "the number of steps times states")
+        limits.require_within(self.entries(steps, spare), limits.STEPPED_STATES, "the number of steps times states")
         offset, zero = self.window(steps).start, one * 0
         hold = [one - b - d for b, d in zip(up, down, strict=True)]
         up, down, vector = [zero, *up], [*down, zero], [zero, *initial, zero]
         yield vector
         for done in track(range(1, steps + 1), "steps", steps):
-            window = self.window(steps, done)
-            i, j = max(window.start - offset, 0), min(max(window.stop - offset, 0), len(hold))
-            columns = up[i:j], vector[i:j], hold[i:j], vector[i + 1 : j + 1], down[i + 1 : j + 1], vector[i + 2 : j + 2]
-            vector[i + 1 : j + 1] = [b * u + h * v + d * w for b, u, h, v, d, w in zip(*columns, strict=True)]
+            for run in filter(None, self.live(steps, done, spare)):
+                i, j = run.start - offset, run.stop - offset
+                rising, holding, falling = up[i:j], hold[i:j], down[i + 1 : j + 1]
+                below, here, above = vector[i:j], vector[i + 1 : j + 1], vector[i + 2 : j + 2]
+                terms = zip(rising, below, holding, here, falling, above, strict=True)
+                vector[i + 1 : j + 1] = [b * u + h * v + d * w for b, u, h, v, d, w in terms]
             yield vector
 
     def places(self, steps: int) -> list[int]:

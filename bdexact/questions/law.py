@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from flint import arb, ctx
 
-from ..arithmetic.digits import Digits, certify, require_numbers
+from ..arithmetic.digits import Digits, bits_for, certify, require_numbers
 from ..arithmetic.domains import BALLS
 from ..arithmetic.growth import LatticeFunction, sum_tail
 from ..core import limits
@@ -72,7 +72,15 @@ class Law:
         if digits is None:
             return self.exact(states)
         self.require_numbers()
-        return certify(lambda: self.balls(states, each=True), digits)
+        bits, found = bits_for(digits), dict[int, arb]()
+
+        def balls() -> list[arb]:
+            """A few states may need far more precision than the others, which are then not asked about again."""
+            wide = [state for state in states if state not in found or found[state].rel_accuracy_bits() < bits]
+            found.update(zip(wide, self.balls(wide, each=True), strict=True))
+            return [found[state] for state in states]
+
+        return certify(balls, digits)
 
     def is_possible(self, state: int) -> bool:
         """False exactly when the probability is zero, given numbers."""

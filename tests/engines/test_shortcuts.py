@@ -206,3 +206,14 @@ def test_the_tail_by_detailed_balance_holds_at_all_times(time):
         true = sum((dense[state, 0] + dense[state, 5]) / 2 for state in range(first, 31))
         assert ball(true) < law.lasting_tail(first).rad() < 4 ** (6 - first)
     assert not bd.Rates(birth=4, death=1, N=sp.oo).continuous()._law(0, time).lasting_tail(9).is_finite()
+
+
+@pytest.mark.parametrize("start", [{30: 1}, {0: 1}, {20: R(1, 3), 24: R(2, 3)}])
+@pytest.mark.parametrize("time", [R(1, 1000), R(1, 7)])
+def test_uniformisation_follows_two_fronts_into_the_far_tails(start, time, monkeypatch):
+    monkeypatch.setattr(choice, "ENGINES", (uniformisation.plan,))
+    monkeypatch.setattr(uniformisation, "_STATES_FOR_ANY_RATES", 1)
+    process = bd.Rates(birth=[1 + state % 3 for state in range(60)] + [0], death=[0] + [2, 0.5, 3] * 20)
+    dense = dense_exponential(process, time)
+    law = process.continuous().distribution(start=start, time=time, digits=6)
+    assert all(agrees(law[end], sum(p * dense[end, y] for y, p in start.items()), 6) for end in range(61))

@@ -43,7 +43,7 @@ STATE_OPERATIONS = 7  # real operations at each node for a state passed through
 ASKED_OPERATIONS = 70  # and for one asked for
 PLANNING_OPERATIONS = 80  # for each state, in the search for a contour
 FIXED_OPERATIONS = 100  # for each node
-GROUP_SPAN = 6  # of n states asked for, about this many times √n share a contour
+GROUP_SPAN = 4  # of n states asked for, about this many times √n share a contour
 
 
 class Aim(NamedTuple):
