@@ -23,7 +23,6 @@ from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
 from .clocks import Clock
 from .orders import Ascending, order_of
-from .whole_matrix import from_first_column
 
 CHECK_EVERY = 4  # even, so that the next mode belongs to the first set
 MANY_STATES = 24  # from here on, one polynomial in η is cheaper than a sum for each state
@@ -169,9 +168,3 @@ class _Deviations(SpectralSum):
 
 def _is_settled(total: arb, tail: arb, tolerance: arb) -> bool:
     return not tail.rad() > total.rad() + abs(total) * tolerance
-
-
-def spectral_matrix(system: SpectralSystem, clock: Clock, states: Sequence[int], time: sympy.Expr) -> list[arb]:
-    """The block of the transition matrix on the given states of a finite lattice, row by row."""
-    total = SpectralSum(system, clock, {0: sympy.S.One}, time, lambda operations: None)
-    return from_first_column(system, states, lambda: total(range(system.last + 1)))

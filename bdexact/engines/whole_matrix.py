@@ -1,10 +1,12 @@
-"""The whole transition matrix of positive rates, from its first column.
+"""A square block of the transition matrix, from a few of its columns.
 
 The matrix commutes with the generator. Comparing the entry (x, y) of the two products gives
 
     B(y) P(x, y+1) = B(x−1) P(x−1, y) + D(x+1) P(x+1, y) + (B(y) + D(y) − B(x) − D(x)) P(x, y) − D(y) P(x, y−1),
 
-which fills in the triangle x ≥ y with a few operations for each entry. Reversibility gives the other triangle.
+which fills in the triangle x ≥ y with a few operations for each entry. Where B(y) = 0 it starts again from a column
+that an engine gives. Reversibility gives the other triangle or, if some move cannot be undone, the mirror image of this
+recurrence does.
 """
 
 import math
@@ -16,48 +18,84 @@ from ..arithmetic.domains import BALLS
 from ..core.balls import working_precision
 from ..core.progress import track
 from ..processes.jacobi import balanced_weights
-from ..processes.spectrum import SpectralSystem
+from ..processes.system import System
+from .request import price
+
+Column = Callable[[int, Sequence[int]], list[arb]]  # from a start, at some states, at the working precision
+
+_COLUMNS_PER_TRIANGLE = 4  # a guess at its cost: two columns of twice the length
 
 
-def from_first_column(
-    system: SpectralSystem, states: Sequence[int], first_column: Callable[[], list[arb]]
-) -> list[arb]:
-    """The block of the transition matrix on the given states of a finite lattice, row by row."""
-    lattice, bits = range(system.last + 1), ctx.prec
-    births, deaths = system.rates(BALLS, lattice)
-    weights, lower = balanced_weights(births, deaths), []
-    with working_precision(bits + _widening(births, deaths)):
-        first = first_column()
-        for column in track(_lower_triangle(first, *system.rates(BALLS, lattice)), "columns", len(lattice)):
-            with working_precision(bits):
-                lower.append([+entry for entry in column])  # rounded, since all of them are kept
-    return [lower[y][x - y] if x >= y else lower[x][y - x] * weights[x] / weights[y] for x in states for y in states]
+def is_cheaper(system: System, span: range, columns: int) -> bool:
+    """Whether the recurrence is likely to cost less than so many columns from an engine."""
+    if len(span) > 2 * columns:
+        return False
+    if system.has_formulas and system.last is not None:  # more bits need no more modes
+        return system.last <= 2 * columns or columns > _COLUMNS_PER_TRIANGLE * price(_precision(system, span))
+    bits = max(_precision(system, span), _precision(system, span[::-1]))
+    return columns * price(ctx.prec) > _COLUMNS_PER_TRIANGLE * price(bits) * bits / ctx.prec
 
 
-def _widening(births: Sequence[arb], deaths: Sequence[arb]) -> int:
-    """A guess at the bits lost: each column's balls are wider than the last's by the size of the coefficients."""
+def block(system: System, span: range, column: Column) -> Callable[[int, int], arb]:
+    """P(x, y), for x and y in the span."""
+    first, last = span[0], span[-1]
+    lower = _triangle(system, span, column)
+    births, deaths = system.rates(BALLS, span)
+    if any(rate.is_zero() for rate in (*births[:-1], *deaths[1:])):
+        upper = _triangle(system, span[::-1], column)
+        return lambda x, y: lower[y - first][x - y] if x >= y else upper[last - y][y - x]
+    weights = dict(zip(span, balanced_weights(births, deaths), strict=True))
+    return lambda x, y: lower[y - first][x - y] if x >= y else lower[x - first][y - x] * weights[x] / weights[y]
+
+
+def _rates_along(system: System, way: range) -> tuple[list[arb], list[arb]]:
+    """Forwards and backwards."""
+    births, deaths = system.rates(BALLS, way)
+    return (births, deaths) if way.step > 0 else (deaths, births)
+
+
+def _precision(system: System, way: range) -> int:
+    """A guess: each column's balls are wider than the last's by the size of the coefficients."""
+    forwards, backwards = _rates_along(system, way)
     busiest, growth = arb(0), arb(1)
-    for state in reversed(range(len(births) - 1)):
-        busiest = busiest.max(births[state + 1] + deaths[state + 1])
-        growth *= 1 + (busiest + deaths[state]) / births[state]
-    return math.ceil(float(growth.log()) / math.log(2)) if growth.is_finite() else 0
+    for place in reversed(range(len(way) - 1)):
+        busiest = busiest.max(forwards[place + 1] + backwards[place + 1])
+        if not forwards[place].is_zero():
+            growth *= 1 + (busiest + backwards[place]) / forwards[place]
+    return ctx.prec + (math.ceil(float(growth.log()) / math.log(2)) if growth.is_finite() else 0)
 
 
-def _lower_triangle(first: list[arb], births: list[arb], deaths: list[arb]) -> Iterator[list[arb]]:
-    """For each y, P(x, y) at x = y..N."""
-    zero = arb(0)
-    exits = [birth + death for birth, death in zip(births, deaths, strict=True)]
-    column, before = first, [zero] * (len(first) + 1)
-    yield column
-    for y in range(len(first) - 1):
-        forward, back, leaving = 1 / births[y], deaths[y], exits[y]
-        rates = births[y:], [*deaths[y + 2 :], zero], exits[y + 1 :]
-        entries = column, [*column[2:], zero], column[1:], before[2:]
-        before, column = (
-            column,
-            [
-                (birth * below + death * above + (leaving - exit_rate) * here - back * earlier) * forward
-                for birth, death, exit_rate, below, above, here, earlier in zip(*rates, *entries, strict=False)
-            ],
-        )
-        yield column
+def _triangle(system: System, way: range, column: Column) -> list[list[arb]]:
+    """For each y on the way, P(x, y) from x = y to its end."""
+    bits, triangle = ctx.prec, list[list[arb]]()
+    with working_precision(_precision(system, way)):
+        for entries in track(_columns(system, way, column), "columns", len(way)):
+            with working_precision(bits):
+                triangle.append([+entry for entry in entries[: len(way) - len(triangle)]])  # rounded, to save memory
+    return triangle
+
+
+def _columns(system: System, way: range, column: Column) -> Iterator[list[arb]]:
+    """Each column loses its last entry, unless the lattice ends there. So the first is twice as long as the way."""
+    farthest = max(way[-1] + way.step * (len(way) - 1), 0)
+    if system.last is not None:
+        farthest = min(farthest, system.last)
+    rows, zero = range(way[0], farthest + way.step, way.step), arb(0)
+    beyond = [zero] if farthest == (system.last if way.step > 0 else 0) else []
+    forwards, backwards = _rates_along(system, rows)
+    exits = [forward + backward for forward, backward in zip(forwards, backwards, strict=True)]
+    before, current = [zero] * (len(rows) + 1), column(way[0], rows)
+    yield current
+    for y in range(len(way) - 1):
+        if forwards[y].is_zero() or (y == 0 and not backwards[0].is_zero()):
+            following = column(way[y + 1], rows[y + 1 :])
+        else:
+            inverse, back, leaving = 1 / forwards[y], backwards[y], exits[y]
+            rates = forwards[y:], [*backwards[y + 2 :], zero], exits[y + 1 :]
+            entries = current, [*current[2:], *beyond], current[1:], before[2:]
+            following = [
+                (rise * below + fall * above + (leaving - exit_rate) * here - back * earlier) * inverse
+                for rise, fall, exit_rate, below, above, here, earlier in zip(*rates, *entries, strict=False)
+            ]
+        before, current = current, following
+        yield current

@@ -4,26 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import product
 from operator import methodcaller
-from typing import TypeVar, overload
+from typing import overload
 
 import sympy
-from flint import arb
 
-from ..arithmetic.digits import AS_FOR_DOUBLES, Digits, Enclosure, certify, wants_doubles
+from ..arithmetic.digits import AS_FOR_DOUBLES, Digits, Enclosure, wants_doubles
 from ..arithmetic.reading import read_integer
 from ..core import limits
 from ..core.balls import working_precision
-from ..core.progress import track
-from ..engines.closed_forms import exact_columns
-from ..engines.spectral import spectral_matrix
 from ..processes.inputs import read_start, read_states
-from ..processes.spectrum import SpectralSystem
 from ..questions import expectations, matrices
 from ..questions.expectations import Expectation
 from ..questions.law import Law
 from ..questions.times import probabilities_over_time
+from ..questions.transitions import transitions
 from .aliases import Array, Initial, Matrix, OfState, Scalar, Scalars, Selection, Value, Values
 from .arrays import Grid, numbers
 from .chain_base import ChainBase
@@ -31,7 +26,6 @@ from .distribution import Distribution
 from .evaluators import state
 from .subject import Held
 
-_Entry = TypeVar("_Entry")
 _BULK_BITS = 64  # for the search of where the mass ends; its bound is a ball, and so holds at any precision
 
 
@@ -127,26 +121,7 @@ class Laws(ChainBase[Held]):
 
     def _transitions(self, block: list[int], time: sympy.Expr, digits: Digits) -> list[Value]:
         """The entries of the transition matrix on some states, row by row."""
-        laws = [self._law(origin, time) for origin in block]
-        if digits is not None:
-            laws[0].require_numbers()
-            return certify(partial(self._enclose_matrix, laws, block), digits)
-        if time is sympy.oo:
-            columns = [law.exact(block) for law in laws]
-        else:
-            columns = exact_columns(self._system, self._clock, [law.start for law in laws], block, time)
-        return row_by_row(columns)
-
-    def _enclose_matrix(self, laws: list[Law], block: list[int]) -> list[arb]:
-        system, time = self._system, laws[0].time
-        is_unmirrored = all(law.start == {y: 1} for law, y in zip(laws, block, strict=True))
-        has_most_states = system.last is not None and system.last <= 2 * len(block)  # else columns are cheaper
-        if isinstance(system, SpectralSystem) and is_unmirrored and has_most_states and time not in (0, sympy.oo):
-            entries = spectral_matrix(system, self._clock, block, time)
-            places = product(block, laws)
-            return [entry if law.is_possible(x) else arb(0) for (x, law), entry in zip(places, entries, strict=True)]
-        columns = [law.balls(block, each=True) for law in track(laws, "columns", len(laws))]
-        return row_by_row(columns)
+        return transitions([self._law(origin, time) for origin in block], block, digits)
 
     def expectation(
         self,
@@ -176,7 +151,3 @@ class Laws(ChainBase[Held]):
     def variance(self, *, start: Initial, time: Scalars, digits: Digits = None) -> Values:
         """The variance of X_time."""
         return self._over_times(expectations.variance, start, time, digits)
-
-
-def row_by_row(columns: Sequence[Sequence[_Entry]]) -> list[_Entry]:
-    return [entry for row in zip(*columns, strict=True) for entry in row]

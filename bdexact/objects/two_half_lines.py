@@ -21,8 +21,9 @@ from ..processes.inputs import read_start, read_states
 from ..proofs.duality import eta_increases, joined_verdicts
 from ..proofs.verify import require_solution
 from ..questions.joined import JoinedLaw
+from ..questions.transitions import row_by_row
 from .aliases import Initial, Scalars, Value, Values
-from .chain_laws import Laws, row_by_row
+from .chain_laws import Laws
 from .continuous import ContinuousChain
 from .evaluators import values_at
 from .process import Process
