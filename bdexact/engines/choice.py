@@ -14,16 +14,17 @@ from flint import arb, ctx
 from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, refine, working_precision
 from ..processes.spectrum import SpectralSystem
+from ..processes.system import System
 from . import linear, one_way, stepping, uniformisation, windows
 from .curves import Curve
 from .request import Engine, Plan, Request, price
-from .spectral import MANY_STATES, SpectralSum
+from .spectral import CHECK_EVERY, MANY_STATES, SpectralSum
 
 ENGINES: tuple[Engine, ...] = (linear.plan, stepping.plan, one_way.plan, uniformisation.plan, windows.plan)
 
 # Tuning. None of it bears on what a ball encloses.
 UNPLANNED_OPERATIONS = 10_000  # a spectral sum this cheap is not worth comparing with the others
-_OPERATIONS_PER_EIGENVALUE = 400  # for each state, where eigenvalues come from Sturm counts
+_OPERATIONS_PER_STURM_STATE = 400  # for the modes between two checks, where eigenvalues come from Sturm counts
 _LOOK_AHEAD = 3  # a plan may cost this many times what is spent: on average, twice what is spent by the next look
 _TAIL_GUARD_BITS = 8
 _FORESEEN_BITS = 10_000  # from this precision on, the cost of a spectral sum on a half-line is estimated beforehand
@@ -41,8 +42,13 @@ def probabilities(request: Request, *, each: bool) -> list[arb]:
             return total(request.states)
         return refine(lambda: total(request.states), ctx.prec - SPARE_BITS)
 
-    # Modes that come from Sturm counts cost more than the resolvent. They pay only where nothing must cancel.
-    return _race(request, spectral, lambda plan: plan.run()) if request.system.has_formulas else _best(request).run()
+    system = request.system
+    if isinstance(system, SpectralSystem) and not system.has_formulas:
+        # Modes that come from Sturm counts are dear, and most are needed where a value is small.
+        all_modes = _surcharge(system) * system.last / CHECK_EVERY
+        if (plan := cheapest(request, all_modes)) is not None:
+            return _affordable(plan).run()
+    return _race(request, spectral, lambda plan: plan.run())
 
 
 def over_time(requests: Sequence[Request], states: Sequence[int], bits: int) -> Iterator[list[arb]]:
@@ -152,6 +158,11 @@ def _require_affordable(operations: float) -> None:
     limits.require_within(operations, limits.OPERATIONS, what, "ask for fewer digits, fewer states or another time")
 
 
+def _surcharge(system: System) -> int:
+    """What finding the modes adds to each report of a spectral sum."""
+    return 0 if system.has_formulas else _OPERATIONS_PER_STURM_STATE * system.last
+
+
 class _GiveWay(Exception):
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -161,10 +172,9 @@ class _Budget:
     """What one spectral sum has spent, at all the precisions that it tries."""
 
     def __init__(self, request: Request) -> None:
-        system = request.system
         self.request, self.bits = request, ctx.prec
         self.spent, self.next_look = 0.0, float(UNPLANNED_OPERATIONS)
-        self.surcharge = 0 if system.has_formulas else _OPERATIONS_PER_EIGENVALUE * system.last
+        self.surcharge = _surcharge(request.system)
 
     def spend(self, operations: int) -> None:
         self.spent += (operations + self.surcharge) * price(ctx.prec) / price(self.bits)

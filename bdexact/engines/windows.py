@@ -17,13 +17,14 @@ from ..core.errors import LimitError
 from ..processes.classes import class_end, class_start
 from ..processes.infinity import least_escape
 from . import journeys, resolvent
-from .request import Plan, Request
+from .request import Plan, Request, price
 
 # Tuning. None of it bears on what a ball encloses.
 _FIRST_MARGIN = 48
 _SPANS_TAKEN_WHOLE, _SHORT_LATTICE = 8, 5000  # on a lattice within both, seeking a window costs more than it saves
 _GUARD_BITS = 8
 _OPERATIONS_PER_RATE = 60
+_LONG_COMPLEX_SURCHARGE = 4.5  # measured: the resolvent multiplies complex balls, which shows when they are long
 
 
 class _Window(NamedTuple):
@@ -42,7 +43,9 @@ def plan(request: Request, ceiling: float) -> Plan | None:
 
 
 def _cost(request: Request, size: int) -> float:
-    return resolvent.cost(size, len(request.states), ctx.prec - SPARE_BITS) + _OPERATIONS_PER_RATE * size
+    in_products = 1 - 1 / price(ctx.prec)  # the share of an operation's time that is not the interpreter's
+    inversion = resolvent.cost(size, len(request.states), ctx.prec - SPARE_BITS)
+    return inversion * (1 + _LONG_COMPLEX_SURCHARGE * in_products) + _OPERATIONS_PER_RATE * size
 
 
 def _fitted(request: Request, target: arb, ceiling: float = math.inf, around: range | None = None) -> _Window | None:
