@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import sympy
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from ..arithmetic.domains import RATIONALS, Domain
 from ..core import limits
@@ -13,12 +13,10 @@ from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
 from . import moments
+from .integer_walk import IntegerWalk, common_denominator
 from .stepping import Walk
 
-# Tuning: guesses at sizes and costs.
-_BITS_PER_SYMBOLIC_STEP = 1000  # by which a result in symbols grows
-_PRODUCTS_PER_ENTRY = 3  # of a step: one from below, one from above, and one for holding
-_WORD_BITS = 64
+_BITS_PER_SYMBOLIC_STEP = 1000  # a guess at how much a result in symbols grows
 
 
 def after_steps(
@@ -46,54 +44,20 @@ def _walk(system: System, start: Start, states: Sequence[int], steps: int) -> Wa
 def _in_rationals(
     system: System, step: sympy.Expr, starts: Sequence[Start], states: Sequence[int], steps: int
 ) -> list[list[fmpq]]:
-    walks = [_walk(system, start, states, steps) for start in starts]
-    stepping = sum(_stepping_cost(walk, step, steps) for walk in walks)
+    walks = [IntegerWalk(_walk(system, start, states, steps), step, steps) for start in starts]
+    stepping = sum(walk.cost for walk in walks)
     plan = moments.plan(system, step, starts, states, steps)
     if plan is not None and plan.cost < stepping:
         _require_affordable(plan.cost)
         if (columns := plan.run()) is not None:
             return columns
     _require_affordable(stepping)
-    return [_in_integers(walk, step, steps) for walk in walks]
+    return [walk.run() for walk in walks]
 
 
 def _require_affordable(products: int) -> None:
     what = "the estimated number of products of machine words in these exact steps"
     limits.require_within(products, limits.WORD_PRODUCTS, what, "ask for digits, fewer steps or fewer states")
-
-
-def _stepping_cost(walk: Walk, step: sympy.Expr, steps: int) -> int:
-    """In products of machine words."""
-
-    def with_denominator(bits: int) -> int:
-        mean_words = steps * bits // 2 // _WORD_BITS  # each step multiplies the entries by integers of so many bits
-        return _PRODUCTS_PER_ENTRY * walk.entries(steps) * (1 + mean_words) * (1 + bits // _WORD_BITS)
-
-    # The far end may already rule the steps out, before all the rates are worked out.
-    far = [RATIONALS.number(step) * rate for (rate,) in walk.system.rates(RATIONALS, walk.window(steps)[-1:])]
-    if (least := with_denominator(max(chance.height_bits() for chance in far))) > limits.WORD_PRODUCTS:
-        return least
-    up, down = walk.chances(RATIONALS, step, steps)
-    return with_denominator(_common_denominator(up + down).bit_length())
-
-
-def _in_integers(walk: Walk, step: sympy.Expr, steps: int) -> list[fmpq]:
-    """Over common denominators, the steps need no gcds."""
-    up, down = walk.chances(RATIONALS, step, steps)
-    initial = walk.initial(RATIONALS, walk.window(steps))
-    one, whole = _common_denominator(up + down), _common_denominator(initial)
-    limits.require_exact_size(steps * one.bit_length() // 2)
-    up, down = ([(chance * one).p for chance in chances] for chances in (up, down))
-    *_, vector = walk.vectors(steps, up, down, one, [(weight * whole).p for weight in initial])
-    divisor = whole * one**steps
-    return [fmpq(vector[place], divisor) for place in walk.places(steps)]
-
-
-def _common_denominator(numbers: Sequence[fmpq]) -> fmpz:
-    result = fmpz(1)
-    for number in numbers:
-        result = result.lcm(number.q)
-    return result
 
 
 def places_of_modes(system: SpectralSystem, starts: Sequence[Start], states: Sequence[int]) -> dict[int, int]:
@@ -118,7 +82,7 @@ def _powers(
         1 - length * eigenvalue for eigenvalue in map(system.function("eigenvalue", domain), range(system.last + 1))
     ]
     # Over a common denominator, the long numbers are added without gcds.
-    shared: Number = fmpq(_common_denominator(kappas)) if domain is RATIONALS else 1
+    shared: Number = fmpq(common_denominator(kappas)) if domain is RATIONALS else 1
     limits.require_exact_size(steps * (shared.height_bits() - 1 if domain is RATIONALS else _BITS_PER_SYMBOLIC_STEP))
     modes = list(track(system.modes(domain, list(points)), "modes", system.last + 1))
     factors = [mode.mass * _power(kappa * shared, steps) for mode, kappa in zip(modes, kappas, strict=True)]

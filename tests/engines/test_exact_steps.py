@@ -1,14 +1,16 @@
-"""Exact steps on a half-line by moments, against powers of a dense matrix that is built from the rates alone."""
+"""Exact steps by moments and by remainders, against dense matrices that are built from the rates alone."""
 
 import pytest
 import sympy
 from flint import arb, fmpq, fmpq_mat
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles import dense_power
 
 import bdexact as bd
 from bdexact.core.balls import to_fmpq, working_precision
 from bdexact.engines import moments
+from bdexact.engines.integer_walk import IntegerWalk
 
 Q_MEIXNER = bd.QMeixner(b="3/7", c="4/3", q="2/5")
 CARLITZ = bd.AlSalamCarlitzII(a="1/2", q="1/3")
@@ -67,3 +69,15 @@ def test_other_chains_have_no_plan():
 def test_too_much_is_refused_with_advice(question):
     with pytest.raises(bd.LimitError, match="ask for digits"):
         Q_MEIXNER.discrete().probability(start=1, **question)
+
+
+chances = st.lists(st.sampled_from([0, 1, 2, sympy.Rational(5, 3)]), min_size=4, max_size=4)
+
+
+@given(chances, chances, st.integers(0, 4), st.integers(0, 4), st.sampled_from([1, 2, 3, 7, 400]))
+def test_a_remainder_takes_all_the_steps_at_once(births, deaths, start, end, steps):
+    process = bd.Rates(birth=[*births, 0], death=[0, *deaths])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(IntegerWalk, "_costs", lambda *_: (2, 1))
+        found = process.discrete("1/4").probability(start=start, end=end, time=steps)
+    assert found == dense_power(process, "1/4", steps)[end, start]
