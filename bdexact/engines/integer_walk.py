@@ -14,8 +14,9 @@ from ..core import limits
 from ..core.caching import cached_property
 from .stepping import Walk
 
+WORD_BITS = 64
+
 # Tuning: costs in products of machine words, fitted to measured times.
-_WORD_BITS = 64
 _PRODUCTS_PER_ENTRY = 3  # of a step: one from below, one from above, and one for holding
 _OVERHEAD_WORDS = 150  # the interpreter takes as long as a product of so many words
 _PRODUCTS_PER_BIT = 60  # of the remainder
@@ -36,11 +37,11 @@ class IntegerWalk:
         """Step by step and by the remainder, if each step lengthens the entries by so many bits."""
 
         def stepping(steps: int) -> int:
-            words = (steps * bits // 2 // _WORD_BITS) * (1 + bits // _WORD_BITS)
+            words = (steps * bits // 2 // WORD_BITS) * (1 + bits // WORD_BITS)
             return _PRODUCTS_PER_ENTRY * self.walk.entries(steps) * (words + _OVERHEAD_WORDS)
 
         size, length = len(self.window), self.steps * bits
-        adding_up = len(self.walk.states) * size * (length // _WORD_BITS) * (1 + size * bits // 2 // _WORD_BITS)
+        adding_up = len(self.walk.states) * size * (length // WORD_BITS) * (1 + size * bits // 2 // WORD_BITS)
         return stepping(self.steps), stepping(2 * size) + _PRODUCTS_PER_BIT * size * length + adding_up
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import sympy
+from flint import arb
 
 from ..arithmetic.domains import BALLS, Domain
 from ..core import limits
@@ -23,10 +24,16 @@ def plan(request: Request, ceiling: float) -> Plan | None:
     system, clock, start, time, states = request
     if clock.step is None:
         return None
-    walk, step = Walk(system, start, states), clock.step
-    if walk.entries(int(time)) > limits.STEPPED_STATES:
+    walk, step, steps = Walk(system, start, states), clock.step, int(time)
+    if walk.entries(steps) > limits.STEPPED_STATES:
         return None
-    return Plan(walk.cost(int(time)), lambda: walk.after_steps(BALLS, step, int(time)))
+
+    def run() -> list[arb]:
+        up, down = walk.chances(BALLS, step, steps)
+        *_, vector = walk.vectors(steps, up, down, arb(1), walk.initial(BALLS, walk.window(steps)))
+        return [vector[place] for place in walk.places(steps)]
+
+    return Plan(walk.cost(steps), run)
 
 
 class Walk:
@@ -119,8 +126,3 @@ class Walk:
         self.system.require_step(step, window)
         births, deaths = self.system.rates(domain, window)
         return [length * birth for birth in births], [length * death for death in deaths]
-
-    def after_steps(self, domain: Domain, step: sympy.Expr, steps: int) -> list[Number]:
-        up, down = self.chances(domain, step, steps)
-        *_, vector = self.vectors(steps, up, down, domain.lift(1), self.initial(domain, self.window(steps)))
-        return [vector[place] for place in self.places(steps)]

@@ -65,10 +65,19 @@ def test_other_chains_have_no_plan():
         assert moments.plan(process._system, one / 10, [{0: one}], [0], 5) is None
 
 
-@pytest.mark.parametrize("question", [{"end": 3, "time": 10**4}, {"end": list(range(900)), "time": 1000}])
-def test_too_much_is_refused_with_advice(question):
-    with pytest.raises(bd.LimitError, match="ask for digits"):
-        Q_MEIXNER.discrete().probability(start=1, **question)
+@pytest.mark.parametrize(
+    ("family", "step", "end", "steps"),
+    [
+        (Q_MEIXNER, None, 3, 10**4),
+        (Q_MEIXNER, None, range(900), 1000),
+        (bd.QMeixner(b="3/7", c="pi", q="2/5"), "1/10", 3, 1000),
+        (bd.QHahn(N=1500, a="1/2", b="1/3", q="1/2"), None, 3, 1501),
+    ],
+    ids=["long", "many states", "irrational", "by powers"],
+)
+def test_too_much_is_refused_with_its_cost(family, step, end, steps):
+    with pytest.raises(bd.LimitError, match=r"is [\d,]+, past the limit.*ask for digits"):
+        family.discrete(step).probability(start=1, end=end, time=steps)
 
 
 chances = st.lists(st.sampled_from([0, 1, 2, sympy.Rational(5, 3)]), min_size=4, max_size=4)

@@ -150,13 +150,6 @@ def test_thousands_of_digits_on_a_half_line_are_right_or_refused():
             process.continuous().probability(start=1, end=3, time=1, digits=30_000)
 
 
-def test_exact_steps_with_long_rates_are_refused_with_their_cost():
-    chain = TWO_SETS[0].discrete()
-    with pytest.raises(bd.LimitError, match=r"exact steps is [\d,]+.*ask for digits"):
-        chain.distribution(start=1, time=1000)
-    assert chain.probability(start=1, end=3, time=12) == dense_power(TWO_SETS[0], chain.step, 12, 16)[3, 1]
-
-
 @pytest.mark.parametrize("death", [1, 3 + x, 10**x])
 def test_many_eigenvalues_agree_with_a_dense_solver(death):
     process = bd.Rates(birth=2, death=death, N=14)
