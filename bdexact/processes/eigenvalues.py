@@ -15,7 +15,8 @@ from ..core.errors import InputError, UnknownTail
 from ..core.symbols import x
 from .classes import Run, classes, closed_classes
 from .equilibrium import has_equilibrium
-from .jacobi import Jacobi, Root, exact_roots, in_order
+from .jacobi import Root, exact_roots, in_order
+from .sturm import Jacobi
 from .system import RATES, System
 
 # Tuning. None of it bears on what a ball encloses.
@@ -66,7 +67,7 @@ def enclosures(system: System) -> Callable[[int], arb]:
         if level < zeros:
             return arb(0)
         if jacobi is not None:
-            return jacobi.eigenvalue(level)
+            return jacobi.as_result(level)
         if (point := on_half_line(system, 0, level)).edge is not None:
             raise InputError(f"no such eigenvalue: the spectrum is continuous from {point.edge}")
         return point.ball

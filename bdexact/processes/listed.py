@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import sympy
 
@@ -11,8 +12,9 @@ from ..core.balls import Number
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported
 from . import derived
-from .jacobi import Jacobi, Root, balanced_weights, exact_solution, solution
+from .jacobi import Root, balanced_weights, exact_solution
 from .spectrum import Mode, SpectralSystem
+from .sturm import Jacobi, eigenvector
 from .system import RATES, System, first_among
 
 
@@ -87,22 +89,22 @@ class ListedSystem(ListedRates, SpectralSystem):
         if name in RATES:
             return super().function(name, domain)
         births, deaths = self._rates(domain)
+        if name == "eigenvalue" and domain is BALLS:
+            return Jacobi(births, deaths).as_result
         weights = balanced_weights(births, deaths)
         if name == "weight":
             return weights.__getitem__
-        jacobi = Jacobi(births, deaths) if domain is BALLS else None
-        if name == "eigenvalue" and jacobi is not None:
-            return jacobi.eigenvalue
+        jacobi = cache(lambda: Jacobi(births, deaths))
         found: dict[int, Mode] = {0: Mode(domain.lift(0), 1 / sum(weights), [domain.lift(1)] * len(weights))}
 
         def mode(level: int) -> Mode:
             if level not in found:
-                if jacobi is None:
+                if domain is not BALLS:
                     raise Unsupported("the eigenvalues of arbitrary rates are not rational")
                 for earlier in found.keys() - {0}:
                     del found[earlier]
-                eigenvalue = jacobi.eigenvalue(level)
-                values = solution(births, deaths, eigenvalue)[:-1]
+                eigenvalue = jacobi().eigenvalue(level)
+                values = eigenvector(births, deaths, eigenvalue)
                 found[level] = Mode(
                     eigenvalue, 1 / sum(w * v * v for w, v in zip(weights, values, strict=True)), values
                 )

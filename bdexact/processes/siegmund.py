@@ -26,7 +26,7 @@ from ..core.errors import UnknownTail, Unsupported
 from ..core.symbols import x
 from .classes import Run
 from .eigenvalues import bracket
-from .jacobi import Jacobi
+from .sturm import Jacobi
 from .system import FarRates, System, first_among
 
 

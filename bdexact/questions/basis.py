@@ -16,6 +16,7 @@ from ..processes.evaluation import Evaluator, zero_test
 from ..processes.inputs import read_states
 from ..processes.jacobi import solution
 from ..processes.spectrum import SpectralSystem
+from ..processes.sturm import require_affordable_levels
 from ..processes.system import System
 from .matrices import as_matrix
 
@@ -33,6 +34,8 @@ def eigenvectors(system: System, levels: Any, states: Any, digits: Digits) -> An
         at = Evaluator(system, exact=True)
         return as_matrix([at.eigenvector(level, state) for level in rows for state in columns], len(columns), None)
     require_numbers(system.symbols)
+    if not system.has_formulas:
+        require_affordable_levels(system.last + 1, len(rows), bits_for(digits), with_vectors=True)
     return as_matrix(_certified(system, rows, columns, digits), len(columns), digits)
 
 
@@ -56,11 +59,13 @@ def _certified(system: SpectralSystem, levels: Sequence[int], states: Sequence[i
 
 def _balls(system: SpectralSystem, levels: Sequence[int], states: Sequence[int]) -> list[arb]:
     """Row by row. The stream of modes passes every lower level, so a few high ones are cheaper one by one."""
-    terms = sum(min(level, max(states)) + 1 for level in levels)
-    if not system.has_formulas or terms < max(levels):
+    if system.has_formulas and sum(min(level, max(states)) + 1 for level in levels) < max(levels):
         at = Evaluator(system, exact=False)
         return [at.eigenvector(level, state) for level in levels for state in states]
     roots = [weight.sqrt() for weight in system.weights(BALLS, states)]
+    if not system.has_formulas:
+        found = ((mode.mass.sqrt(), mode.values) for mode in map(system.function("mode", BALLS), levels))
+        return [norm * root * values[y] for norm, values in found for y, root in zip(states, roots, strict=True)]
     stride = 2 if system.second_set else 1
     modes = itertools.islice(system.modes(BALLS, [0, *states]), 0, stride * max(levels) + 1, stride)
     rows: dict[int, list[arb]] = {level: [] for level in levels}

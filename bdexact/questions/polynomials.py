@@ -22,8 +22,9 @@ from ..processes.definition import Formulas
 from ..processes.evaluation import zero_test
 from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_index, read_state
-from ..processes.jacobi import Jacobi, exact_roots, solution
+from ..processes.jacobi import exact_roots, solution
 from ..processes.recurrence import recurrence_of
+from ..processes.sturm import Jacobi
 from ..special.arguments import is_high_root
 
 _POINT = sympy.Dummy("x")  # x as a parameter, which unlike an index need not be an integer

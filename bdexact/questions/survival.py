@@ -20,7 +20,8 @@ from ..processes.classes import Run, classes, highest, is_closed, leads_to, lowe
 from ..processes.eigenvalues import class_roots, exact_rates, gap_on_half_line, in_order, require_small_field
 from ..processes.evaluation import Evaluator
 from ..processes.inputs import Start
-from ..processes.jacobi import Jacobi, minors, polynomial_variable, roots_of
+from ..processes.jacobi import minors, polynomial_variable, roots_of
+from ..processes.sturm import Jacobi
 from ..processes.system import LinearRates, System
 
 _ORDERING_BITS = 512  # for telling the slowest class, where the result is to be exact

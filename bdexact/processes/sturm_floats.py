@@ -1,0 +1,150 @@
+"""Sturm counts in machine floats, for a tridiagonal matrix whose spectrum lies in [0, 1).
+
+Doubles give estimates. For many eigenvalues at once, numpy and pairs of doubles give about 27 digits, with a proof.
+
+With u = 2^−53, a pair (high, low) has |low| ≤ u |high|. A pivot is d − λ − q, where q is the coupling over the pivot
+before. The remainder of that division is a sum of four terms of at most about u times the coupling each, so q has a
+relative error below 32u². The high parts are then added exactly. The low parts total at most (6 + 5|q|) u, and four
+roundings among them cost at most (24 + 20|q|) u². So the computed pivots are exactly those of a matrix whose diagonal
+has moved by at most 24u², and whose couplings by a relative 52u². By Weyl's inequality no eigenvalue has moved by
+``SLACK``, even with relative errors of 2^−103 in the entries. Underflow adds far less. Overflow, or a division by a
+pivot of 0, leaves a nan.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from flint import arb
+
+if TYPE_CHECKING:
+    from numpy import ndarray
+
+Pairs: TypeAlias = "tuple[ndarray, ndarray]"
+
+SLACK = 2.0**-97
+ENTRY_BITS = 106  # to which the entries must be known
+_LEAST_COUPLING = 2.0**-500  # a smaller one is taken as 0, so that its products do not underflow
+_SPLITTER = 2.0**27 + 1  # Veltkamp's
+
+# Tuning. None of it bears on what is proved.
+_BISECTIONS = 53
+_FIRST_WIDTH = 1.0137  # unlike 1, it avoids the points at which simple rates have a pivot of 0
+_MULTIPLICITIES = (1, 1, 2, 1)  # that Newton's steps assume in turn, since two wells give eigenvalues in close pairs
+
+
+class Found(NamedTuple):
+    estimate: arb
+    radius: float | None  # if the eigenvalue is proved to lie within one
+
+
+class FloatMatrix:
+    def __init__(self, diagonal: Sequence[arb], couplings: Sequence[arb]) -> None:
+        """A coupling is the product of the two entries that join a row to the one before."""
+        self.diagonal, self.couplings = diagonal, couplings
+        self.rows = [(float(entry), float(coupling)) for entry, coupling in zip(diagonal, couplings, strict=True)]
+
+    def estimate(self, level: int) -> float:
+        low, width = 0.0, _FIRST_WIDTH
+        for _ in range(_BISECTIONS):
+            width /= 2
+            point, pivot, below = low + width, 1.0, 0
+            for entry, coupling in self.rows:
+                pivot = entry - point - coupling / pivot or SLACK
+                if pivot < 0.0:
+                    below += 1
+            low = point if below <= level else low
+        return low + width / 2
+
+    def together(self, levels: Sequence[int], bits: int | None) -> dict[int, Found]:
+        """Close estimates, and where possible a radius that gives so many bits."""
+        import numpy  # only now, since it takes long to import
+
+        wanted, radii = numpy.array(levels), numpy.full(len(levels), numpy.inf)
+        with numpy.errstate(all="ignore"):
+            rows, high, low = self._paired_rows(), self._estimates(wanted), numpy.zeros(len(levels))
+            is_open = numpy.full(len(levels), True)
+            for multiplicity in _MULTIPLICITIES:
+                steps = multiplicity * _sweep(rows, high[is_open], low[is_open])[1]
+                high[is_open], low[is_open] = _two_sum(high[is_open], low[is_open] - numpy.nan_to_num(steps, posinf=0))
+                if bits is None:
+                    break
+                margins = numpy.abs(high) * 2.0 ** -(bits + 1)
+                if not (is_open := is_open & (margins > 4 * SLACK)).any():
+                    break
+                holds = _holds(rows, wanted[is_open], (high[is_open], low[is_open]), margins[is_open] / 2)
+                radii[is_open] = numpy.where(holds, margins[is_open], numpy.inf)  # with room for the slack
+                if not (is_open := is_open & numpy.isinf(radii)).any():
+                    break
+        found = zip(levels, high.tolist(), low.tolist(), radii.tolist(), strict=True)
+        return {level: Found(arb(first) + rest, radius if radius < 1 else None) for level, first, rest, radius in found}
+
+    def _paired_rows(self) -> list[tuple[float, float, float, float]]:
+        rows = []
+        for entry, coupling, (first, second) in zip(self.diagonal, self.couplings, self.rows, strict=True):
+            pair = (second, float(coupling - second)) if second > _LEAST_COUPLING else (0.0, 0.0)
+            rows.append((first, float(entry - first), *pair))
+        return rows
+
+    def _estimates(self, levels: ndarray) -> ndarray:
+        import numpy
+
+        low, width = numpy.zeros(len(levels)), _FIRST_WIDTH
+        for _ in range(_BISECTIONS):
+            width /= 2
+            points, places = numpy.unique(low + width, return_inverse=True)
+            pivot, below = numpy.ones(len(points)), numpy.zeros(len(points), numpy.int32)
+            for entry, coupling in self.rows:
+                pivot = entry - points - coupling / pivot if coupling else entry - points
+                below += pivot < 0.0
+            low = numpy.where(below[places] <= levels, low + width, low)
+        return low + width / 2
+
+
+def _holds(rows: Sequence[tuple[float, ...]], levels: ndarray, centre: Pairs, margins: ndarray) -> ndarray:
+    """Whether each eigenvalue lies within its margin of the centre, but for the slack and a rounding of the margin."""
+    high, low = centre
+    (below, steps_below), (through, steps_above) = (
+        _sweep(rows, *_two_sum(high, low + side * margins)) for side in (-1, 1)
+    )
+    is_sound = (steps_below == steps_below) & (steps_above == steps_above) & (high + margins < 1)
+    return is_sound & (below <= levels) & (levels < through)
+
+
+def _sweep(rows: Sequence[tuple[float, ...]], point: ndarray, point_low: ndarray) -> Pairs:
+    """The number of negative pivots, and Newton's step for the determinant. That is nan if the count is unsound."""
+    import numpy
+
+    pivot, pivot_low, slope, total = (numpy.full(len(point), first) for first in (1.0, 0.0, 0.0, 0.0))
+    below, minus_point = numpy.zeros(len(point), numpy.int32), -point
+    for entry, entry_low, coupling, coupling_low in rows:
+        quotient = coupling / pivot
+        product, product_low = _two_product(quotient, pivot)
+        quotient_low = (coupling - product - product_low + coupling_low - quotient * pivot_low) / pivot
+        shifted, shifted_low = _two_sum(minus_point, entry)
+        high, low = _two_sum(shifted, -quotient)
+        pivot, pivot_low = _two_sum(high, low + shifted_low + (entry_low - point_low) - quotient_low)
+        below += pivot < 0.0
+        slope = (quotient * slope - 1.0) / pivot  # d log(pivot) / dλ
+        total += slope
+    return below, 1 / total + 0 * pivot
+
+
+def _two_sum(a: ndarray, b: ndarray | float) -> Pairs:
+    """Knuth's exact sum."""
+    total = a + b
+    from_b = total - a
+    return total, (a - (total - from_b)) + (b - from_b)
+
+
+def _two_product(a: ndarray, b: ndarray) -> Pairs:
+    """Dekker's exact product."""
+    (a_high, a_low), (b_high, b_low), product = _halves(a), _halves(b), a * b
+    return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
+
+
+def _halves(a: ndarray) -> Pairs:
+    scaled = _SPLITTER * a
+    high = scaled - (scaled - a)
+    return high, a - high

@@ -1,0 +1,61 @@
+"""Eigenvalues and eigenvectors of listed rates, against families with the same rates and against counts in balls."""
+
+import pytest
+import sympy as sp
+from flint import arb
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import agrees, fractions
+
+import bdexact as bd
+from bdexact import x
+from bdexact.core.balls import enclose, working_precision
+from bdexact.processes.sturm import Jacobi
+from bdexact.processes.sturm_floats import FloatMatrix
+
+
+def listed(family):
+    states = range(family.N + 1)
+    return bd.Rates(birth=family.birth(states), death=family.death(states))
+
+
+@pytest.mark.parametrize("digits", [15, 30])
+def test_all_eigenvalues(digits):
+    family = bd.Hahn(N=110, a="3/2", b="7/3")
+    found = listed(family).eigenvalue(range(111), digits=digits)
+    assert all(agrees(value, family.eigenvalue(level), digits) for level, value in enumerate(found))
+
+
+@settings(max_examples=6, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(fractions | st.just(sp.S.Zero), fractions), min_size=2, max_size=6), st.booleans())
+def test_what_floats_prove_is_true(pairs, has_two_wells):
+    """The radii are as small as they are allowed to be, and the eigenvalues come from bisection in balls."""
+    pairs = [*pairs, (sp.S(1) / 10**30,) * 2, *((d, b) for b, d in pairs[::-1])] if has_two_wells else pairs
+    with working_precision(250):
+        births, deaths = ([enclose(pair[side]) for pair in pairs] for side in (0, 1))
+        jacobi = Jacobi(births, deaths)
+        found = jacobi._in_floats.together(range(len(pairs)), 88)
+        proved = {level: estimate + arb(0, radius) for level, (estimate, radius) in found.items() if radius}
+        assert proved and all((ball * jacobi.top).contains(jacobi._bisected(level)) for level, ball in proved.items())
+
+
+def test_a_wrong_estimate_proves_nothing(monkeypatch):
+    estimates = FloatMatrix._estimates
+    monkeypatch.setattr(FloatMatrix, "_estimates", lambda self, levels: estimates(self, levels[::-1]))
+    with working_precision(200):
+        found = Jacobi([arb(1)] * 4, [arb(2)] * 4)._in_floats.together(range(4), 60)
+    assert [radius for _, radius in found.values()] == [None] * 4
+
+
+@pytest.mark.parametrize("p", ["1/2", "1/50"])
+def test_eigenvectors_with_nodes_and_far_tails(p):
+    family, levels = bd.Krawtchouk(N=150, p=p), [1, 2, 75, 150]
+    found, true = (
+        process.eigenvectors(levels=levels, digits=digits) for process, digits in ((listed(family), 10), (family, 20))
+    )
+    assert all(agrees(value, exact, 10) for value, exact in zip(found[::5], true[::5], strict=True))
+
+
+def test_too_many_eigenvectors():
+    with pytest.raises(bd.LimitError, match=r"1,000 levels of 20,001 states.*fewer levels"):
+        bd.Rates(birth=1, death=x, N=20_000).eigenvectors(levels=range(1000), states=[0], digits=10)
