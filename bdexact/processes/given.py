@@ -1,7 +1,7 @@
 """Reading the rates that a user gives: expressions in x, functions or sequences."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
 
@@ -12,15 +12,15 @@ from ..core import limits
 from ..core.errors import InputError, Unsupported, brief
 from ..core.symbols import N, names_in, x
 
-Rule: TypeAlias = sympy.Expr | Callable[[int], Any]
+Rule: TypeAlias = sympy.Expr | Callable[[int], object]
 
 
-def is_sequence(rates: Any) -> bool:
+def is_sequence(rates: object) -> bool:
     sized = isinstance(rates, Iterable) and hasattr(rates, "__len__") and getattr(rates, "shape", None) != ()
     return sized and not isinstance(rates, str | bytes | Mapping | set | frozenset)
 
 
-def read_rule(given: Any, name: str, last: int | None) -> Rule:
+def read_rule(given: object, name: str, last: int | None) -> Rule:
     if isinstance(given, sympy.Lambda):
         given = given(x)
     if callable(given) and not isinstance(given, sympy.Basic):
@@ -33,7 +33,7 @@ def read_rule(given: Any, name: str, last: int | None) -> Rule:
     return formula if last is None else formula.xreplace({N: sympy.Integer(last)})
 
 
-def checked(value: Any, name: str, state: int) -> sympy.Expr:
+def checked(value: object, name: str, state: int) -> sympy.Expr:
     """One rate: a number ≥ 0, or an expression in symbols that is not known to be negative."""
     if isinstance(value, sympy.Rational) and value.p >= 0:
         return value
@@ -62,7 +62,7 @@ def rate_function(rule: Rule, name: str) -> Callable[[int], sympy.Expr]:
     return rate
 
 
-def last_state(birth: Any, death: Any) -> int:
+def last_state(birth: object, death: object) -> int:
     """From the length of a sequence, which has a rate for each state if it holds B(N) = 0 or D(0) = 0."""
     readings = []
     for rates, end in ((birth, -1), (death, 0)):
@@ -83,7 +83,7 @@ def last_state(birth: Any, death: Any) -> int:
     return min(readings)[1]
 
 
-def tabulate(given: Any, name: str, last: int) -> tuple[sympy.Expr, ...]:
+def tabulate(given: object, name: str, last: int) -> tuple[sympy.Expr, ...]:
     """A rate for each state, the zero at the end included."""
     end, moves = (last, range(last)) if name == "birth" else (0, range(1, last + 1))
     if not isinstance(given, list):

@@ -23,14 +23,14 @@ Start = dict[int, sympy.Expr]  # the states of positive probability
 _ROUNDINGS = 32  # that each float of an initial distribution may have undergone; they add up like a random walk
 
 
-def is_infinity(value: Any) -> bool:
+def is_infinity(value: object) -> bool:
     """``sympy.oo``, an infinite float of any kind, or text such as "inf"."""
     if isinstance(value, str):
         return value.strip().removeprefix("+").lower() in ("oo", "inf", "infinity", "∞")
     return value is sympy.oo or (isinstance(value, numbers.Real | Decimal) and value == math.inf)
 
 
-def read_index(value: Any, what: str, system: System) -> int | sympy.Expr:
+def read_index(value: object, what: str, system: System) -> int | sympy.Expr:
     """A state or a level on the lattice, or an expression in symbols."""
     index = read_number(value, what)
     if index.has(N) and system.last is not None:
@@ -48,14 +48,14 @@ def read_index(value: Any, what: str, system: System) -> int | sympy.Expr:
     return read_integer(index, what)
 
 
-def read_state(value: Any, what: str, system: System) -> int:
+def read_state(value: object, what: str, system: System) -> int:
     state = read_index(value, what, system)
     if not isinstance(state, int):
         raise InputError(f"{what} = {brief(state)} must be an integer here")
     return state
 
 
-def read_states(states: Any, system: System, what: str = "states", limit: int = limits.LISTED_STATES) -> list[int]:
+def read_states(states: object, system: System, what: str = "states", limit: int = limits.LISTED_STATES) -> list[int]:
     """The given states or levels, or all of them on a finite lattice."""
     if states is None:
         if not isinstance(system.last, int):
@@ -74,7 +74,7 @@ def read_states(states: Any, system: System, what: str = "states", limit: int = 
     return read
 
 
-def _unit_roundoff(value: Any) -> float:
+def _unit_roundoff(value: object) -> float:
     """0 for a number that is exact, and that of a double for any float but a single."""
     if getattr(value, "dtype", None) == "float32":
         return 2.0**-24

@@ -18,6 +18,7 @@ from ..processes.jacobi import solution
 from ..processes.spectrum import SpectralSystem
 from ..processes.sturm import require_affordable_levels
 from ..processes.system import System
+from . import Answer
 from .matrices import as_matrix
 
 _PILOT_STATES = 4  # the precision that so many columns need is where the whole matrix starts
@@ -25,7 +26,7 @@ _WORTH_A_PILOT = 32  # columns
 _FIRST_BITS = 256  # at which a node is first looked for
 
 
-def eigenvectors(system: System, levels: Any, states: Any, digits: Digits) -> Any:
+def eigenvectors(system: System, levels: object, states: object, digits: Digits) -> Any:
     if not isinstance(system, SpectralSystem):
         raise InputError("an orthonormal basis needs a family, or positive rates on a finite lattice")
     rows, columns = read_states(levels, system, "levels"), read_states(states, system)
@@ -39,7 +40,7 @@ def eigenvectors(system: System, levels: Any, states: Any, digits: Digits) -> An
     return as_matrix(_certified(system, rows, columns, digits), len(columns), digits)
 
 
-def _certified(system: SpectralSystem, levels: Sequence[int], states: Sequence[int], digits: Digits) -> list[Any]:
+def _certified(system: SpectralSystem, levels: Sequence[int], states: Sequence[int], digits: Digits) -> list[Answer]:
     vanishes, precision = cache(_node_test(system)), 0
 
     def task(columns: Sequence[int]) -> tuple[Callable[[], list[arb]], Callable[[int], bool]]:

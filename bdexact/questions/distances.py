@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
@@ -23,6 +23,7 @@ from ..processes.evaluation import Evaluator, solve
 from ..processes.listed import ListedSystem
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
+from . import Answer
 from .differences import Density, near_equilibrium, survival
 from .dual_law import AT_AN_EARLIER_TIME, relaxations
 from .law import Law
@@ -211,7 +212,7 @@ def _starts_at_rest(law: Law, resting: Run) -> bool:
     return all(is_zero(start[y - 1] * rate("birth", y - 1) - start[y] * rate("death", y)) for y in resting.states[1:])
 
 
-def distance(law: Law, name: str, digits: Digits) -> Any:
+def distance(law: Law, name: str, digits: Digits) -> Answer:
     """In the limit, only the mass that has gone off to infinity keeps a chain from its one equilibrium.
 
     But on a half-line, a separation that is 1 at all times has the limit 1.

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
 import sympy
 from flint import arb
@@ -17,7 +16,7 @@ from ..processes.spectrum import SpectralSystem
 from ..processes.system import LinearRates, System
 
 
-def outer_levels(system: System) -> list[Any]:
+def outer_levels(system: System) -> list[int | sympy.Expr]:
     """Levels of positive eigenvalues, among which are the least and the greatest of either parity."""
     last, first = system.last, 1 if isinstance(system, SpectralSystem) else zero_levels(system)
     if isinstance(last, int) and first > last:
@@ -25,7 +24,7 @@ def outer_levels(system: System) -> list[Any]:
     if not system.is_ordered and not isinstance(last, int):
         raise InputError("outside the stated range the eigenvalues may come in any order; give numbers")
     if not system.is_ordered:
-        return read_states(None, system, "levels")[first:]
+        return [*read_states(None, system, "levels")[first:]]
     if not isinstance(last, int):
         return [first] if last is None else [first, last]
     return [level for level in sorted({first, first + 1, last - 1, last}) if first <= level <= last]

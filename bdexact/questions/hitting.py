@@ -20,14 +20,15 @@ from ..processes.given import is_sequence
 from ..processes.inputs import Start, is_infinity, read_state
 from ..processes.stopped import StoppedRates
 from ..processes.system import System
+from . import Answer
 from .law import Law
 from .passages import Goal, Passage, chance
 
 
-def read_goal(end: Any, avoid: Any, system: System) -> Goal:
+def read_goal(end: object, avoid: object, system: System) -> Goal:
     """Each is a state or a collection of states, and on the half-line ``end`` may hold infinity."""
 
-    def listed(given: Any) -> list[Any]:
+    def listed(given: Any) -> list[object]:
         if not (is_sequence(given) or isinstance(given, set | frozenset)):
             return [] if given is None else [given]
         limits.require_within(len(given), limits.LISTED_STATES + 1, "the number of states")
@@ -48,7 +49,7 @@ def read_goal(end: Any, avoid: Any, system: System) -> Goal:
     return goal
 
 
-def probability(law: Law, goal: Goal, digits: Digits) -> Any:
+def probability(law: Law, goal: Goal, digits: Digits) -> Answer:
     """P(T ≤ time, and nothing to be avoided came before)."""
     system, start = law.system, law.start
     if law.time is sympy.oo:
@@ -104,7 +105,7 @@ def _arrived_by_way_of_infinity(system: System, stopped: Law, end: int) -> arb:
 
 def moment(
     system: System, clock: Clock, start: Start, goal: Goal, order: int, conditional: bool, digits: Digits
-) -> Any:
+) -> Answer:
     """The mean of T for order 1, and its variance for order 2."""
     passages = {state: Passage(system, state, goal) for state in start}
     if conditional and not any(passage.is_possible for passage in passages.values()):
@@ -133,7 +134,7 @@ def moment(
     return solve(system, build, digits, *start.values(), clock.step or sympy.S.One)
 
 
-def mean_return_times(system: System, clock: Clock, states: Sequence[int], digits: Digits) -> list[Any]:
+def mean_return_times(system: System, clock: Clock, states: Sequence[int], digits: Digits) -> list[Answer]:
     """Kac's formula: 1/π steps, or 1/(π (B + D)) in continuous time. The states of one class share their π."""
     by_class: dict[Run | None, list[int]] = {}
     is_solved, run = infinity.is_solved(system), None
@@ -144,13 +145,13 @@ def mean_return_times(system: System, clock: Clock, states: Sequence[int], digit
         if clock.step is None and is_alone and (run is None or is_closed(system, run)):
             raise InputError(f"state {brief(state)} is never left, so there is no return to it")
         by_class.setdefault(run, []).append(state)
-    times: dict[int, Any] = {}
+    times: dict[int, Answer] = {}
     for run, members in by_class.items():
         times.update(zip(members, _return_times(system, clock, run, members, digits), strict=True))
     return [times[state] for state in states]
 
 
-def _return_times(system: System, clock: Clock, run: Run | None, states: list[int], digits: Digits) -> list[Any]:
+def _return_times(system: System, clock: Clock, run: Run | None, states: list[int], digits: Digits) -> list[Answer]:
     if run is not None and not (is_closed(system, run) and has_equilibrium(system, run)):
         return [infinite(digits)] * len(states)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from flint import arb
@@ -26,6 +25,7 @@ from ..engines.spectral import SpectralSum
 from ..processes.duality import JoinedSystem
 from ..processes.evaluation import Evaluator, evaluate_each
 from ..processes.inputs import Start
+from . import Answer
 
 _FIRST_DEPTH = 16  # states of each half, where the search for the bulk begins
 
@@ -44,7 +44,7 @@ class JoinedLaw:
             return self.system.stationary(states)
         return SpectralSum(self.system, Clock(), self.start, self.time, spend=lambda _: None)(states)
 
-    def at(self, states: Sequence[int], digits: Digits) -> list[Any]:
+    def at(self, states: Sequence[int], digits: Digits) -> list[Answer]:
         if self.time is sympy.oo:
             return evaluate_each(self.system, Evaluator.stationary, [(state,) for state in states], digits)
         if digits is None:
@@ -54,7 +54,7 @@ class JoinedLaw:
             return [certify_constant(value, digits) for value in self.at(states, None)]
         return certify(lambda: self._balls(states), digits)
 
-    def left_out(self, states: Sequence[int], digits: Digits) -> Any:
+    def left_out(self, states: Sequence[int], digits: Digits) -> Answer:
         if digits is None or self.time == 0:
             exact = 1 - sympy.Add(*self.at(states, None))
             return exact if digits is None else certify_constant(exact, digits)

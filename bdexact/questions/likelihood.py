@@ -1,13 +1,13 @@
 """The log-likelihood of observed transitions, Σ log P(end, start; gap), by the Markov property."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import sympy
 from flint import arb
 
 from ..arithmetic.constants import is_zero
 from ..arithmetic.digits import Digits, certify
+from ..core.balls import Number
 from ..core.progress import track
 from ..processes.evaluation import infinite, zero_test
 from .law import Law
@@ -28,7 +28,7 @@ class Likelihood:
         """A transition of probability 0, if there is one."""
         return next((one for law, group in self._groups for one in group if not law.is_possible(one.end)), None)
 
-    def answer(self, digits: Digits) -> Any:
+    def answer(self, digits: Digits) -> Number:
         if digits is not None:
             for law, _ in self._groups:
                 law.require_numbers()

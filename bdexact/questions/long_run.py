@@ -1,7 +1,5 @@
 """The limit of E f(X_t), where the chain ranges over a half-line. It need not be the mean of the limiting law."""
 
-from typing import Any
-
 import sympy
 
 from ..arithmetic.asymptotes import asymptote, eventual_sign, known_sign, settled
@@ -17,6 +15,7 @@ from ..processes.classes import Run, highest
 from ..processes.equilibrium import require_affordable
 from ..processes.evaluation import infinite
 from ..processes.system import LinearRates
+from . import Answer
 from .hitting import moment
 from .law import Law
 from .limit import Limit
@@ -37,7 +36,7 @@ def of_linear_process(rates: LinearRates, polynomial: sympy.Expr) -> sympy.Expr:
     return sympy.oo * known_sign(in_g.LC().xreplace(positive))
 
 
-def variance_of_drifting(law: Law, digits: Digits) -> Any:
+def variance_of_drifting(law: Law, digits: Digits) -> Answer:
     """For a chain that surely drifts off. It is infinite, unless the moves far out are rare or all but certain."""
     system, step = law.system, law.clock.step
     birth, _, far = system.far_rates()

@@ -6,7 +6,7 @@ not matter to the result.
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
@@ -18,6 +18,7 @@ from ..core.errors import InputError
 from ..core.progress import track
 from ..engines.clocks import Clock
 from ..processes.evaluation import zero_test
+from . import Answer
 from .distances import DISTANCES, Distance, distance
 from .law import Law
 from .limit import Limit
@@ -104,13 +105,13 @@ class MixingSearch:
 
 
 def mixing_time(
-    law_at: Callable[[Any, sympy.Expr], Law],
-    starts: Sequence[Any],
+    law_at: Callable[[object, sympy.Expr], Law],
+    starts: Sequence[object],
     name: str,
     epsilon: sympy.Expr,
     guess: sympy.Rational,
     digits: Digits,
-) -> Any:
+) -> Answer:
     """From the worst of the starts. ``guess`` is the time scale on which the search begins."""
     is_discrete = law_at(starts[0], sympy.S.Zero).clock.step is not None
     bits = None if is_discrete else bits_for(digits)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from itertools import islice, pairwise
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import sympy
 
@@ -28,7 +28,7 @@ class Transition(NamedTuple):
 Observed = dict[Transition, list[str]]  # with the positions at which each one ends, such as "states[3]"
 
 
-def read_observations(times: Any, states: Any, system: System, clock: Clock) -> Observed:
+def read_observations(times: object, states: object, system: System, clock: Clock) -> Observed:
     observed: Observed = {}
     for gaps, counts, name in _paths(times, states, clock):
         path = [_state(count, f"{name}[{place}]", system) for place, count in enumerate(counts)]
@@ -37,7 +37,7 @@ def read_observations(times: Any, states: Any, system: System, clock: Clock) -> 
     return observed
 
 
-def _paths(times: Any, states: Any, clock: Clock) -> Iterator[tuple[list[sympy.Expr], list[Any], str]]:
+def _paths(times: object, states: object, clock: Clock) -> Iterator[tuple[list[sympy.Expr], list[object], str]]:
     """The gaps, the counts and the name of each path. One list of times may serve them all."""
     moments, paths = _rows(times, "times"), _rows(states, "states")
     is_shared = "times" in moments
@@ -53,7 +53,7 @@ def _paths(times: Any, states: Any, clock: Clock) -> Iterator[tuple[list[sympy.E
         yield gaps[label], counts, name
 
 
-def _rows(given: Any, name: str) -> dict[str, list[Any]]:
+def _rows(given: object, name: str) -> dict[str, list[object]]:
     """One list, or each of a list of lists, under the name that messages call it."""
     entries = _listed(given, name)
     if not _is_list(entries[0]):
@@ -61,12 +61,12 @@ def _rows(given: Any, name: str) -> dict[str, list[Any]]:
     return {f"{name}[{place}]": _listed(row, f"{name}[{place}]") for place, row in enumerate(entries)}
 
 
-def _is_list(given: Any) -> bool:
+def _is_list(given: object) -> TypeGuard[Iterable[object]]:
     is_unordered_or_text = isinstance(given, str | bytes | Mapping | set | frozenset)
     return isinstance(given, Iterable) and not is_unordered_or_text and getattr(given, "shape", None) != ()
 
 
-def _listed(given: Any, name: str) -> list[Any]:
+def _listed(given: object, name: str) -> list[object]:
     if hasattr(given, "columns"):
         raise InputError(f"{name} is a table; give one of its columns, or a list of columns for several paths")
     if not _is_list(given):
@@ -80,7 +80,7 @@ def _listed(given: Any, name: str) -> list[Any]:
     return entries
 
 
-def _present(value: Any, what: str) -> Any:
+def _present(value: object, what: str) -> object:
     is_nan = isinstance(value, Real) and value != value
     if is_nan or value is sympy.nan or type(value).__name__ in _MISSING_TYPES:
         raise InputError(f"{what} is missing; leave that observation out of both times and states")
@@ -89,11 +89,11 @@ def _present(value: Any, what: str) -> Any:
     return value
 
 
-def _state(value: Any, what: str, system: System) -> int:
+def _state(value: object, what: str, system: System) -> int:
     return read_state(_present(value, what), what, system)
 
 
-def _gaps(times: list[Any], name: str, clock: Clock) -> list[sympy.Expr]:
+def _gaps(times: list[object], name: str, clock: Clock) -> list[sympy.Expr]:
     moments = [read_number(_present(time, f"{name}[{place}]"), f"{name}[{place}]") for place, time in enumerate(times)]
     gaps = []
     for place, (earlier, later) in enumerate(pairwise(moments), 1):

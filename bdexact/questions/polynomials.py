@@ -3,7 +3,6 @@
 import itertools
 import math
 from contextlib import suppress
-from typing import Any
 
 import sympy
 from flint import arb, arb_poly, ctx
@@ -26,18 +25,19 @@ from ..processes.jacobi import exact_roots, solution
 from ..processes.recurrence import recurrence_of
 from ..processes.sturm import Jacobi
 from ..special.arguments import is_high_root
+from . import Answer
 
 _POINT = sympy.Dummy("x")  # x as a parameter, which unlike an index need not be an integer
 
 
-def is_off_lattice(state: Any, system: FormulaSystem) -> bool:
+def is_off_lattice(state: object, system: FormulaSystem) -> bool:
     """Whether it is a number that is no state."""
     point = read_number(state, "x")
     is_beyond = point.is_Integer and (point < 0 or (isinstance(system.last, int) and point > system.last))
     return bool(is_beyond or (point.is_number and not point.is_Integer))
 
 
-def off_lattice(system: FormulaSystem, name: str, state: Any, digits: Digits, **levels: Any) -> Any:
+def off_lattice(system: FormulaSystem, name: str, state: object, digits: Digits, **levels: object) -> Answer:
     """η(x) or P̌_n(x) at any real x. The series then ends by n alone."""
     point = read_number(state, "x")
     indices = [read_index(level, what, system) for what, level in levels.items()]
@@ -105,7 +105,7 @@ def _coefficients(system: FormulaSystem, degree: int, domain: Domain) -> list[Nu
     return values
 
 
-def _read_degree(level: Any, system: FormulaSystem, title: str) -> int:
+def _read_degree(level: object, system: FormulaSystem, title: str) -> int:
     """A level at which the eigenvector is the polynomial that the recurrence gives."""
     degree = read_state(level, "n", system)
     if _is_known_to_be_polynomial(system.formulas):
@@ -118,7 +118,7 @@ def _read_degree(level: Any, system: FormulaSystem, title: str) -> int:
     raise InputError(f"{title}: the eigenvector of level {degree} is not an orthogonal polynomial of that degree in η")
 
 
-def polynomial_in_eta(system: FormulaSystem, title: str, level: Any, eta: Any, monic: bool) -> sympy.Expr:
+def polynomial_in_eta(system: FormulaSystem, title: str, level: object, eta: object, monic: bool) -> sympy.Expr:
     variable = read_formula(eta, "eta") if isinstance(eta, str) else read_number(eta, "eta")
     domain = system.exact_domain()
     coefficients = _coefficients(system, _read_degree(level, system, title), domain)
@@ -152,7 +152,7 @@ def _polished(ups: list[arb], downs: list[arb]) -> list[arb] | None:
     return found if lie_apart and all(zero.is_finite() for zero in found) else None
 
 
-def zeros(system: FormulaSystem, title: str, level: Any, digits: Digits) -> list[Any]:
+def zeros(system: FormulaSystem, title: str, level: object, digits: Digits) -> list[Answer]:
     """They are the eigenvalues of the recurrence cut off at the degree, which is a birth and death matrix itself."""
     degree = _read_degree(level, system, title)
     limits.require_within(degree, limits.MATRIX_ORDER, "the degree")

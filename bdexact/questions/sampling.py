@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 import sympy
@@ -29,10 +28,11 @@ def as_float(value: sympy.Expr) -> float:
 
 
 class Sampler:
-    def __init__(self, system: System, seed: Any) -> None:
+    def __init__(self, system: System, seed: object) -> None:
         self.system = system
-        given = seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)
-        self.random = np.random.default_rng(seed if given else read_integer(seed, "seed", limit=_LARGEST_SEED))
+        if seed is not None and not isinstance(seed, np.random.Generator | np.random.SeedSequence):
+            seed = read_integer(seed, "seed", limit=_LARGEST_SEED)
+        self.random = np.random.default_rng(seed)
         self.uniform = self._uniforms().__next__
         self.rates = cache(self._rates)
         self._function = cache(lambda name, precision: system.function(name, BALLS))

@@ -1,7 +1,6 @@
 """Probabilities at many times. Arrays of times, lists of distributions and tables all come through here."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from flint import arb
@@ -9,12 +8,13 @@ from flint import arb
 from ..arithmetic.digits import Digits, bits_for, certify
 from ..core.progress import track
 from ..engines import choice
+from . import Answer
 from .law import Law
 
 _WORTH_SHARING = 3  # times
 
 
-def probabilities_over_time(asked: Sequence[tuple[Law, Sequence[int]]], digits: Digits) -> list[Any]:
+def probabilities_over_time(asked: Sequence[tuple[Law, Sequence[int]]], digits: Digits) -> list[Answer]:
     """For laws of one chain at distinct times, in any order, the probabilities of the states asked of each, in a row.
 
     Each time is one request to the engines, whatever the number of its states. A family's times share its modes.
@@ -24,7 +24,7 @@ def probabilities_over_time(asked: Sequence[tuple[Law, Sequence[int]]], digits: 
     return [value for law, states in several for value in shared.get(law.time) or law.probabilities(states, digits)]
 
 
-def _with_shared_modes(asked: Sequence[tuple[Law, Sequence[int]]], digits: Digits) -> dict[sympy.Expr, list[Any]]:
+def _with_shared_modes(asked: Sequence[tuple[Law, Sequence[int]]], digits: Digits) -> dict[sympy.Expr, list[Answer]]:
     """By time, the answers that one pass through the modes gives cheaply."""
     first = asked[0][0]
     first.require_numbers()
