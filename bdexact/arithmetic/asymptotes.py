@@ -20,7 +20,10 @@ from ..core.symbols import x
 from .constants import is_zero, sign
 from .field import tidy
 
+# Tuning of the search for a state from which a sign is kept. A poor one only finds a later state.
 _BITS = 128
+_STATE_GROWTH = 4  # the state moves on by one part in so many
+
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
@@ -158,7 +161,7 @@ def eventual_sign(f: sympy.Expr) -> tuple[int, int]:
     varying = asymptote(rest)
     with working_precision(_BITS):
         while not varying.factor_from(first) * varying.sign > 0:
-            first += 1 + first // 4
+            first += 1 + first // _STATE_GROWTH
             if first > limits.WINDOW_STATES:
                 raise UnknownTail(f"{brief(f)} is not seen to keep one sign within {limits.WINDOW_STATES:,} states")
     return varying.sign * known_sign(constant), first

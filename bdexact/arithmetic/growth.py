@@ -1,4 +1,8 @@
-"""How a function that is rational in x, or in q^x, behaves along the lattice: limits, tails and extremes."""
+"""How a function that is rational in x, or in q^x, behaves along the lattice: limits, tails and extremes.
+
+These are a family's formulas: they come with parameters, any index, and a base of either sign, and they need their
+turning points. ``asymptotes`` serves a user's rates, which may hold roots, minima and several bases, but only x.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -12,6 +16,10 @@ from ..core.symbols import N, x
 from .constants import is_zero, sign
 from .field import Field
 from .removable import Values
+
+# Tuning. None of it bears on what a ball encloses.
+_TURNING_BITS, _BITS_PER_DEGREE = 128, 8  # for the sign of a slope, whose powers cancel
+_TERMS_TRIED = [2**power for power in range(3, 17)]  # of an infinite sum, before its tail is left as wide as it is
 
 
 class LatticeFunction:
@@ -75,7 +83,11 @@ class LatticeFunction:
         return abs(enclose(self.base)) ** (state if self.variable_decays else -state)
 
     def bound_from(self, first: int) -> arb:
-        """An upper bound of |f(x)| for all x ≥ first ≥ 1; infinite if none is found."""
+        """An upper bound of |f(x)| for all x ≥ first ≥ 1; infinite if none is found.
+
+        In the variable s that tends to 0, f is s^(−growth) times a quotient of polynomials, which a ball around all the
+        later values of s encloses.
+        """
         if not self.numerator:
             return arb(0)
         if self.growth() > 0:
@@ -96,7 +108,7 @@ class LatticeFunction:
         slope = {power: value for power, value in slope.items() if not is_zero(value)}
         if not slope:
             return []
-        with working_precision(128 + 8 * max(slope)):
+        with working_precision(_TURNING_BITS + _BITS_PER_DEGREE * max(slope)):
             if last is None:
                 last = 1
                 while any(self._scaled(p)(arb(0, self._small(last).upper())).contains(0) for p in (slope, below)):
@@ -139,7 +151,7 @@ def generic_branch(formula: sympy.Expr) -> sympy.Expr:
 
 
 def eventually(formula: sympy.Expr, index: sympy.Symbol) -> tuple[sympy.Expr, int]:
-    """A formula without cases, and the index from which it agrees with the given one."""
+    """A formula without cases, and the first index past all those that its conditions name."""
     first = 0
     for relation in formula.atoms(sympy.core.relational.Relational):
         bounds = [side for side in relation.args if side != index]
@@ -147,10 +159,10 @@ def eventually(formula: sympy.Expr, index: sympy.Symbol) -> tuple[sympy.Expr, in
             raise Unsupported(f"the condition {brief(relation)} does not compare {index} with a number")
         first = max(first, int(sympy.floor(bounds[0])) + 1)
 
-    def settled(cases: sympy.Piecewise) -> sympy.Expr:
+    def far_branch(cases: sympy.Piecewise) -> sympy.Expr:
         return sympy.Piecewise(*((value, holds.xreplace({index: sympy.Integer(first)})) for value, holds in cases.args))
 
-    return formula.replace(lambda part: isinstance(part, sympy.Piecewise), settled), first
+    return formula.replace(lambda part: isinstance(part, sympy.Piecewise), far_branch), first
 
 
 def blocks(low: int, high: int, accept: Callable[[int, int], bool]) -> Iterator[tuple[int, int, bool]]:
@@ -176,7 +188,7 @@ def infinite_sum(term: Callable[[int], arb], ratio: LatticeFunction, valid_from:
     if ratio.growth() > 0 or not abs(enclose(ratio.limit())) < 1:
         return arb(0, arb.pos_inf())
     total, size, reached = arb(0), arb(0), 0
-    for stop in (valid_from + 2**power for power in range(3, 17)):
+    for stop in (valid_from + count for count in _TERMS_TRIED):
         for value in map(term, range(reached, stop)):
             total, size = total + value, size + abs(value)
         reached = stop

@@ -22,8 +22,10 @@ from .growth import LatticeFunction, sum_tail
 from .reading import read_number
 from .terms import term_ratio
 
-_FIRST_CUT = 8
-_GUARD_BITS = 8
+_FIRST_CUT = 8  # terms, after which the tail is first bounded
+_GUARD_BITS = 8  # beyond those that sympy asks for
+_GUARD_DIGITS = 3  # and beyond those of mpmath
+_DOUBLE_DIGITS = 15
 _MOST_EXTRA_BITS = 2**14  # the sum may be exactly 0, as at time 0, which no precision shows
 
 Majorant = Callable[[int], tuple[arb, arb]]  # from a state to (C, r), with |term(state + j)| ≤ C r^j for all j ≥ 0
@@ -101,16 +103,16 @@ class CertifiedSum(sympy.Sum):
 _LAMBDIFIED: list[tuple[CertifiedSum, list[sympy.Symbol]]] = []  # generated code can only name a sum by a number
 
 
-def lambdified_sum(number: int, *arguments: Any) -> mpmath.mpf:
+def lambdified_sum(number: int, *arguments: object) -> mpmath.mpf:
     total, symbols = _LAMBDIFIED[number]
     values = {symbol: read_number(value, str(symbol)) for symbol, value in zip(symbols, arguments, strict=True)}
-    return mpmath.mpf(total.xreplace(values).evalf(mpmath.mp.dps + 3))
+    return mpmath.mpf(total.xreplace(values).evalf(mpmath.mp.dps + _GUARD_DIGITS))
 
 
 def vectorised_sum(number: int, *arguments: Any) -> Any:
     import numpy as np
 
-    with mpmath.workdps(15):
+    with mpmath.workdps(_DOUBLE_DIGITS):
         return np.vectorize(lambda *point: float(lambdified_sum(number, *point)), otypes=[float])(*arguments)[()]
 
 

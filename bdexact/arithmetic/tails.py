@@ -14,12 +14,14 @@ from ..core.errors import BDExactError, InputError, UnknownTail, brief
 from ..core.progress import track
 from ..core.symbols import x
 from ..special import Hypergeometric
-from .asymptotes import asymptote, known_sign
+from .asymptotes import Asymptote, asymptote, known_sign
 from .domains import BALLS, Domain
 from .field import tidy
 
 # Tuning. None of it bears on what a ball encloses.
 _FIRST_TERMS = 16
+_GUARD_BITS = 16  # by which the rest is below negligible, since the sum is an ingredient of others
+_CHECKING_BITS = 512  # for comparing sympy's closed form with the sum
 _BITS_PER_ORDER, _TERMS_PER_ORDER = 6, 32  # of the expansion that sums a slowly converging tail
 _NEARLY_CRITICAL = sympy.Rational(999, 1000)  # a ratio above this needs too many terms
 _LARGEST_EXPANDED_PARAMETER = 40
@@ -67,10 +69,8 @@ class Tail:
         scale, total = 1 / ((1 - z) * differences[0]), sympy.S.Zero
         while differences:
             total += scale * differences[0]
-            scale, differences = (
-                scale * z / (1 - z),
-                [b - a for a, b in pairwise(differences)],
-            )
+            scale *= z / (1 - z)
+            differences = [b - a for a, b in pairwise(differences)]
         return total
 
     def closed_form(self) -> sympy.Expr:
@@ -109,7 +109,7 @@ class Tail:
         calls = total.atoms(sympy.Function)
         if total.has(sympy.I, sympy.nan, sympy.zoo) or not all(isinstance(f, sympy.exp | sympy.log) for f in calls):
             return None
-        with suppress(BDExactError), working_precision(512):
+        with suppress(BDExactError), working_precision(_CHECKING_BITS):
             return total if total.free_symbols or enclose(total).overlaps(self.ball()) else None
         return None
 
@@ -136,10 +136,15 @@ class Tail:
             limits.require_within(stop - self.first, limits.WINDOW_STATES, "the number of terms of the sum")
             for index in track(range(state, stop), "terms", stop - state):
                 total, term = total + term, term * ratio(index)
-            state, largest = stop, far_out.bounds_from(stop)[1]
-            rest = term * (slow.factor(stop) if slow else arb(1).union(1 / (1 - largest)) if largest < 1 else arb.nan())
-            if not total.is_finite() or rest.rad() < total.rad() + total * negligible() * 2**-_FIRST_TERMS:
+            state, rest = stop, term * (slow.factor(stop) if slow else _geometric_factor(far_out, stop))
+            if not total.is_finite() or rest.rad() < total.rad() + total * negligible() * 2**-_GUARD_BITS:
                 return total + rest
+
+
+def _geometric_factor(ratio: Asymptote, state: int) -> arb:
+    """The sum from a state on, over its first term, lies between 1 and the geometric series of the largest ratio."""
+    largest = ratio.bounds_from(state)[1]
+    return arb(1).union(1 / (1 - largest)) if largest < 1 else arb.nan()
 
 
 class _SlowTail:

@@ -25,9 +25,9 @@ class Run(NamedTuple):
         return range(self.first, self.last + 1)
 
     def __str__(self) -> str:
-        return (
-            str(self.first) if self.first == self.last else f"{self.first}..{'∞' if self.last is None else self.last}"
-        )
+        if self.first == self.last:
+            return str(self.first)
+        return f"{self.first}..{'∞' if self.last is None else self.last}"
 
 
 def lowest(system: System, state: int) -> int:

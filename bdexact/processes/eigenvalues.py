@@ -20,10 +20,10 @@ from .sturm import Jacobi
 from .system import RATES, System
 
 # Tuning. None of it bears on what a ball encloses.
-_FIRST_CUT = 16
+_FIRST_CUT = 16  # states beyond those at which the rates take their far form
 _LONGEST_CUT = 16  # times the first, and times the working precision in bits
-_STEEPEST_RATIO = sympy.S(4)
-_MOST_RADICALS, _MOST_MIXED_RATES = 3, 6
+_STEEPEST_RATIO = sympy.S(4)  # the z of ``bracket`` where D/B is unbounded
+_MOST_RADICALS, _MOST_MIXED_RATES = 3, 6  # past which sympy was seen not to finish
 
 
 def zero_levels(system: System) -> int:
@@ -34,7 +34,7 @@ def zero_levels(system: System) -> int:
 def class_roots(system: System, run: Run) -> list[Root]:
     births, deaths = exact_rates(system, run)
     require_small_field([*births, *deaths])
-    return in_order(exact_roots(births, deaths))
+    return exact_roots(births, deaths)
 
 
 def exact_rates(system: System, run: Run) -> tuple[list[sympy.Expr], list[sympy.Expr]]:

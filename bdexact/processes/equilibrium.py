@@ -12,14 +12,13 @@ from .jacobi import balanced_weights
 from .spectrum import SpectralSystem
 from .system import System
 
+_GENERATORS = 64  # room in a field for the constants in the sums over a half-line, such as exp(2)
+
 
 def exact_arithmetic(system: System, *more: Number) -> Domain:
     """One that also holds the sums over a half-line, which need not be rational."""
     domain = system.exact_domain(*more)
     return domain if system.last is not None else RationalFunctions(_GENERATORS + len(system.constants) + len(more))
-
-
-_GENERATORS = 64
 
 
 def require_affordable(domain: Domain, states: range) -> None:

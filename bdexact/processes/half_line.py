@@ -22,6 +22,7 @@ from .infinity import is_explosive, seems_explosive
 from .system import RATES, FarRates, LinearRates, System, first_among, linear_part
 
 SEARCHED_STATES = 2000  # how far a zero is looked for, where nothing is known of the rates far out
+_STATES_BEFORE_OVERFLOW = 200  # a second try, since a function such as 2.0**x overflows early
 _FAILURES_FAR_OUT = BDExactError, ValueError, ArithmeticError, LookupError  # of a function, where no path has gone
 
 
@@ -123,7 +124,7 @@ class HalfLineRates(System):
         fate = "it can reach infinity in finite time, and is then lost, so its probabilities sum to less than 1"
         with suppress(Unsupported):
             return [f"the chain is explosive: {fate}"] if is_explosive(self) else []
-        for last in () if self.symbols else (SEARCHED_STATES, SEARCHED_STATES // 10):  # 2.0**x overflows early
+        for last in () if self.symbols else (SEARCHED_STATES, _STATES_BEFORE_OVERFLOW):
             with suppress(*_FAILURES_FAR_OUT):
                 warning = f"judging by its first {last:,} states, the chain may be explosive. If so, {fate}"
                 return [warning] if seems_explosive(self, last) else []

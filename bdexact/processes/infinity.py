@@ -78,11 +78,11 @@ def _outgrows_x(rate: sympy.Expr) -> bool:
 
 def seems_explosive(system: System, last: int) -> bool:
     """A guess for rates of unknown growth: whether, up to a state, the mean times of the moves up fall fast enough."""
-    times, time = [], arb(0)
+    times, time, quarter = [], arb(0), last // 4
     with working_precision(_GUESSING_BITS):
-        for birth, death in zip(*system.rates(BALLS, range(last // 4, last)), strict=True):
+        for birth, death in zip(*system.rates(BALLS, range(quarter, last)), strict=True):
             times.append(time := (1 + death * time) / birth)
-        return sum(times[last // 4 :]) < _FALL_PER_DOUBLING * sum(times[: last // 4])
+        return sum(times[quarter:]) < _FALL_PER_DOUBLING * sum(times[:quarter])  # the last two doublings
 
 
 def least_escape(system: System, state: int) -> arb:

@@ -20,6 +20,7 @@ from .system import System
 
 Start = dict[int, sympy.Expr]  # the states of positive probability
 
+_SINGLE_BITS = 24
 _ROUNDINGS = 32  # that each float of an initial distribution may have undergone; they add up like a random walk
 
 
@@ -77,7 +78,7 @@ def read_states(states: object, system: System, what: str = "states", limit: int
 def _unit_roundoff(value: object) -> float:
     """0 for a number that is exact, and that of a double for any float but a single."""
     if getattr(value, "dtype", None) == "float32":
-        return 2.0**-24
+        return 2.0**-_SINGLE_BITS
     is_float = isinstance(value, float) or hasattr(value, "_mpf_") or getattr(value, "dtype", None) == "longdouble"
     return 2.0**-DOUBLE_BITS if is_float else 0.0
 

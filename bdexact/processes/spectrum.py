@@ -53,8 +53,3 @@ class SpectralSystem(System):
     def synthesise(self, coefficients: Sequence[Number], states: Sequence[int]) -> list[Number]:
         """Σ_n coefficients[n] · v_n(x) at each state, in balls."""
         return superpose(coefficients, self.modes(BALLS, states), len(states))
-
-    def stationary(self, states: Sequence[int]) -> list[Number]:
-        """π at the states, in balls."""
-        d0_squared = self.function("dn_squared", BALLS)(0)
-        return [d0_squared * weight for weight in self.weights(BALLS, states)]

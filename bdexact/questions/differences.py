@@ -60,7 +60,7 @@ def near_equilibrium(law: Law, wanted: Collection[int] = ()) -> Density | None:
     return None
 
 
-def survival(law: Law, end: int) -> arb | None:
+def chance_of_survival(law: Law, end: int) -> arb | None:
     """P(X ≠ end) on the half-line, if that state absorbs the chain for certain, and the states above it communicate.
 
     As a function of the start, it obeys the same equation as g. At time 0 its one difference is that at the first link.

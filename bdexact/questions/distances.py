@@ -24,7 +24,7 @@ from ..processes.listed import ListedSystem
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
 from . import Answer
-from .differences import Density, near_equilibrium, survival
+from .differences import Density, chance_of_survival, near_equilibrium
 from .dual_law import AT_AN_EARLIER_TIME, relaxations
 from .law import Law
 from .limit import Limit
@@ -51,7 +51,7 @@ def _survival(law: Law) -> arb | None:
     if end != last:
         return None
     if law.band is None:
-        return survival(law, end)
+        return chance_of_survival(law, end)
     return weighted_sum(law, {state: arb(1) for state in law.band if state != end and law.is_possible(state)})
 
 

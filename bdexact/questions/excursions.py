@@ -39,14 +39,11 @@ def excursion(system: System, domain: Domain, state: int, order: int) -> Excursi
         return Excursion(escape, [])
     if not birth.has(x) and not death.has(x):  # the busy period of an M/M/1 queue
         slow, fast = (death, birth) if escapes else (birth, death)
-        back = death / fast
-        return Excursion(
-            escape, [domain.number(m) for m in (back / (fast - slow), 2 * death / (fast - slow) ** 3)][:order]
-        )
-    if order == 1 and not escapes:
-        return Excursion(
-            escape, [infinity.weights(system, state + 1).value(domain) / system.function("death", domain)(state + 1)]
-        )
+        moments = death / (fast * (fast - slow)), 2 * death / (fast - slow) ** 3
+        return Excursion(escape, list(map(domain.number, moments[:order])))
+    if order == 1 and not escapes:  # the weight above the state, over the flow out of that part
+        weight = infinity.weights(system, state + 1).value(domain)
+        return Excursion(escape, [weight / system.function("death", domain)(state + 1)])
     if domain is not BALLS:
         raise InputError("this moment has no closed form on the half-line; give numbers and ask for digits")
     bounds = _when_escaping(birth, death, state) if escapes else _when_settling(birth, death, state)

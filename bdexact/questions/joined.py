@@ -16,6 +16,7 @@ from ..arithmetic.digits import (
     require_numbers,
     wants_doubles,
 )
+from ..arithmetic.domains import BALLS
 from ..arithmetic.reading import read_integer
 from ..core import limits
 from ..core.balls import working_precision
@@ -23,11 +24,13 @@ from ..engines.clocks import Clock
 from ..engines.closed_forms import exact_columns
 from ..engines.spectral import SpectralSum
 from ..processes.duality import JoinedSystem
+from ..processes.equilibrium import resting_class, stationary
 from ..processes.evaluation import Evaluator, evaluate_each
 from ..processes.inputs import Start
 from . import Answer
 
 _FIRST_DEPTH = 16  # states of each half, where the search for the bulk begins
+_GUARD_DIGITS = 2  # of each probability, so that their sum shows what is left out
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class JoinedLaw:
 
     def _balls(self, states: Sequence[int]) -> list[arb]:
         if self.time is sympy.oo:
-            return self.system.stationary(states)
+            return stationary(self.system, BALLS, resting_class(self.system), states)
         return SpectralSum(self.system, Clock(), self.start, self.time, spend=lambda _: None)(states)
 
     def at(self, states: Sequence[int], digits: Digits) -> list[Answer]:
@@ -68,7 +71,7 @@ class JoinedLaw:
         bits, depth = bits_for(digits), _FIRST_DEPTH + max(map(abs, self.start))
         while True:
             limits.require_within(2 * depth, limits.LISTED_STATES, "the number of states", "pick some with states=")
-            balls = self.at(range(-depth, depth), Enclosure(count + 2))
+            balls = self.at(range(-depth, depth), Enclosure(count + _GUARD_DIGITS))
             with working_precision(bits):
                 left, bound = arb(1), arb(10) ** -count
                 for place in range(depth):

@@ -38,11 +38,8 @@ def fates(system: System, start: Start) -> Fates:
     tops = {highest(system, state) for state in start}
     ends = {lowest(system, state) for state in start} | {top for top in tops if top is not None}
     ends |= {max(*start, system.far_rates().first)} if None in tops else set()
-    closed = [
-        run
-        for run in sorted({class_of(system, end) for end in ends}, key=lambda run: run.first)
-        if is_closed(system, run)
-    ]
+    outermost = sorted({class_of(system, end) for end in ends}, key=lambda run: run.first)
+    closed = [run for run in outermost if is_closed(system, run)]
     resting = [run for run in closed if has_equilibrium(system, run)]
     if resting != closed:
         return Fates(resting, _entering(closed[-1], system, start))
@@ -55,11 +52,11 @@ def _entering(closed: Run, system: System, start: Start) -> Goal:
 
 
 def is_periodic(system: System, clock: Clock, closed: Run) -> bool:
+    if clock.step is None:
+        return False
     if isinstance(system, SpectralSystem):
-        return (
-            clock.step is not None and not can_hold(system, clock.step, Run(0, 0)) and system.has_constant_exit_rate()
-        )
-    return clock.step is not None and not can_hold(system, clock.step, closed)
+        return not can_hold(system, clock.step, Run(0, 0)) and system.has_constant_exit_rate()
+    return not can_hold(system, clock.step, closed)
 
 
 class Limit(Law):
@@ -127,7 +124,7 @@ class Limit(Law):
         return sum_tail(self.balls([first])[0], ratio)
 
     def require_whole(self, what: str) -> None:
-        pass
+        """What has gone off to infinity is accounted for by ``fates``."""
 
     def _enclose_left_out(self, states: Sequence[int]) -> arb:
         return 1 - sum(self.balls(states), arb(0))

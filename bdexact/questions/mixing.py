@@ -29,7 +29,7 @@ _FIRST_LOOK = 8  # in relaxation times, and one more for each factor e by which 
 _GOOD_FALL = 0.7  # of the excess, from one guess to the next
 _SLOW_GUESSES = 3  # after which the bracket is bisected
 _FINER_BITS = 4  # by which the bracket is narrower than the accuracy wanted
-_SECANT_BITS = 128
+_SECANT_BITS = 128  # beyond those of the distances, for times of many digits
 _LOST_DIGITS = 10  # of the mass that escapes
 
 
@@ -87,21 +87,17 @@ class MixingSearch:
         return low.time, high.time
 
     def _resolution(self, time: sympy.Rational) -> sympy.Rational:
-        return (
-            sympy.S.One
-            if self.bits is None
-            else sympy.S(2) ** (time.p.bit_length() - time.q.bit_length() - self.bits - _FINER_BITS)
-        )
+        if self.bits is None:
+            return sympy.S.One
+        return sympy.S(2) ** (time.p.bit_length() - time.q.bit_length() - self.bits - _FINER_BITS)
 
     def _secant(self, first: _Sample, second: _Sample, resolution: sympy.Rational) -> sympy.Rational | None:
         with working_precision(self.precision + _SECANT_BITS):
             start, end = enclose(first.time), enclose(second.time)
             root = (end - second.excess * (end - start) / (second.excess - first.excess)) / enclose(resolution)
-            return (
-                int(root.mid().ceil().unique_fmpz()) * resolution
-                if root.is_finite() and abs(root) < arb(2) ** ctx.prec
-                else None
-            )
+            if not abs(root) < arb(2) ** ctx.prec:
+                return None
+            return int(root.mid().ceil().unique_fmpz()) * resolution
 
 
 def mixing_time(

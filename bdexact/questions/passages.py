@@ -21,6 +21,7 @@ from ..processes.system import System
 from .excursions import Excursion, excursion, has_finite_mean
 
 _FIRST_MARGIN = 32  # of states beyond which excursions are only bounded
+_GUARD_BITS = 4  # beyond those wanted, before the margin stops growing
 
 
 class Goal(NamedTuple):
@@ -51,6 +52,12 @@ class Passage:
         if above is None and not self.ends_below and not goal.is_infinity:
             self.is_possible = self.is_certain = False
             return
+        self._set_top(goal, above, is_floored=self.first == floor)
+        self._drop_hopeless_states()
+
+    def _set_top(self, goal: Goal, above: int | None, *, is_floored: bool) -> None:
+        """``is_floored`` says that the chain cannot leave the states at the bottom."""
+        system, start = self.system, self.start
         roof = highest(system, start) if above is None else system.first_zero("birth", range(start, above))
         if roof is not None:
             self.last, self.ends_above, leaves_above = roof, False, False
@@ -61,12 +68,11 @@ class Passage:
             self.is_open, leaves_above = True, infinity.escapes(system)
             self.ends_above = goal.is_infinity and leaves_above
         self.is_possible = self.ends_below or self.ends_above
-        self.is_certain = (
-            self.is_possible and (self.ends_below or self.first == floor) and (self.ends_above or not leaves_above)
-        )
-        self._drop_hopeless_states()
+        may_fail = (not is_floored and not self.ends_below) or (leaves_above and not self.ends_above)
+        self.is_certain = self.is_possible and not may_fail
 
     def _drop_hopeless_states(self) -> None:
+        """Those beyond a one-way link that leads away from the only end."""
         if self.ends_below and not self.ends_above:
             if (zero := self.system.first_zero("death", range(self.start + 1, self.last + 1))) is not None:
                 self.last, self.is_certain, self.is_open = zero - 1, False, False
@@ -94,7 +100,7 @@ class Passage:
             last = self.last + margin
             limits.require_within(last - self.first, limits.WINDOW_STATES, "the number of states to sum over")
             found = self._solved(domain, last, excursion(self.system, BALLS, last, order), order)
-            if found[-1].rel_accuracy_bits() > ctx.prec - SPARE_BITS + 4:
+            if found[-1].rel_accuracy_bits() > ctx.prec - SPARE_BITS + _GUARD_BITS:
                 return found
             margin *= 2
 

@@ -17,10 +17,10 @@ from ..core.balls import Number, working_precision
 from ..core.errors import InputError
 from ..processes import infinity
 from ..processes.classes import Run, classes, highest, is_closed, leads_to, lowest
-from ..processes.eigenvalues import class_roots, exact_rates, gap_on_half_line, in_order, require_small_field
+from ..processes.eigenvalues import class_roots, exact_rates, gap_on_half_line, require_small_field
 from ..processes.evaluation import Evaluator
 from ..processes.inputs import Start
-from ..processes.jacobi import minors, polynomial_variable, roots_of
+from ..processes.jacobi import minors, polynomial_variable, require_algebraic, roots_of
 from ..processes.sturm import Jacobi
 from ..processes.system import LinearRates, System
 
@@ -60,13 +60,10 @@ class Survival:
             return self.classes
         require_numbers(self.system.symbols, "the slowest class")
 
-        def candidates() -> list[Run]:
+        with working_precision(max(ctx.prec, _ORDERING_BITS)):
             rates = list(map(self._rate, self.classes))
             least = reduce(arb.min, rates)
-            return [run for run, rate in zip(self.classes, rates, strict=True) if rate.overlaps(least)]
-
-        with working_precision(max(ctx.prec, _ORDERING_BITS)):
-            close = candidates()
+        close = [run for run, rate in zip(self.classes, rates, strict=True) if rate.overlaps(least)]
         if len(close) == 1:
             return close
         exact = [self._exact_rate(run) for run in close]
@@ -103,11 +100,13 @@ class Survival:
 
     def _exact_law(self, at: Evaluator, source: Run, support: Run, states: list[int]) -> list[Number]:
         births, deaths = exact_rates(self.system, support)
-        self._exact_rate(source)
+        if source.first != source.last:
+            require_numbers(self.system.symbols, "the least eigenvalue")
+        require_algebraic(len(source.states))
         require_small_field([*births, *deaths])
         variable, inside = polynomial_variable([*births, *deaths]), _places(source, support)
         own = slice(inside.start, inside.stop)
-        root = in_order(roots_of(minors(births[own], deaths[own], variable)[-1]))[0]
+        root = roots_of(minors(births[own], deaths[own], variable)[-1])[0]
         # A row of the adjugate of H̃ − θ, at a state of the slowest class.
         below, above = minors(births, deaths, variable), minors(deaths[::-1], births[::-1], variable)[::-1]
         anchor = inside.start

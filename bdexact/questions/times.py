@@ -28,10 +28,8 @@ def _with_shared_modes(asked: Sequence[tuple[Law, Sequence[int]]], digits: Digit
     """By time, the answers that one pass through the modes gives cheaply."""
     first = asked[0][0]
     first.require_numbers()
-    alike = [
-        pair for pair in asked if pair[0].start == first.start and pair[0].time.is_finite and pair[0].time.is_number
-    ]
-    alike = sorted((pair for pair in alike if pair[0].time != 0), key=lambda pair: -float(pair[0].time))
+    alike = [(law, states) for law, states in asked if law.start == first.start and law.time not in (0, sympy.oo)]
+    alike = sorted((pair for pair in alike if pair[0].time.is_number), key=lambda pair: -float(pair[0].time))
     if len(alike) < _WORTH_SHARING:
         return {}
     requests = [law.request(list(filter(law.is_possible, states))) for law, states in alike]

@@ -16,9 +16,9 @@ from ..processes.classes import highest, lowest
 from .law import Law
 
 # Tuning. None of it bears on what a ball encloses.
-_FEW_STATES = 40
-_FIRST_MARGIN = 64
-_MOST_OPERATIONS = 200_000
+_FEW_STATES = 40  # so few are each worked out to their own accuracy
+_FIRST_MARGIN = 64  # states from the start, where the search for its reach begins
+_MOST_OPERATIONS = 200_000  # spent on showing that a mean is conserved
 _ROUNDS = 4  # of guesses at the size of the sum, before each term is worked out to its own accuracy
 
 
