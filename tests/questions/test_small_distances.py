@@ -1,10 +1,12 @@
 """Distances far below the working precision, against dense matrices at a high one."""
 
+import mpmath
 import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import agrees, dense_exponential, dense_power, fractions, stationary
+from sample_chains import DISTANCES
 from sympy import Rational as R
 from sympy import oo
 
@@ -15,12 +17,7 @@ from bdexact.questions import distances
 
 def by_definition(matrix, start, pi):
     law = [sum(p * matrix[state, y] for y, p in start.items()) for state in range(len(pi))]
-    pairs = [(p, mass) for p, mass in zip(law, pi, strict=True) if mass]
-    return {
-        "total_variation": sum(abs(p - mass) for p, mass in zip(law, pi, strict=True)) / 2,
-        "chi_squared": sum((p - mass) ** 2 / mass for p, mass in pairs),
-        "separation": max(1 - p / mass for p, mass in pairs),
-    }
+    return {name: distance(law, pi) for name, distance in DISTANCES.items() if all(pi) or name == "total_variation"}
 
 
 @settings(max_examples=8, deadline=None, derandomize=True)
@@ -57,8 +54,6 @@ def test_the_half_line_against_a_long_lattice(birth, death, time):
 
 def test_a_queue_after_a_long_time():
     """P(0, 0; t) − π(0) is an integral over the continuous spectrum, and gives χ² at t/2."""
-    import mpmath
-
     with mpmath.workdps(30):
         root, time = mpmath.sqrt(0.5), 20_000
 
