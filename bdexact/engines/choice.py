@@ -15,7 +15,7 @@ from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, refine, working_precision
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
-from . import linear, one_way, stepping, uniformisation, windows
+from . import forecasts, linear, one_way, stepping, uniformisation, windows
 from .curves import Curve
 from .request import Engine, Plan, Request, price
 from .spectral import CHECK_EVERY, MANY_STATES, SpectralSum
@@ -26,10 +26,8 @@ ENGINES: tuple[Engine, ...] = (linear.plan, stepping.plan, one_way.plan, uniform
 UNPLANNED_OPERATIONS = 10_000  # a spectral sum this cheap is not worth comparing with the others
 _OPERATIONS_PER_STURM_STATE = 400  # for the modes between two checks, where eigenvalues come from Sturm counts
 _LOOK_AHEAD = 3  # a plan may cost this many times what is spent: on average, twice what is spent by the next look
+_OPERATIONS_BEFORE_FORECAST = 100_000  # a forecast costs about as many
 _TAIL_GUARD_BITS = 8
-_FORESEEN_BITS = 10_000  # from this precision on, the cost of a spectral sum on a half-line is estimated beforehand
-_PILOT_HALVINGS = 4  # of the precision, for that estimate
-_STEEPEST_GROWTH = 4  # with twice the precision: twice the modes, and twice the operations for each exponential
 
 
 def probabilities(request: Request, *, each: bool) -> list[arb]:
@@ -48,7 +46,7 @@ def probabilities(request: Request, *, each: bool) -> list[arb]:
         all_modes = _surcharge(system) * system.last / CHECK_EVERY
         if (plan := cheapest(request, all_modes)) is not None:
             return _affordable(plan).run()
-    return _race(request, spectral, lambda plan: plan.run())
+    return _race(request, spectral, lambda plan: plan.run(), is_relative=each)
 
 
 def over_time(requests: Sequence[Request], states: Sequence[int], bits: int) -> Iterator[list[arb]]:
@@ -110,36 +108,38 @@ def cheapest(request: Request, ceiling: float) -> Plan | None:
 
 
 def _race(
-    request: Request, spectral: Callable[[SpectralSum], list[arb]], other: Callable[[Plan], list[arb]]
+    request: Request,
+    spectral: Callable[[SpectralSum], list[arb]],
+    other: Callable[[Plan], list[arb]],
+    is_relative: bool = False,
 ) -> list[arb]:
+    """By the spectral sum or, if that gives way, by another plan. ``is_relative`` says that no ball may stay wide."""
     system, clock, start, time, _ = request
-    if isinstance(system, SpectralSystem):
+    if not isinstance(system, SpectralSystem):
+        return other(_best(request))
 
-        def summed(budget: _Budget) -> list[arb]:
-            return spectral(SpectralSum(system, clock, start, time, budget.spend))
+    def summed(budget: _Budget) -> list[arb]:
+        return spectral(SpectralSum(system, clock, start, time, budget.spend))
 
-        try:
-            if system.last is None and ctx.prec > _FORESEEN_BITS:
-                _foresee(request, summed)
-            return summed(_Budget(request))
-        except _GiveWay as cheaper:
-            return other(_affordable(cheaper.plan))
-    return other(_best(request))
+    def pilot() -> float:
+        budget = _Budget(request)
+        with suppress(_GiveWay):
+            summed(budget)
+        return budget.spent
+
+    try:
+        if foreseen := forecasts.by_pilots(request, pilot):
+            _give_way_or_go_on(request, foreseen, foreseen)
+        return summed(_Budget(request, is_relative))
+    except _GiveWay as cheaper:
+        return other(_affordable(cheaper.plan))
 
 
-def _foresee(request: Request, summed: Callable[["_Budget"], list[arb]]) -> None:
-    """Give way, or refuse, before a long sum begins. Two sums at far lower precision show how its cost grows."""
-    costs = []
-    for halvings in (_PILOT_HALVINGS + 1, _PILOT_HALVINGS):
-        with working_precision(ctx.prec >> halvings):
-            budget = _Budget(request)
-            with suppress(_GiveWay):
-                summed(budget)
-            costs.append(budget.spent + 1)
-    cost = costs[1] * min(costs[1] / costs[0], _STEEPEST_GROWTH) ** _PILOT_HALVINGS
-    if (plan := cheapest(request, cost)) is not None:
+def _give_way_or_go_on(request: Request, likely_cost: float, least_cost: float) -> None:
+    """The spectral sum ends here if a plan is likely to be cheaper, or if it is past the limit itself."""
+    if (plan := cheapest(request, likely_cost)) is not None:
         raise _GiveWay(plan)
-    _require_affordable(cost * price(ctx.prec))
+    _require_affordable(least_cost * price(ctx.prec))
 
 
 def _best(request: Request) -> Plan:
@@ -171,17 +171,18 @@ class _GiveWay(Exception):
 class _Budget:
     """What one spectral sum has spent, at all the precisions that it tries."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, is_relative: bool = False) -> None:
         self.request, self.bits = request, ctx.prec
         self.spent, self.next_look = 0.0, float(UNPLANNED_OPERATIONS)
-        self.surcharge = _surcharge(request.system)
+        self.surcharge, self.forecast_is_due = _surcharge(request.system), is_relative
 
     def spend(self, operations: int) -> None:
         self.spent += (operations + self.surcharge) * price(ctx.prec) / price(self.bits)
-        if self.spent > self.next_look:
-            self.next_look = 2 * self.spent
-            with working_precision(self.bits):
-                plan = cheapest(self.request, _LOOK_AHEAD * self.spent)
-            if plan is not None:
-                raise _GiveWay(plan)
-            _require_affordable(self.spent * price(self.bits))
+        if self.spent <= self.next_look:
+            return
+        self.next_look = 2 * self.spent
+        with working_precision(self.bits):
+            foreseen = 0.0
+            if self.forecast_is_due and self.spent > _OPERATIONS_BEFORE_FORECAST:
+                foreseen, self.forecast_is_due = forecasts.by_cancellation(self.request), False
+            _give_way_or_go_on(self.request, max(_LOOK_AHEAD * self.spent, foreseen), max(self.spent, foreseen))

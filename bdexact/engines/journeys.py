@@ -16,7 +16,9 @@ from typing import NamedTuple
 import sympy
 from flint import arb
 
+from ..arithmetic.domains import BALLS
 from ..core.balls import enclose, working_precision
+from ..processes.system import System
 from .clocks import Clock
 
 # Tuning: how σ is guessed. The bound holds for any σ.
@@ -28,6 +30,8 @@ _PROBE_PARTS = 100  # the slope is measured over one part in so many of the brac
 _LEAST_LOG_EXPONENT = -1.0
 _DISCRETE_POWER = 3  # in discrete time, σt is sought up to this power of the number of moves
 _SAMPLED_MOVES = 400  # of a longer leg, σ is guessed from evenly spaced moves
+
+_Moves = tuple[int, float, float]  # how many a sample stands for, and its rates forwards and backwards, times t
 
 
 class Leg(NamedTuple):
@@ -54,7 +58,9 @@ def chance(legs: Sequence[Leg], clock: Clock, time: sympy.Expr) -> arb:
         return arb(0)
     with working_precision(_BITS):
         duration = enclose(time * (clock.step or 1))
-        sigma = (arb(_guess_log_exponent(legs, duration, time if clock.step else None)).exp() / duration).mid()
+        moves = [sample for leg in legs for sample in _sampled(leg, duration)]
+        log_exponent, _ = _best_exponent(moves, time if clock.step else None)
+        sigma = (arb(log_exponent).exp() / duration).mid()
         growth = sigma * duration if clock.step is None else (sigma * enclose(clock.step)).log1p() * enclose(time)
         bound = math.prod((factor for leg in legs for factor in _transforms(leg, sigma)), start=growth.exp())
         return bound.upper() if bound < 1 else arb(1)
@@ -71,13 +77,29 @@ def _transforms(leg: Leg, sigma: arb) -> Iterator[arb]:
             yield forwards / total
 
 
-def _guess_log_exponent(legs: Sequence[Leg], duration: arb, steps: sympy.Expr | None) -> float:
-    """log(σt), in doubles, treating each move as if its neighbours had the same rates."""
-    moves = []
-    for forwards, backwards, behind, _ in legs:
-        stride = 1 + (len(forwards) - behind) // _SAMPLED_MOVES
-        pairs = zip(forwards[behind::stride], backwards[behind::stride], strict=True)
-        moves += [(stride, _tame(f * duration), _tame(b * duration)) for f, b in pairs]
+def guess_log_chance(system: System, origin: int, state: int, clock: Clock, time: sympy.Expr) -> float:
+    """No bound, but about the logarithm of that for one leg, from a sample of its rates."""
+    direction = 1 if origin < state else -1
+    stride = _stride(abs(state - origin))
+    with working_precision(_BITS):
+        forwards, backwards = system.rates(BALLS, range(origin, state, direction * stride))[::direction]
+        duration = enclose(time * (clock.step or 1))
+        moves = [(stride, _tame(f * duration), _tame(b * duration)) for f, b in zip(forwards, backwards, strict=True)]
+    return min(_best_exponent(moves, time if clock.step else None)[1], 0.0)
+
+
+def _stride(moves: int) -> int:
+    return 1 + moves // _SAMPLED_MOVES
+
+
+def _sampled(leg: Leg, duration: arb) -> list[_Moves]:
+    stride = _stride(len(leg.forwards) - leg.behind)
+    pairs = zip(leg.forwards[leg.behind :: stride], leg.backwards[leg.behind :: stride], strict=True)
+    return [(stride, _tame(f * duration), _tame(b * duration)) for f, b in pairs]
+
+
+def _best_exponent(moves: Sequence[_Moves], steps: sympy.Expr | None) -> tuple[float, float]:
+    """log(σt) and the logarithm of the bound, in doubles, treating each move as if its neighbours had its rates."""
 
     def log_bound(log_exponent: float) -> float:
         s = math.exp(log_exponent)
@@ -89,7 +111,8 @@ def _guess_log_exponent(legs: Sequence[Leg], duration: arb, steps: sympy.Expr | 
 
     # In continuous time the best σt is at most the number of moves. In discrete time it may be far larger.
     length = sum(count for count, _, _ in moves) + 1
-    return _minimum(log_bound, _LEAST_LOG_EXPONENT, math.log(length) * (1 if steps is None else _DISCRETE_POWER))
+    best = _minimum(log_bound, _LEAST_LOG_EXPONENT, math.log(length) * (1 if steps is None else _DISCRETE_POWER))
+    return best, log_bound(best)
 
 
 def _tame(rate: arb) -> float:

@@ -6,6 +6,9 @@ probability w/(1 + λg). Those that survive, and the immigrants, add a negative 
     P(i → j) = Z Σ_k C(i, k) w^k (μg)^(i−k) (1 + λg)^(−i−j) · g^(j−k) Π_(k≤m<j) (λm + ν)/(j − k)!,
 
 where Z = (1 + λg)^(−ν/λ), or exp(−νg) at λ = 0. Every term is positive.
+
+An urn, B = p(N − x) and D = μx, is the case λ = −p and ν = pN. The formula is analytic in λ, so it holds there too, and
+its terms stay positive since 1 + λg = w + μg.
 """
 
 from collections.abc import Sequence
@@ -14,11 +17,12 @@ import sympy
 from flint import arb
 
 from ..arithmetic.constants import is_zero
+from ..arithmetic.domains import BALLS
 from ..arithmetic.field import tidy
 from ..core import limits
 from ..core.balls import enclose
 from ..core.symbols import x
-from ..processes.system import LinearRates
+from ..processes.system import LinearRates, System
 from .request import Plan, Request
 
 _OPERATIONS_PER_TERM = 12
@@ -68,41 +72,60 @@ def moment(rates: LinearRates, polynomial: sympy.Expr, start: int, w: sympy.Expr
 
 def plan(request: Request, ceiling: float) -> Plan | None:
     system, clock, start, time, states = request
-    if clock.step is not None or (rates := system.linear_rates) is None:
+    if clock.step is not None or (rates := system.linear_rates or _urn_rates(system)) is None:
         return None
     terms = sum(len(_survivors(rates, origin, state)) + _TERMS_PER_STATE for origin in start for state in states)
 
     def run() -> list[arb]:
         totals = [arb(0)] * len(states)
         for origin, weight in start.items():
-            values = _enclose(rates, origin, states, time)
+            values = _enclose(rates, origin, states, time, system.last)
             totals = [total + enclose(weight) * value for total, value in zip(totals, values, strict=True)]
         return totals
 
     return Plan(_OPERATIONS_PER_TERM * terms, run)
 
 
-def _enclose(rates: LinearRates, start: int, states: Sequence[int], time: sympy.Expr) -> list[arb]:
-    """The same sum, by the ratio of its terms."""
+def _urn_rates(system: System) -> LinearRates | None:
+    last = system.last
+    if not isinstance(last, int) or last < 2:
+        return None
+    (full, less, _), (_, single, double) = system.rates(BALLS, range(3))
+    if not ((last * less).overlaps((last - 1) * full) and double.overlaps(2 * single)):
+        return None  # most chains are told apart here, before any exact rate is worked out
+    rise, fall = system.exact("birth", 0) / last, system.exact("death", 1)
+    for state in [x] if system.has_formulas else range(last + 1):
+        gaps = system.exact("birth", state) - rise * (last - state), system.exact("death", state) - fall * state
+        if any(gap != 0 and sympy.expand(gap) != 0 for gap in gaps):
+            return None
+    return LinearRates(-rise, fall, rise * last)
+
+
+def _enclose(rates: LinearRates, start: int, states: Sequence[int], time: sympy.Expr, last: int | None) -> list[arb]:
+    """The same sum, from its last term by the ratio of its terms. An urn has a last state."""
     birth, death, immigration = map(enclose, rates)
     drift, duration = tidy(rates.birth - rates.death), enclose(time)
     w = (enclose(drift) * duration).exp()
     g = duration if is_zero(drift) else (enclose(drift) * duration).expm1() / enclose(drift)
-    spread = (birth * g).log1p()
-    log_empty = -immigration * (g if rates.birth == 0 else spread / birth)
-    values = []
-    for end in states:
-        total, survivors = arb(0), _survivors(rates, start, end)
-        if survivors:
-            k = survivors[-1]
-            count = end - k
-            births = immigration**count if rates.birth == 0 else (k + immigration / birth).rising(count) * birth**count
-            total = term = (
-                arb.bin_uiui(start, k) * w**k * (death * g) ** (start - k) * births * g**count / arb.fac_ui(count)
-            )
-            step = death * g * g / w
-            for k in reversed(survivors[1:]):
-                term *= step * (birth * (k - 1) + immigration) * k / ((start - k + 1) * (end - k + 1))
-                total += term
-        values.append(total * (log_empty - (start + end) * spread).exp())
-    return values
+    spread = (birth * g).log1p() if last is None else (w + death * g).log()
+    log_empty, step = -immigration * (g if rates.birth == 0 else spread / birth), death * g * g / w
+
+    def births(lines: int, count: int) -> arb:
+        """Π (λm + ν), over so many m from ``lines`` on."""
+        if rates.birth == 0:
+            return immigration**count
+        lowest = lines + immigration / birth if last is None else arb(last - lines - count + 1)
+        return lowest.rising(count) * abs(birth) ** count
+
+    def at(end: int) -> arb:
+        if not (survivors := _survivors(rates, start, end)):
+            return arb(0)
+        k = survivors[-1]
+        arrivals = births(k, end - k) * g ** (end - k) / arb.fac_ui(end - k)
+        total = term = arb.bin_uiui(start, k) * w**k * (death * g) ** (start - k) * arrivals
+        for k in reversed(survivors[1:]):
+            term *= step * (birth * (k - 1) + immigration) * k / ((start - k + 1) * (end - k + 1))
+            total += term
+        return total * (log_empty - (start + end) * spread).exp()
+
+    return list(map(at, states))

@@ -6,7 +6,7 @@ comes back to the state asked about, all within the time. ``journeys`` bounds th
 
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from flint import arb, ctx
 
@@ -35,6 +35,9 @@ class _Window(NamedTuple):
 
 
 def plan(request: Request, ceiling: float) -> Plan | None:
+    least = _cost(request, len(request.span))
+    if least * price(ctx.prec) > limits.OPERATIONS:  # it will be refused, so its rates are not listed to find a window
+        return Plan(least, _refuse)
     window = _fitted(request, negligible(), ceiling)
     if window is None:
         return None
@@ -107,6 +110,10 @@ def _killed(request: Request, window: _Window, scale: arb) -> list[arb]:
     step = enclose(clock.step)
     births, deaths = ([step * rate for rate in rates] for rates in (window.births, window.deaths))
     return resolvent.after_steps(births, deaths, initial, places, int(time), bits, scale)
+
+
+def _refuse() -> NoReturn:
+    raise too_wide()
 
 
 def too_wide() -> LimitError:
