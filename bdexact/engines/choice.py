@@ -15,12 +15,19 @@ from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, refine, working_precision
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
-from . import forecasts, linear, one_way, stepping, uniformisation, windows
+from . import forecasts, linear, moment_series, one_way, stepping, uniformisation, windows
 from .curves import Curve
 from .request import Engine, Plan, Request, price
 from .spectral import CHECK_EVERY, MANY_STATES, SpectralSum
 
-ENGINES: tuple[Engine, ...] = (linear.plan, stepping.plan, one_way.plan, uniformisation.plan, windows.plan)
+ENGINES: tuple[Engine, ...] = (
+    linear.plan,
+    moment_series.plan,
+    stepping.plan,
+    one_way.plan,
+    uniformisation.plan,
+    windows.plan,
+)
 
 # Tuning. None of it bears on what a ball encloses.
 UNPLANNED_OPERATIONS = 10_000  # a spectral sum this cheap is not worth comparing with the others

@@ -17,7 +17,7 @@ from ..core.progress import track
 from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
-from . import moments
+from . import moment_steps, pearson
 from .integer_walk import WORD_BITS, IntegerWalk, common_denominator
 from .stepping import Walk
 
@@ -58,11 +58,10 @@ def _in_rationals(
 ) -> list[list[fmpq]]:
     walks = [IntegerWalk(_walk(system, start, states, steps), step, steps) for start in starts]
     stepping = sum(walk.cost for walk in walks)
-    plan = moments.plan(system, step, starts, states, steps)
-    if plan is not None and plan.cost < stepping:
-        _require_affordable(plan.cost)
-        if (columns := plan.run()) is not None:
-            return columns
+    equation = pearson.equation_of(system)
+    if equation and (by_moments := moment_steps.cost(equation, step, starts, states, steps)) < stepping:
+        _require_affordable(by_moments)
+        return moment_steps.after_steps(system, equation, step, starts, states, steps)
     _require_affordable(stepping)
     return [walk.run() for walk in walks]
 

@@ -69,7 +69,7 @@ def plan(request: Request, ceiling: float) -> Plan | None:
             busiest = max(busiest, log_jumps(states))
     if not busiest < _LOG_MOST_JUMPS:
         return None
-    spare = _spare_jumps(busiest, surprise)
+    spare = poisson_cutoff(busiest, surprise)
     cost = walk.cost(_farthest(walk) + spare, spare)
     cost += _OPERATIONS_PER_RATE * width + _OPERATIONS_PER_TERM * spare * len(states)
     return Plan(cost, lambda: _uniformise(walk, enclose(time), surprise, no_return))
@@ -98,7 +98,7 @@ def _margin(log_mean: Callable[[int], float], room: int | None, surprise: float)
     return room
 
 
-def _spare_jumps(log_mean: float, surprise: float) -> int:
+def poisson_cutoff(log_mean: float, surprise: float) -> int:
     """A count beyond which the Poisson weights are below exp(−surprise)."""
     mean, extra = math.exp(log_mean), 1
     while (count := int(mean) + extra) * log_mean - mean - math.lgamma(count + 1) > -surprise:
@@ -112,7 +112,7 @@ def _uniformise(walk: Walk, duration: arb, surprise: float, no_return: tuple[int
     births, deaths = walk.system.rates(BALLS, range(floor, walk.ceiling + 1))
     rate = max(((birth + death) * _RATE_MARGIN).upper() for birth, death in zip(births, deaths, strict=True))
     mean = rate * duration
-    spare = _spare_jumps(float(mean.log()), surprise)
+    spare = poisson_cutoff(float(mean.log()), surprise)
     totals = _poisson_sums(walk, [birth / rate for birth in births], [death / rate for death in deaths], mean, spare)
 
     share = sum_tail((-mean).exp() * mean ** (spare + 1) / arb.fac_ui(spare + 1), mean / (spare + 2))

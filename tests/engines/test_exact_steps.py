@@ -1,16 +1,18 @@
-"""Exact steps by moments and by remainders, against dense matrices that are built from the rates alone."""
+"""Moments of the spectrum, and exact steps by remainders, against dense matrices."""
 
 import pytest
 import sympy
-from flint import arb, fmpq, fmpq_mat
+from flint import arb, fmpq, fmpq_mat, fmpq_poly
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import dense_power
+from oracles import ball, dense_exponential, dense_power
 
 import bdexact as bd
 from bdexact.core.balls import to_fmpq, working_precision
-from bdexact.engines import moments
+from bdexact.engines import moment_series, moment_steps, pearson
+from bdexact.engines.clocks import Clock
 from bdexact.engines.integer_walk import IntegerWalk
+from bdexact.engines.request import Request
 
 Q_MEIXNER = bd.QMeixner(b="3/7", c="4/3", q="2/5")
 CARLITZ = bd.AlSalamCarlitzII(a="1/2", q="1/3")
@@ -47,22 +49,41 @@ def test_moments_agree_with_dense_steps(name, steps, first, states):
     family = FAMILIES[name]
     step = family.max_step() / 2
     start = {first: sympy.Rational(1, 3), 5: sympy.Rational(2, 3)}
-    plan = moments.plan(family._system, step, [start], states, steps)
-    assert plan.run() == [dense(family, step, steps, start, states)]
+    equation = pearson.equation_of(family._system)
+    found = moment_steps.after_steps(family._system, equation, step, [start], states, steps)
+    assert found == [dense(family, step, steps, start, states)]
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("terms", [None, 12], ids=["enough terms", "too few"])
+def test_the_series_in_the_moments_encloses_a_dense_exponential(name, terms, monkeypatch):
+    family, time, states = FAMILIES[name], sympy.Rational(2, 3), [0, 2, 4]
+    if terms:
+        monkeypatch.setattr(moment_series, "poisson_cutoff", lambda *_: terms)
+    dense = dense_exponential(family, time, last=16)
+    with working_precision(1000):
+        balls = moment_series.plan(Request(family._system, Clock(), {1: sympy.S.One}, time, states), 0).run()
+        assert all(b.overlaps(ball(dense[x, 1]) + arb(0, 1e-20)) for b, x in zip(balls, states, strict=True))
+        assert all((b.rel_accuracy_bits() > 900) == (terms is None) and b.is_finite() for b in balls)
 
 
 def test_a_thousand_steps_agree_with_balls():
     walk = Q_MEIXNER.discrete()
     exact = walk.probability(start=1, end=3, time=1000)
-    ball = walk.probability(start=1, end=3, time=1000, digits=bd.Enclosure(300))
+    enclosure = walk.probability(start=1, end=3, time=1000, digits=bd.Enclosure(300))
     with working_precision(1500):
-        assert ball.overlaps(arb(to_fmpq(exact)))
+        assert enclosure.overlaps(arb(to_fmpq(exact)))
 
 
-def test_other_chains_have_no_plan():
-    one = sympy.S.One
+@pytest.mark.parametrize(("tau", "expected"), [(8, False), (1, False), (6, True), (-8, True), (0, True)])
+def test_an_equation_that_leaves_a_moment_open_is_recognised(tau, expected):
+    equation = pearson.Pearson(fmpq(1), fmpq(1, 2), fmpq_poly([-1, 1]), fmpq_poly([1, tau]))
+    assert equation.determines_moments() == expected
+
+
+def test_other_chains_have_no_equation():
     for process in (bd.Charlier(a=2), bd.ehrenfest(4), bd.Rates(birth=1, death=2, N=sympy.oo)):
-        assert moments.plan(process._system, one / 10, [{0: one}], [0], 5) is None
+        assert pearson.equation_of(process._system) is None
 
 
 @pytest.mark.parametrize(

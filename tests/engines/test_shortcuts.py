@@ -147,7 +147,7 @@ def test_thousands_of_digits_on_a_half_line_are_right_or_refused():
     assert agrees(chain.probability(start=0, end=0, time=1, digits=3100), sp.exp(2 / sp.E - 2), 3100)
     for process in (TWO_SETS[0], bd.Rates(birth=2, death=3, N=sp.oo)):
         with pytest.raises(bd.LimitError, match=r"estimated number of operations is [\d,]+.*fewer digits"):
-            process.continuous().probability(start=1, end=3, time=1, digits=30_000)
+            process.continuous().probability(start=1, end=3, time=1, digits=100_000)
 
 
 @pytest.mark.parametrize("death", [1, 3 + x, 10**x])
