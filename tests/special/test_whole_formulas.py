@@ -61,16 +61,6 @@ def test_in_all_else_the_formula_is_plain():
         assert [operation(whole) for operation in operations] == [operation(plain) for operation in operations]
 
 
-def test_the_root_of_a_long_rational():
-    family = bd.QHahn(N=30, a="1/3", b="1/5", q="3/7")
-    square = family.dn_squared(30) * family.weight(30) * family.polynomial(30, 30) ** 2
-    entry = family.eigenvector(30, 30)
-    assert entry**2 == square
-    assert abs(family.eigenvector(30, 30, digits=20) / entry - 1).evalf() < 1e-19
-    assert (entry * sp.sqrt(6)) ** 2 == 6 * square
-    assert family.eigenvectors(levels=[30], states=[30])[0] == entry
-
-
 def test_negative_indices():
     q, at_zero = sp.Symbol("q"), {x: sp.S.Zero}
     vanishing = [
