@@ -13,16 +13,25 @@ import numpy as np
 
 Function = Callable[[np.ndarray], float]
 
-# Tuning.
-_FIRST_STEP = 1e-3
-_SHARE, _LONGEST_STEP = 0.05, 0.05  # of a standard error, and in coordinates
-_SHRINKING, _ATTEMPTS = 4, 5
-_WANTED_ACCURACY, _USELESS_ACCURACY = 1e-5, 0.05
+# The steps. Lengths are in coordinates.
+_FIRST_STEP = 1e-3  # of a rough expansion, which finds the axes
+_SHARE, _LONGEST_STEP = 0.05, 0.05  # the next step: as a share of a standard error, and at most
+_SHRINKING, _ATTEMPTS = 4, 5  # steps shrink until the accuracy is as wanted; after these, rounding prevails
+_WANTED_ACCURACY = 1e-5
+
+# The rounding noise.
 _ROUNDING = 1e-15  # the least relative error of a value
-_NOISE_STEP, _NOISE_SAMPLES, _NOISE_FACTOR = 1e-7, 5, 2
-_SLOPE_RATIO = 10
+_NOISE_STEP, _NOISE_SAMPLES = 1e-7, 5  # as a share of a step: so short that no curvature shows
+_NOISE_FACTOR = 2  # since the largest of a few samples is not the largest there is
+
+# The verdicts.
+_USELESS_ACCURACY = 0.05  # a curvature that is known no better counts as none
+_SLOPE_RATIO = 10  # and so does one below this many times the slope
+_USELESS_NOISE = 1e-3  # a log-likelihood that is so coarse is enormous, and far from its maximum
 _SADDLE = 0.01  # a curvature this far below 0 is no rounding error
 _INVOLVED = 0.01  # the least share of a parameter in a flat direction
+_CORNER_ACCURACY = 1e-3  # a corner nearby is harmless if some step, too short to reach it, is this accurate
+_CLEAR_OF_NOISE = 100  # times, for a second difference that is to show a corner
 
 
 class Expansion(NamedTuple):
@@ -50,6 +59,8 @@ class Expansion(NamedTuple):
 
 
 def expand(function: Function, point: np.ndarray, value: float, axes: np.ndarray) -> Expansion:
+    """At a point where the function has this value, with the columns of ``axes`` as steps."""
+
     def pair(step: np.ndarray) -> tuple[float, float]:
         ahead, behind = function(point + step), function(point - step)
         return (ahead - behind) / 2, (value - ahead) + (value - behind)
@@ -67,6 +78,7 @@ class Curvature(NamedTuple):
     error: float  # an estimate of the relative error of any variance
     distance: float  # from the maximum, in standard errors
     flat: list[int]  # the parameters that take part in a direction without curvature
+    is_corner: bool = False  # the slope jumps here, so there is no curvature to speak of
 
 
 def curvature(function: Function, size: int) -> Curvature | None:
@@ -75,23 +87,36 @@ def curvature(function: Function, size: int) -> Curvature | None:
     rough = expand(function, origin, function(origin), _FIRST_STEP * np.eye(size))
     if not rough.is_finite:
         return None
-    axes, trials = rough.axes(_SHARE, _LONGEST_STEP), []
+    axes, trials, meets_corner = rough.axes(_SHARE, _LONGEST_STEP), [], False
     noise = _noise(function, rough.value, axes.sum(axis=1))
+    if noise > _USELESS_NOISE:
+        return Curvature(None, math.inf, math.inf, [])
     long = expand(function, origin, rough.value, axes)
     for _ in range(_ATTEMPTS):
         short = expand(function, origin, rough.value, axes / _SHRINKING)
         if long.is_finite and short.is_finite:
             trials.append(_extrapolated(long, short, axes, noise))
+            meets_corner |= _is_sharpening(long, short, axes, noise)
             if trials[-1].error < _WANTED_ACCURACY:
                 break
         long, axes = short, axes / _SHRINKING
-    return min(trials, key=lambda trial: (trial.error, len(trial.flat), trial.distance), default=None)
+    if not trials:
+        return None
+    best = min(trials, key=lambda trial: (trial.error, len(trial.flat), trial.distance))
+    return best._replace(is_corner=meets_corner and best.error > _CORNER_ACCURACY)
+
+
+def _is_sharpening(long: Expansion, short: Expansion, axes: np.ndarray, noise: float) -> bool:
+    """Across a corner a second difference shrinks like the step, not like its square: the curvature seems to grow."""
+    before, after = (np.trace(axes.T @ one.information @ axes) for one in (long, short))
+    return bool(after > _SHRINKING / 2 * abs(before) and after > _CLEAR_OF_NOISE * noise * _SHRINKING**2)
 
 
 def _noise(function: Function, value: float, direction: np.ndarray) -> float:
     """What rounding adds to a second difference. Over very short steps that is all there is."""
     values = [function(count * _NOISE_STEP * direction) for count in range(1, _NOISE_SAMPLES + 1)]
-    return max(_NOISE_FACTOR * abs(np.diff([value, *values], 2)).max(), 4 * _ROUNDING * max(abs(value), 1))
+    least = (1 + 2 + 1) * _ROUNDING * max(abs(value), 1)  # the weights of a second difference
+    return max(_NOISE_FACTOR * abs(np.diff([value, *values], 2)).max(), least)
 
 
 def _extrapolated(long: Expansion, short: Expansion, axes: np.ndarray, noise: float) -> Curvature:

@@ -15,15 +15,15 @@ from ..core.progress import track
 from ..objects.chain_data import likelihood_of
 from .curvature import Curvature, curvature
 from .model import Model
-from .objective import Certified, agree, objectives
+from .objective import DOUBLE_DIGITS, Certified, agree, objectives
 from .result import Fit
 from .search import UNNOTICED, LogLikelihood, Summit, climb, first_point
 from .space import Parameter, values_at
 
 _CONVERGED = 1e-3  # the distance from the maximum, in standard errors
 _SKEWNESS = 10  # a generous figure for the relative change of a variance over one standard error
-_WIDENINGS = 8
-_CHECKED_DIGITS = 17
+_WIDENINGS = 8  # each doubles the margins of the windows
+_SHOWN_DIGITS = 12  # of a starting value in a message; they hide the rounding of its coordinate
 
 
 class _Maximum(NamedTuple):
@@ -34,8 +34,9 @@ class _Maximum(NamedTuple):
 
 
 def estimate(model: Model, parameters: Sequence[Parameter], iterations: int, digits: Digits) -> Fit:
+    """The fit. The log-likelihood at its end is enclosed once, both to check the doubles and to give its digits."""
     symbols = [parameter.symbol for parameter in parameters]
-    enclosure = Enclosure(max(math.ceil(bits_for(digits) * math.log10(2)), _CHECKED_DIGITS))
+    enclosure = Enclosure(max(math.ceil(bits_for(digits) * math.log10(2)), DOUBLE_DIGITS))
     with closing(tick for tick in track(itertools.count(), "fitting, likelihoods so far")) as ticks:
         values, summit, function, ball = _maximum(model, parameters, iterations, enclosure, ticks)
         free = [place for place in range(len(values)) if place not in summit.ends]
@@ -100,8 +101,9 @@ def _counted(objective: Certified, ticks: Iterator[int]) -> LogLikelihood:
 
 def _is_start(model: Model, parameters: Sequence[Parameter], point: np.ndarray, *, is_last: bool) -> bool:
     """Whether the counts can arise at this point. If not, and there is no other to try, the error says why."""
-    symbols, values = [parameter.symbol for parameter in parameters], values_at(parameters, point)
-    values = [value if one.guess is None else one.guess for one, value in zip(parameters, values, strict=True)]
+    symbols, values = [parameter.symbol for parameter in parameters], []
+    for parameter, value in zip(parameters, values_at(parameters, point), strict=True):
+        values.append(float(f"{value:.{_SHOWN_DIGITS}g}") if parameter.guess is None else parameter.guess)
     try:
         impossible = likelihood_of(model.at(symbols, values), model.observed).impossible()
         if impossible is None:
@@ -113,7 +115,7 @@ def _is_start(model: Model, parameters: Sequence[Parameter], point: np.ndarray, 
             return False
         reason = str(error)
     shown = ", ".join(f"{symbol} = {value:g}" for symbol, value in zip(symbols, values, strict=True))
-    raise InputError(f"the search cannot start at {shown}: {reason}; change the model or the guess")
+    raise InputError(f"the search cannot start at {shown}: {reason}; change the model, the guess or the bounds")
 
 
 def _climb_widening(
@@ -159,6 +161,8 @@ def _failure(parameters: Sequence[Parameter], summit: Summit, found: Curvature |
     runaways = [str(parameters[place].symbol) for place, end in summit.ends.items() if math.isinf(end)]
     if runaways:
         return f"the likelihood keeps rising as {' and '.join(runaways)} grows without limit"
+    if found is not None and found.is_corner:
+        return "it ended at a corner of the likelihood, as a min or a max in the rates or in the step can make one"
     if found is not None and found.distance < _CONVERGED:
         return None
     if summit.is_cut_short:

@@ -1,18 +1,17 @@
 """The public call. scipy is loaded only when it is made."""
 
 import warnings
-from collections.abc import Mapping
 from importlib.util import find_spec
-from typing import Any
 
 from ..arithmetic.digits import Digits, bits_for
 from ..arithmetic.reading import read_integer
 from ..core.errors import BDExactError, BDExactWarning
+from ..objects.aliases import Scalars
 from ..objects.chain import Chain
 from ..objects.process import Process
 from .model import Model
 from .result import Fit
-from .space import read_parameters
+from .space import Bounds, Guess, read_parameters
 
 
 class _MissingScipy(BDExactError, ImportError):
@@ -22,10 +21,10 @@ class _MissingScipy(BDExactError, ImportError):
 def fit(
     model: Process | Chain,
     *,
-    times: Any,
-    states: Any,
-    guess: Mapping[Any, Any] | None = None,
-    bounds: Mapping[Any, Any] | None = None,
+    times: Scalars,
+    states: Scalars,
+    guess: Guess | None = None,
+    bounds: Bounds | None = None,
     max_iterations: int = 200,
     digits: Digits = 15,
 ) -> Fit:
@@ -45,10 +44,11 @@ def fit(
         )
     from .estimation import estimate
 
-    bits_for(digits)
+    bits_for(digits)  # bad digits are refused before the search, not after it
     iterations = read_integer(max_iterations, "max_iterations", 1)
     subject = Model(model, times, states)
-    result = estimate(subject, read_parameters(subject.symbols, guess, bounds), iterations, digits)
+    parameters = read_parameters(subject.symbols, subject.exponents, guess, bounds)
+    result = estimate(subject, parameters, iterations, digits)
     for note in result.notes:
         warnings.warn(note, BDExactWarning, stacklevel=2)
     return result

@@ -7,7 +7,7 @@ from scipy.special import exprel, gammaln
 
 from ..questions.observations import Transition
 
-_TERMS_AT_ONCE = 10**6
+_TERMS_AT_ONCE = 10**6  # this bounds the memory
 
 
 class LinearRoute:
@@ -28,6 +28,7 @@ class LinearRoute:
         birth = total - immigration
         if birth < 0:  # the birth rate turns negative further out
             return np.full(len(self.gaps), -np.inf)
+        # w and g are those of the closed form. log_empty is log Z, and spread is log(1 + λg).
         log_w = (birth - death) * self.gaps
         log_g = np.log(self.gaps * exprel(-abs(log_w))) + np.maximum(log_w, 0)
         spread = np.logaddexp(0, np.log(birth) + log_g)

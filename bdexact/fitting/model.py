@@ -2,14 +2,16 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import sympy
 
+from ..arithmetic.asymptotes import asymptote
 from ..arithmetic.reading import read_number
-from ..core.errors import BDExactWarning, InputError, brief
+from ..core.errors import BDExactWarning, InputError, Unsupported, brief
+from ..objects.aliases import Scalar, Scalars
 from ..objects.chain import Chain, clock_of
 from ..objects.chain_base import ChainBase
 from ..objects.discrete import DiscreteChain
@@ -19,6 +21,7 @@ from ..objects.rates import Rates
 from ..objects.subject import system_of
 from ..processes.given import Rule
 from ..processes.half_line import HalfLineRates
+from ..processes.listed import ListedRates
 from ..processes.system import RATES
 from ..processes.validation import validate
 from ..questions.observations import read_observations
@@ -31,7 +34,7 @@ _STATES_BEYOND = 64  # above the counts, at which a function is searched for sym
 class Model:
     """A chain in symbols, and what has been observed of it."""
 
-    def __init__(self, given: Any, times: Any, states: Any) -> None:
+    def __init__(self, given: object, times: Scalars, states: Scalars) -> None:
         if isinstance(given, Process | ChainBase) and system_of(given).has_negative_states:
             raise InputError("a process on two half-lines cannot be fitted, since its states are not counts")
         if not isinstance(given, Process | Chain):
@@ -59,6 +62,17 @@ class Model:
             symbols |= sympy.Tuple(*rates).free_symbols
         return symbols
 
+    @property
+    def exponents(self) -> set[sympy.Symbol]:
+        """The symbols that are the exponent of a power in rates that a user has written."""
+        system = self.system
+        if isinstance(system, ListedRates):
+            rates = [*system.births, *system.deaths]
+        else:
+            rates = [system.birth, system.death] if isinstance(system, HalfLineRates) and has_formulas(system) else []
+        powers = sympy.Tuple(*rates).atoms(sympy.Pow)
+        return self.symbols & {power.exp.as_coeff_Mul()[1] for power in powers}
+
     def at(self, parameters: Sequence[sympy.Symbol], point: Sequence[float], *, is_quiet: bool = True) -> Chain:
         """The chain at these numbers, each of which means its shortest decimal."""
         values = {symbol: read_number(value, str(symbol)) for symbol, value in zip(parameters, point, strict=True)}
@@ -84,16 +98,24 @@ def _process_at(process: Process, values: Values) -> Process:
     assert isinstance(process, Rates)
     system = process._system
     if isinstance(system, HalfLineRates):
-        return Rates(birth=_rule_at(system.birth, values), death=_rule_at(system.death, values), N=sympy.oo)
+        birth, death = _rule_at("birth", system.birth, values), _rule_at("death", system.death, values)
+        return Rates(birth=birth, death=death, N=sympy.oo)
     births, deaths = ([rate.xreplace(values) for rate in rates] for rates in (system.births, system.deaths))
     return Rates(birth=births, death=deaths, N=system.last)
 
 
-def _rule_at(rule: Rule, values: Values) -> Rule:
-    return rule.xreplace(values) if isinstance(rule, sympy.Expr) else partial(_rate_at, rule, values)
+def _rule_at(name: str, rule: Rule, values: Values) -> Rule:
+    """A rate such as r x (1 − x/K) is refused here, since ``Rates`` would first check every state up to K."""
+    if not isinstance(rule, sympy.Expr):
+        return partial(_rate_at, rule, values)
+    rate = rule.xreplace(values)
+    with suppress(Unsupported):
+        if asymptote(rate).leading.is_negative:
+            raise InputError(f"the {name} rate {brief(rule)} is negative for large x, as max(0, ...) would not be")
+    return rate
 
 
-def _rate_at(rule: Callable[[int], Any], values: Values, state: int) -> sympy.Expr:
+def _rate_at(rule: Callable[[int], Scalar], values: Values, state: int) -> sympy.Expr:
     return read_number(rule(state), f"the rate at state {state}").xreplace(values)
 
 

@@ -18,7 +18,7 @@ from .model import Model
 from .rates import RateTable, compiled_rates, rebuilt_rates
 from .windows import WindowRoute
 
-_DOUBLE_DIGITS = 17
+DOUBLE_DIGITS = 17  # that tell any two doubles apart
 _AGREEMENT = 1e-9  # of two routes, relative to the log-likelihood
 
 
@@ -28,6 +28,8 @@ def agree(first: float, second: float) -> bool:
 
 @dataclass(frozen=True)
 class Certified:
+    """From the certified engines, which build the chain anew at each point."""
+
     model: Model
     symbols: Sequence[sympy.Symbol]
 
@@ -41,7 +43,7 @@ class Certified:
         return self._part(values, self.model.observed)
 
     def _part(self, values: Sequence[float], observed: Observed) -> float:
-        return float(likelihood_of(self.model.at(self.symbols, values), observed).answer(_DOUBLE_DIGITS))
+        return float(likelihood_of(self.model.at(self.symbols, values), observed).answer(DOUBLE_DIGITS))
 
     def widened(self) -> "Certified | None":
         """The same on wider windows, if it uses any."""
@@ -66,7 +68,8 @@ class InDoubles(Certified):
                 return -math.inf
             logarithms = self.route.log_probabilities(rates)
         is_lost = np.isnan(logarithms)
-        lost = {self.transitions[place]: self.model.observed[self.transitions[place]] for place in is_lost.nonzero()[0]}
+        transitions = (self.transitions[place] for place in np.flatnonzero(is_lost).tolist())
+        lost = {transition: self.model.observed[transition] for transition in transitions}
         return math.fsum((self.counts * logarithms)[~is_lost]) + (self._part(values, lost) if lost else 0)
 
     def widened(self) -> "InDoubles | None":

@@ -23,7 +23,7 @@ from .model import Model, has_formulas
 RateTable = Callable[[Sequence[float], np.ndarray], np.ndarray]
 
 _BLOCK = 64  # states that are compiled together, where the rates are known state by state
-_BITS = 128
+_BITS = 128  # of the balls that are rounded to doubles
 
 
 def compiled_rates(model: Model, symbols: Sequence[sympy.Symbol]) -> RateTable:

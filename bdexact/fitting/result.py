@@ -3,18 +3,15 @@
 import math
 from dataclasses import dataclass, fields
 from decimal import MAX_PREC, Context, Decimal
-from typing import TYPE_CHECKING, Any
 
 import sympy
 
 from ..core.pickling import Recipe, by_keywords
+from ..objects.aliases import Array, Value
 from ..objects.chain import Chain
 from ..objects.family import Family
 from ..objects.rates import Rates
 from ..output.escape import markdown_text, terminal_text
-
-if TYPE_CHECKING:
-    import numpy as np
 
 _SHOWN_DIGITS = 3  # of a standard error, at most
 _HEADER = ("parameter", "estimate", "standard error")
@@ -38,12 +35,12 @@ class Fit:
     """Maximum likelihood estimates. ``log_likelihood`` and ``aic`` are certified, and the rest are doubles."""
 
     estimates: dict[sympy.Symbol, float]
-    covariance: "np.ndarray"  # the inverse of the observed information, in the order of ``parameters``; NaN for none
+    covariance: Array  # the inverse of the observed information, in the order of ``parameters``; NaN for none
     accuracy: float  # the estimated error of estimates and standard errors, as a share of a standard error
-    log_likelihood: Any  # at exactly the estimates
-    aic: Any
-    chain: Chain
-    transitions: int
+    log_likelihood: Value  # at exactly the estimates
+    aic: Value  # 2k − 2 log L, for k parameters
+    chain: Chain  # the model at the estimates
+    transitions: int  # the number of pairs of successive counts
     on_bound: dict[sympy.Symbol, float]  # with the bound
     undetermined: tuple[sympy.Symbol, ...]  # the parameters along which the information is singular
     failure: str | None  # why the search did not converge
@@ -56,6 +53,7 @@ class Fit:
 
     @property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The symbols, in the order of the guess and then of their names."""
         return tuple(self.estimates)
 
     @property
@@ -70,16 +68,20 @@ class Fit:
 
     @property
     def converged(self) -> bool:
+        """Whether the search ended at a maximum, which may be a local one, or lie on a bound."""
         return self.failure is None
 
     @property
     def notes(self) -> list[str]:
         """What keeps the estimates from being read in the usual way."""
-        notes = [f"The search did not converge, so these values are no maximum: {self.failure}."] * (not self.converged)
+        notes = []
+        if not self.converged:
+            notes.append(f"The search did not converge, so these values may be no maximum: {self.failure}.")
         for symbol, bound in self.on_bound.items():
             notes.append(
                 f"The estimate of {symbol} is on its bound {bound:g}. "
                 "It has no standard error, and any others treat it as known."
+                + (" If it may change sign, say so in bounds=." if bound == 0 else "")
             )
         if self.undetermined:
             notes.append(

@@ -16,16 +16,19 @@ LogLikelihood = Callable[[Sequence[float]], float]
 
 UNNOTICED = 1e-6  # a change of the log-likelihood that counts as none
 
-# Tuning. Lengths are in coordinates, and so mostly logarithms.
-_STRIDE, _STRIDES, _WORTH_A_STRIDE = 1.5, 10, 1.0
-_LONGEST_MOVE = 2.0
-_FARTHEST = 200.0
-_SHARE, _LONGEST_STEP = 1e-3, 1e-3  # of a standard error, and in coordinates
-_NEAR_ENOUGH = 1e-7  # in standard errors
-_STALLED = 1e-3
-_SIMPLEX_SIZE, _SIMPLEX_STEPS_PER_ITERATION = 0.3, 2
-_WEAK_CURVATURE, _PROBE, _PROBES = 1e-2, 3.0, 14
-_RESTARTS = 3
+# Tuning. Lengths are in coordinates, and so mostly logarithms. The curvature checks afterwards where the search ended.
+_FIRST_JUMPS = 0.3  # that a rate without a guess starts with, in a long gap between two counts
+_STRIDE, _STRIDES = 1.5, 10  # the first scan spans six powers of ten on either side
+_WORTH_A_STRIDE = 1.0  # a smaller gain of log-likelihood is left to Newton's method
+_LONGEST_MOVE = 2.0  # of Newton's method
+_FARTHEST, _LOWEST = 200.0, -1e100  # beyond this coordinate, or below this log-likelihood, squares would overflow
+_SHARE, _LONGEST_STEP = 1e-3, 1e-3  # a step of the differences: as a share of a standard error, and at most
+_NEAR_ENOUGH = 1e-7  # to the maximum, in standard errors; rounding allows little better
+_STALLED = 1e-3  # if Newton's method stops farther off than this, the simplex takes over
+_SIMPLEX_SIZE, _SIMPLEX_STEPS_PER_ITERATION = 0.3, 2  # its steps are far cheaper than Newton's, and gain less
+_WEAK_CURVATURE = 1e-2  # a coordinate with less may have gone to the end of its range
+_PROBE, _PROBES = 3.0, 14  # the way back from there is tried over 17 powers of ten, as many as a double tells apart
+_RESTARTS = 3  # from a better point that a probe has found
 
 
 class Summit(NamedTuple):
@@ -36,8 +39,8 @@ class Summit(NamedTuple):
 
 def first_point(log_likelihood: LogLikelihood, parameters: Sequence[Parameter], duration: float) -> np.ndarray:
     """The guess. A parameter without one starts as a rate that is slow for this duration, and strides uphill."""
-    slow = -1 - math.log(max(duration, 1))
-    origin = np.array([slow if one.guess is None else one.coordinate(one.guess) for one in parameters])
+    slow = float(f"{_FIRST_JUMPS / max(duration, 1):.1g}")  # a short number, since messages show it
+    origin = np.array([one.start(slow) for one in parameters])
     together = np.array([one.guess is None for one in parameters], dtype=int)
 
     @cache
@@ -56,9 +59,13 @@ def first_point(log_likelihood: LogLikelihood, parameters: Sequence[Parameter], 
 
 
 def climb(log_likelihood: LogLikelihood, parameters: Sequence[Parameter], point: np.ndarray, iterations: int) -> Summit:
+    """A local maximum, if one is found from this point."""
+
     def height(coordinates: np.ndarray) -> float:
-        is_far = abs(coordinates).max() > _FARTHEST
-        return -math.inf if is_far else log_likelihood(values_at(parameters, coordinates))
+        if abs(coordinates).max() > _FARTHEST:
+            return -math.inf
+        value = log_likelihood(values_at(parameters, coordinates))
+        return -math.inf if value < _LOWEST else value
 
     for _ in range(_RESTARTS):
         point, found, is_cut_short = _newton(height, point, iterations)
@@ -130,7 +137,12 @@ def _probe(height: Function, point: np.ndarray, found: Expansion) -> tuple[dict[
     weak = np.flatnonzero(abs(found.information.diagonal()) < _WEAK_CURVATURE).tolist()
     for place, direction in itertools.product(weak, (-1, 1)):
         stride = direction * _PROBE * np.eye(len(point))[place]
-        if place in sides or height(point + stride) < found.value - UNNOTICED:
+        if place in sides:
+            continue
+        gain = height(point + stride) - found.value
+        if gain > _WORTH_A_STRIDE:
+            return {}, point + stride
+        if gain < -UNNOTICED:
             continue
         for count in range(1, _PROBES):
             change = height(point - count * stride) - found.value

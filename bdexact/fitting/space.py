@@ -2,18 +2,30 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy
 
 from ..arithmetic.reading import read_number
 from ..core.errors import InputError, brief
 from ..core.names import match_name
+from ..objects.aliases import ArrayLike, Scalar
 from ..processes.inputs import is_infinity
+
+Key: TypeAlias = sympy.Symbol | str  # a parameter, or its name
+Guess: TypeAlias = Mapping[Key, Scalar]
+Bounds: TypeAlias = Mapping[Key, Sequence[Scalar | None] | ArrayLike]  # pairs (lower, upper), where None is no bound
+
+_LARGEST_EXPONENT = 100.0  # by default, since the model at the estimates holds its powers exactly
 
 
 class Parameter(NamedTuple):
-    """Its coordinate is the logarithm of the distance to one bound, the logit between two, and asinh without any."""
+    """A symbol with its bounds. Its coordinate rises with it, and runs over all real numbers.
+
+    A value is measured from an origin: 0 if that is inside the range, and otherwise the bound nearer to 0. Dividing
+    this distance by the share of the way to the next bound that is still left moves that bound to infinity. The
+    coordinate is the logarithm of the result, or its asinh if it takes both signs. So a far bound hardly matters.
+    """
 
     symbol: sympy.Symbol
     lower: float
@@ -22,38 +34,62 @@ class Parameter(NamedTuple):
 
     @property
     def _unit(self) -> float:
-        return abs(self.guess or 1.0)
+        """Of the asinh. It is 0 where there is none."""
+        return max(min(abs(self.guess or 1.0), -self.lower, self.upper), 0.0)
 
-    def value(self, coordinate: float) -> float:
-        lower, upper = self.lower, self.upper
-        if math.isinf(lower):
-            return self._unit * math.sinh(coordinate) if math.isinf(upper) else upper - math.exp(-coordinate)
-        if math.isinf(upper):
-            return lower + math.exp(coordinate)
-        share = (upper - lower) / (1 + math.exp(abs(coordinate)))
-        return lower + share if coordinate < 0 else upper - share
+    def _way(self, direction: float) -> tuple[float, float]:
+        """The origin and the next bound. Where there are two ways, the sign of the direction picks one."""
+        if self._unit:
+            return 0.0, self.upper if direction >= 0 else self.lower
+        return (self.lower, self.upper) if self.lower >= 0 else (self.upper, self.lower)
+
+    def _position(self, value: float) -> tuple[float, float]:
+        """The signed distance from the origin, and the share of the way that is left."""
+        origin, end = self._way(value)
+        return value - origin, 1.0 if math.isinf(end) else (end - value) / (end - origin)
+
+    def _coordinate_of(self, stretched: float) -> float:
+        if self._unit:
+            return math.asinh(stretched / self._unit)
+        return math.log(stretched) if stretched > 0 else -math.log(-stretched)
 
     def coordinate(self, value: float) -> float:
-        if math.isinf(self.lower) and math.isinf(self.upper):
-            return math.asinh(value / self._unit)
-        above, below = (math.log(gap) if gap < math.inf else 0.0 for gap in (value - self.lower, self.upper - value))
-        return above - below
+        distance, share = self._position(value)
+        return self._coordinate_of(distance / share)
+
+    def value(self, coordinate: float) -> float:
+        origin, end = self._way(coordinate)
+        if self._unit:
+            stretched = self._unit * math.sinh(coordinate)
+        else:
+            stretched = math.exp(coordinate) if end > origin else -math.exp(-coordinate)
+        value = origin + stretched / (1 + stretched / (end - origin))
+        return min(max(value, self.lower), self.upper)  # against rounding
 
     def slope(self, value: float) -> float:
         """The derivative of the value by the coordinate. It never exceeds the distance to a bound."""
-        if math.isinf(self.lower) and math.isinf(self.upper):
-            return math.hypot(self._unit, value)
-        near, far = sorted((value - self.lower, self.upper - value))
-        return near / (1 + near / far)
+        distance, share = self._position(value)
+        return share * math.hypot(self._unit * share, distance)
+
+    def start(self, size: float) -> float:
+        """The coordinate of the guess, or else of a value about this far from the origin, and at most half way."""
+        if self.guess is not None:
+            return self.coordinate(self.guess)
+        origin, end = self._way(1)
+        return self._coordinate_of(math.copysign(min(size, abs(end - origin)), end - origin))
 
 
 def values_at(parameters: Sequence[Parameter], coordinates: Iterable[float]) -> list[float]:
     return [parameter.value(coordinate) for parameter, coordinate in zip(parameters, coordinates, strict=True)]
 
 
-def read_parameters(symbols: set[sympy.Symbol], guess: Any, bounds: Any) -> list[Parameter]:
+def read_parameters(
+    symbols: set[sympy.Symbol], exponents: set[sympy.Symbol], guess: Guess | None, bounds: Bounds | None
+) -> list[Parameter]:
     """In the order of the guess, and then of their names."""
     guesses, ranges = _by_symbol(guess, "guess", symbols), _by_symbol(bounds, "bounds", symbols)
+    for symbol in exponents - ranges.keys():
+        ranges[symbol] = (-_LARGEST_EXPONENT, 0) if symbol.is_nonpositive else (0, _LARGEST_EXPONENT)
     ordered = [*guesses, *sorted(symbols - guesses.keys(), key=sympy.default_sort_key)]
     return [_parameter(symbol, guesses.get(symbol), ranges.get(symbol)) for symbol in ordered]
 
@@ -61,7 +97,7 @@ def read_parameters(symbols: set[sympy.Symbol], guess: Any, bounds: Any) -> list
 def _by_symbol(given: Any, what: str, symbols: set[sympy.Symbol]) -> dict[sympy.Symbol, Any]:
     if given is None:
         return {}
-    if not isinstance(given, Mapping):
+    if not hasattr(given, "items"):  # a pandas Series has them too
         raise InputError(f"{what} = {brief(given)} must be a dict, with the model's symbols as keys")
     read = {_symbol(key, symbols): value for key, value in given.items()}
     if len(read) < len(given):
@@ -69,7 +105,7 @@ def _by_symbol(given: Any, what: str, symbols: set[sympy.Symbol]) -> dict[sympy.
     return read
 
 
-def _symbol(key: Any, symbols: set[sympy.Symbol]) -> sympy.Symbol:
+def _symbol(key: object, symbols: set[sympy.Symbol]) -> sympy.Symbol:
     if key in symbols:
         return key
     name = match_name(str(key), sorted(map(str, symbols)), "parameter")
@@ -79,7 +115,7 @@ def _symbol(key: Any, symbols: set[sympy.Symbol]) -> sympy.Symbol:
     return first
 
 
-def _parameter(symbol: sympy.Symbol, guess: Any, bounds: Any) -> Parameter:
+def _parameter(symbol: sympy.Symbol, guess: object, bounds: object) -> Parameter:
     if symbol.is_integer:
         raise InputError(f"{symbol} is declared an integer, and only real parameters can be fitted; give it a number")
     lower, upper = _bounds(symbol, bounds)
@@ -93,7 +129,7 @@ def _parameter(symbol: sympy.Symbol, guess: Any, bounds: Any) -> Parameter:
     return Parameter(symbol, lower, upper, start if lower < start < upper else None)  # a bound has no coordinate
 
 
-def _bounds(symbol: sympy.Symbol, given: Any) -> tuple[float, float]:
+def _bounds(symbol: sympy.Symbol, given: object) -> tuple[float, float]:
     if given is None:
         return (-math.inf, 0.0) if symbol.is_nonpositive else (0.0, math.inf)
     ends = list(given) if isinstance(given, Iterable) and not isinstance(given, str | set | Mapping) else []
@@ -110,7 +146,7 @@ def _bounds(symbol: sympy.Symbol, given: Any) -> tuple[float, float]:
     return lower, upper
 
 
-def _end(given: Any, side: int, what: str) -> float:
+def _end(given: object, side: int, what: str) -> float:
     if given is None:
         return side * math.inf
     if str(given).startswith("-") and is_infinity(str(given)[1:]):
@@ -118,7 +154,7 @@ def _end(given: Any, side: int, what: str) -> float:
     return math.inf if is_infinity(given) else _double(given, what)
 
 
-def _double(given: Any, what: str) -> float:
+def _double(given: object, what: str) -> float:
     number = read_number(given, what)
     if not number.is_number or math.isinf(float(number)):
         raise InputError(f"{what} = {brief(number)} must be a number that fits in a double")

@@ -20,11 +20,17 @@ _MOST_STEPS = 10**6  # each costs a rounding error, also where a matrix is squar
 _ROUNDING = 1e-12  # by which step·(B + D) may exceed 1
 
 # Tuning. The search checks the outcome.
-_LEAST_MARGIN, _MARGIN_PER_JUMP = 16, 2
-_POISSON_DEVIATIONS, _SPARE_JUMPS = 9, 20
+_LEAST_MARGIN, _MARGIN_PER_JUMP = 16, 2  # states on either side of a transition: these, and more per typical jump
+_POISSON_DEVIATIONS, _SPARE_JUMPS = 9, 20  # a Poisson law has about 10^−18 beyond its mean plus these
 _BATCH_RATIO = 3  # of the numbers of steps that the windows of one batch need
-_SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _SECONDS_PER_DENSE_PRODUCT, _SERIES_PRODUCTS = 1e-5, 4e-9, 4e-10, 10
+
+# Rough costs, of which only the ratios matter.
+_SECONDS_PER_STEP, _SECONDS_PER_ENTRY = 1e-5, 4e-9  # of a sparse step: for the call, and for each state
+_SECONDS_PER_DENSE_PRODUCT = 4e-10  # of two entries
+_SERIES_PRODUCTS = 10  # the matrix that is to be squared costs as much as so many squarings
 _CERTIFIED_SECONDS_PER_STATE = 3e-3
+
+_FLOATS = np.float64, np.longdouble  # on most machines the second reaches 10^−4900, as a poor guess may need
 
 
 class _Group(NamedTuple):
@@ -38,6 +44,8 @@ class _Group(NamedTuple):
 
 
 class WindowRoute:
+    """It needs the rates at ``states``: a row of birth rates above a row of death rates."""
+
     def __init__(self, transitions: Sequence[Transition], last: int | None, is_discrete: bool, width: int = 1) -> None:
         self.transitions, self.last, self.is_discrete, self.width = transitions, last, is_discrete, width
         places: dict[tuple[int, float], list[int]] = {}
@@ -61,10 +69,7 @@ class WindowRoute:
         if self.is_discrete and rates.sum(axis=0).max() > 1 + _ROUNDING:
             return np.full(len(self.transitions), -np.inf)
         logarithms = np.full(len(self.transitions), np.nan)
-        for kind in (
-            np.float64,
-            np.longdouble,
-        ):  # on most machines the second reaches 10^−4900, as a poor guess may need
+        for kind in _FLOATS:
             is_due = np.isnan(logarithms)
             if is_due.any():
                 found = self._probabilities(rates.astype(kind), is_due)
@@ -95,6 +100,7 @@ class WindowRoute:
         return rates[:, self.states.searchsorted(window.start) : self.states.searchsorted(window.stop)]
 
     def _seconds(self, groups: list[_Group], steps: list[float]) -> tuple[float, float, float]:
+        """The estimated cost of stepping, of squaring, and of the certified engines."""
         entries = sum(count * len(group.window) for group, count in zip(groups, steps, strict=True))
         order = len(_span(groups))
         products = (order + _LEAST_MARGIN) ** 3 * (_SERIES_PRODUCTS + math.log2(1 + max(steps)))
@@ -115,9 +121,8 @@ class WindowRoute:
         starts = np.zeros(stops[-1], rates.dtype)
         starts[shifts + [group.start for group in groups]] = 1
         ends = np.concatenate([group.ends + shift for group, shift in zip(groups, shifts, strict=True)])
-        found[[place for group in groups for place in group.places]] = _mixed(
-            _walk(table, stops), weights, starts, ends
-        )
+        places = [place for group in groups for place in group.places]
+        found[places] = _mixed(_walk(table, stops), weights, starts, ends)
 
     def _square(self, rates: np.ndarray, groups: list[_Group], found: np.ndarray) -> None:
         span, gap = _span(groups), groups[0].gap

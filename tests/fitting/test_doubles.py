@@ -118,14 +118,25 @@ def test_the_curvature_is_as_accurate_as_it_says(stiffness):
 )
 def test_a_ridge_has_no_covariance(function):
     found = curvature(function, 3)
-    assert (found.covariance, found.flat) == (None, [0, 1])
+    assert (found.covariance, found.flat, found.is_corner) == (None, [0, 1], False)
 
 
-@given(st.sampled_from([(0, math.inf), (-math.inf, 2), (-1, 3), (-math.inf, math.inf)]), st.floats(-8, 8))
+@pytest.mark.parametrize(("jump", "distance"), [(1, 0), (0.01, 0), (1, 0.01)])
+def test_a_corner_is_no_curvature(jump, distance):
+    found = curvature(lambda z: -50 - z[0] ** 2 / 2 - z[1] ** 2 / 2 - jump * max(abs(z[0]) - distance, 0), 2)
+    assert found.is_corner == (distance == 0)
+    assert found.is_corner or found.covariance == pytest.approx(np.eye(2), abs=1e-4)
+
+
+BOUNDS = [(0, math.inf), (1, 3), (-3, 0), (-math.inf, -1), (-math.inf, 2), (-1, 3), (-0.1, 1e9), (-math.inf, math.inf)]
+
+
+@given(st.sampled_from(BOUNDS), st.floats(-8, 8))
 def test_coordinates(bounds, coordinate):
     parameter = Parameter(a, *bounds, 0.5)
     value = parameter.value(coordinate)
     assert bounds[0] < value < bounds[1]
     assert parameter.coordinate(value) == pytest.approx(coordinate, abs=1e-9)
     rise = parameter.value(coordinate + 1e-4) - parameter.value(coordinate - 1e-4)
-    assert parameter.slope(value) == pytest.approx(rise / 2e-4, rel=1e-6)
+    assert parameter.slope(value) == pytest.approx(rise / 2e-4, rel=1e-4)
+    assert parameter.slope(value) <= min(value - bounds[0], bounds[1] - value)

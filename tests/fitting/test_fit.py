@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 import sympy as sp
 
@@ -145,6 +146,14 @@ def test_replaced_formulas_and_special_functions():
     assert rising * (rising + 1) == pytest.approx(true, rel=1e-6)
 
 
+@pytest.mark.parametrize("last", [25, sp.oo])
+def test_a_parameter_in_an_exponent(last):
+    """One of two paths makes the only move there is, so exp(−18^a/10) = 1/2."""
+    model = bd.Rates(birth=sp.Piecewise((x**a, x < 19), (0, True)), death=0, N=last)
+    result = bd.fit(model, times=[0, "1/10"], states=[[18, 18], [18, 19]])
+    assert 18 ** result.estimates[a] == pytest.approx(10 * math.log(2), rel=1e-5)
+
+
 def test_symbols_keep_their_assumptions_and_names():
     plain = bd.fit(LINEAR, **COUNTS)
     birth, loss = sp.Symbol("lambda", positive=True), sp.Symbol("<b>|1/0", negative=True)
@@ -162,6 +171,8 @@ def test_symbols_keep_their_assumptions_and_names():
         {"guess": {a: 300, b: 1e-9}},
         {"guess": {a: 0, b: "1/2"}},
         {"bounds": {a: (0, 5), b: [0.1, "inf"]}},
+        {"bounds": {a: (0, 1e300), b: (-1e6, 1e6)}},
+        {"guess": pd.Series({"a": 1, "b": 2})},
         {"bounds": {a: (-sp.oo, math.inf), b: (None, 9)}, "guess": {a: 1, b: 1}},
     ],
 )
@@ -224,6 +235,10 @@ def test_a_parameter_without_effect():
         ("max_iterations = 1", LINEAR, {**COUNTS, "max_iterations": 1, "guess": {a: 50, b: 1}}),
         ("as a grows without limit", bd.linear_growth(birth=0, death=a), {"times": [0, 1], "states": [5, 0]}),
         ("edge of the values", bd.Krawtchouk(N=4), {"times": range(4), "states": [2, 4, 4, 4]}),
+        ("another guess", LINEAR, {**COUNTS, "guess": {a: 1e86}, "max_iterations": 30}),
+        ("another guess", LINEAR, {"times": [0, 1e120], "states": [3, 4], "guess": {a: 1, b: 2}}),
+        # Only a/b matters, and the default step, 1/(15 max(a, b)), has a corner where the likelihood is highest.
+        ("corner", bd.ehrenfest(15, inflow=a, outflow=b).discrete(), {"times": range(4), "states": [3, 4, 3, 4]}),
     ],
 )
 def test_no_convergence(message, model, keywords):
@@ -290,6 +305,9 @@ except bd.BDExactError as error:
         (LINEAR, {"bounds": {a: (2, 1)}}, "must be below"),
         (bd.Charlier(a=sp.Symbol("a", positive=True)), {"bounds": {a: (-2, -1)}}, "contradict"),
         (bd.Krawtchouk(N=20), {"guess": {"p": 2}}, "cannot start at p = 2: Krawtchouk"),
+        (bd.DualQKrawtchouk(N=20, q="0.9"), {}, "at c = 0.3: .* c = 3/10 breaks c < 0.* or the bounds"),
+        (bd.Rates(birth=a * x * (1 - x / b), death=x, N=sp.oo), {}, r"negative for large x.*max\(0"),
+        (bd.Rates(birth=a * x * (1 - (x / b) ** c), death=x, N=sp.oo), {}, "negative for large x"),
         (LINEAR, {"times": [0, 1, 2], "states": [1, 0, 1]}, r"states\[2\] = 1 cannot follow 0"),
         (LINEAR, {"times": [0, 1, 1], "states": [1, 2, 3]}, r"states\[2\] = 3 cannot follow 2"),
         (bd.Rates(birth=sp.Function("f")(a), death=x, N=20), {}, "cannot start at a"),
