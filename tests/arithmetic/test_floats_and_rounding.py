@@ -15,6 +15,7 @@ import sympy as sp
 from flint import acb, arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles import agrees
 from sympy import Rational as R
 
 import bdexact as bd
@@ -91,6 +92,23 @@ def test_complex_formulas_are_input_errors():
         with pytest.raises(bd.InputError):
             enclose(value)
     assert read_formula(sp.Poly(x**2 + 1), "f") == x**2 + 1
+
+
+@given(st.integers(1, 10**30), st.integers(1, 10**30), st.integers(-2000, 2000), st.integers(1, 40))
+def test_the_printed_digits_are_the_established_ones(top, bottom, exponent, digits):
+    true = sp.Rational(top, bottom) * sp.S(10) ** exponent
+    value = certify_constant(true, digits)
+    mantissa = str(value).partition("e")[0].replace(".", "").lstrip("0")
+    assert len(mantissa) == digits
+    assert agrees(value, true, digits)
+    assert agrees(sp.Float(str(value), digits + 5), true, digits)
+    assert abs(mpmath.mpf(value) / mpmath.mpf(str(value)) - 1) < 10.0 ** -min(digits, 14)
+
+
+def test_digits_that_cannot_be_reached_raise():
+    for ball in (arb(1, 1e-5), arb(0, 1e-300), arb.nan()):
+        with pytest.raises(bd.PrecisionError):
+            certify(lambda ball=ball: [ball], 10)
 
 
 def test_a_precision_changed_from_outside_never_gives_a_wrong_digit(monkeypatch):

@@ -1,3 +1,5 @@
+"""Numbers as people type them, and what is refused."""
+
 from decimal import Decimal
 from fractions import Fraction
 

@@ -1,3 +1,5 @@
+"""Global precisions, interrupts, threads, processes and the progress line."""
+
 import io
 import multiprocessing
 import pickle
@@ -8,13 +10,10 @@ import flint
 import mpmath
 import pytest
 import sympy as sp
-from hypothesis import given
-from hypothesis import strategies as st
-from oracles import FINITE, TWO_SETS, agrees
+from oracles import FINITE, TWO_SETS
 
 import bdexact as bd
-from bdexact.arithmetic.digits import certify, certify_constant
-from bdexact.core import limits, progress
+from bdexact.core import progress
 from bdexact.engines import spectral
 
 CHAIN = bd.Hahn(N=100, a="3/2", b="7/3").continuous()
@@ -64,24 +63,6 @@ def test_chains_and_results_cross_processes():
     assert len({walk, pickle.loads(pickle.dumps(walk)), walk.process.discrete("1/8")}) == 2
     law = TWO_SETS[0].continuous().distribution(start=0, time=1, states=range(3), digits=9)
     assert pickle.loads(pickle.dumps(law)).left_out == law.left_out
-
-
-@given(st.integers(1, 10**30), st.integers(1, 10**30), st.integers(-2000, 2000), st.integers(1, 40))
-def test_the_printed_digits_are_the_established_ones(top, bottom, exponent, digits):
-    true = sp.Rational(top, bottom) * sp.S(10) ** exponent
-    value = certify_constant(true, digits)
-    mantissa = str(value).partition("e")[0].replace(".", "").lstrip("0")
-    assert len(mantissa) == digits
-    assert agrees(value, true, digits)
-    assert agrees(sp.Float(str(value), digits + 5), true, digits)
-    assert abs(mpmath.mpf(value) / mpmath.mpf(str(value)) - 1) < 10.0 ** -min(digits, 14)
-
-
-def test_digits_that_cannot_be_reached_raise(monkeypatch):
-    monkeypatch.setattr(limits, "PRECISION_BITS", 2000)
-    for ball in (flint.arb(1, 1e-5), flint.arb(0, 1e-300), flint.arb.nan()):
-        with pytest.raises(bd.PrecisionError):
-            certify(lambda ball=ball: [ball], 10)
 
 
 @pytest.mark.parametrize("on_terminal", [True, False])

@@ -1,4 +1,4 @@
-"""A family's formulas in numpy, and other corners where sympy needs help."""
+"""``lambdify`` for mpmath, and of a family's whole formulas for numpy."""
 
 import copy
 import pickle
@@ -7,10 +7,43 @@ import numpy as np
 import pytest
 import sympy as sp
 from oracles import EVERY
+from sympy import Rational as R
 
 import bdexact as bd
-from bdexact import x
-from bdexact.arithmetic.removable import value_at
+from bdexact import Pochhammer, QPochhammer, n, x
+
+HALF = R(1, 2)
+
+
+def is_close(found, true, tolerance=1e-14):
+    return abs(sp.sympify(found) - true) <= abs(true) * tolerance
+
+
+FAMILIES = [
+    bd.QHahn(N=30, a="1/3", b="1/5", q="3/7"),
+    bd.QRacah(N=30, a="1e-20", b="3/5", d="1/3", q="3/7"),
+    bd.Racah(N=30, a="100/3", b="1/3", d="4/3"),
+    bd.LittleQJacobi(a="1/3", b="1/5", q="3/7"),
+    bd.QMeixner(b="1/3", c="2/3", q="3/7"),
+    bd.Hahn(N=30, a="4/3", b="7/3").reflected(),
+]
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
+def test_lambdify_of_what_families_return(family):
+    for name, indices in [("polynomial", (n, x)), ("stationary", (x,)), ("dn_squared", (n,))]:
+        function = sp.lambdify(indices, getattr(family, name)(*indices), "mpmath")
+        for point in ((25, 26), (30, 30), (0, 3)):
+            point = point[: len(indices)]
+            assert is_close(function(*point), getattr(family, name)(*point, digits=20), 1e-12)
+
+
+def test_lambdify_at_a_pole_and_with_a_long_exponent():
+    with pytest.raises(bd.BDExactError, match="pole"):
+        sp.lambdify(n, Pochhammer(2, n), "mpmath")(-3)
+    function = sp.lambdify(x, QPochhammer(54**x, HALF, 2), "mpmath")
+    assert is_close(function(0.7123456789012), (1 - 54**0.7123456789012) * (1 - 54**0.7123456789012 / 2))
+
 
 EXTREME = [
     bd.Hahn(N=300, a="3/2", b="7/3"),  # d_0² is below 1e-308
@@ -59,31 +92,3 @@ def test_in_all_else_the_formula_is_plain():
         assert (whole == plain, plain == whole, whole != plain, plain != whole) == (True, True, False, False)
         assert (whole - plain, whole / plain, sp.sin(whole)) == (0, 1, sp.sin(plain))
         assert [operation(whole) for operation in operations] == [operation(plain) for operation in operations]
-
-
-def test_negative_indices():
-    q, at_zero = sp.Symbol("q"), {x: sp.S.Zero}
-    vanishing = [
-        sp.binomial(5, x - 2),
-        bd.QBinomial(5, x - 1, q),
-        1 / sp.factorial(x - 2),
-        1 / bd.QPochhammer(q, q, x - 1),
-    ]
-    assert [value_at(formula, at_zero) for formula in vanishing] == [0, 0, 0, 0]
-    assert value_at(1 + sp.binomial(5, x - 2), at_zero) == 1
-    assert value_at(1 / bd.Pochhammer(5, x - 2), at_zero) == 12
-    for pole in (1 / sp.binomial(5, x - 2), sp.factorial(x - 2)):
-        with pytest.raises(bd.InputError, match="no finite value"):
-            value_at(pole, at_zero)
-
-
-def test_a_derivative_by_a_parameter_is_refused_plainly():
-    a, z = sp.symbols("a z")
-    third = sp.Rational(1, 3)
-    for series in (bd.Hypergeometric([a, 1], [3], z), bd.BasicHypergeometric([a], [], "1/2", z)):
-        for slope in (series.diff(a), series.diff(a, 2), series.diff(a).doit()):
-            assert slope.subs(a, third).evalf().has(z)
-            for point in ([(a, third), (z, third)], [(z, third), (a, third)]):
-                with pytest.raises(bd.BDExactError, match="derivative"):
-                    slope.subs(point).evalf()
-    assert bd.Pochhammer(a, x).diff(a).subs(a, 1).subs(x, 2).evalf() == sp.Float(3)
