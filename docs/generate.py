@@ -1,4 +1,4 @@
-"""Regenerate catalogue.md. The argument "pictures" adds the README's two, and needs pdflatex and pdftoppm."""
+"""Regenerate catalogue.md. The argument "pictures" redraws those too, and needs pdflatex and pdftoppm."""
 
 import subprocess
 import sys
