@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from flint import arb
@@ -25,7 +24,7 @@ class Clock:
 
     step: sympy.Expr | None = None
 
-    def read(self, time: Any) -> sympy.Expr:
+    def read(self, time: object) -> sympy.Expr:
         if is_infinity(time):
             return sympy.oo
         is_double = isinstance(time, float) and math.isfinite(time)

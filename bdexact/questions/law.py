@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
 
 import sympy
 from flint import arb, ctx
@@ -27,6 +26,7 @@ from ..processes.inputs import Start
 from ..processes.jacobi import balanced_weights
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
+from . import Answer
 
 # Tuning. None of it bears on what a ball encloses.
 _FIRST_MARGIN = 4  # states above the start
@@ -37,14 +37,14 @@ class Law:
     def __init__(self, system: System, clock: Clock, start: Start, time: sympy.Expr) -> None:
         self.system, self.clock, self.start, self.time = system, clock, start, time
 
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[type, tuple[System, Clock, Start, sympy.Expr]]:
         return Law, (self.system, self.clock, self.start, self.time)
 
     def require_numbers(self, purpose: str = "digits") -> None:
         inputs = sympy.Tuple(self.time, self.clock.step or 0, *self.start.values())
         require_numbers(self.system.symbols | inputs.free_symbols, purpose)
 
-    def answer(self, exact: Callable[[], sympy.Expr], ball: Callable[[], arb], digits: Digits) -> Any:
+    def answer(self, exact: Callable[[], sympy.Expr], ball: Callable[[], arb], digits: Digits) -> Answer:
         if digits is None:
             return exact()
         self.require_numbers()
@@ -68,7 +68,7 @@ class Law:
         by_state = dict(zip(possible, found, strict=True))
         return [by_state.get(state, arb(0)) for state in states]
 
-    def probabilities(self, states: Sequence[int], digits: Digits) -> list[Any]:
+    def probabilities(self, states: Sequence[int], digits: Digits) -> list[Answer]:
         if digits is None:
             return self.exact(states)
         self.require_numbers()
@@ -207,7 +207,7 @@ class Law:
             return self.lasting_tail(first)
         return self.mass_from(first)
 
-    def left_out(self, states: Sequence[int], digits: Digits) -> Any:
+    def left_out(self, states: Sequence[int], digits: Digits) -> Answer:
         listed, band = set(states), self.band
         if band is not None and band.stop - band.start <= 2 * len(listed) + 2:
             others = [state for state in band if state not in listed]

@@ -1,7 +1,7 @@
 """The paper's matrices and their spectral representations."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from flint import arb_mat
@@ -16,7 +16,9 @@ from ..core.names import match_name
 from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import read_states
 from ..processes.system import System
+from . import Answer
 
+Matrix: TypeAlias = Any  # of sympy, flint or numpy, as ``digits`` decides
 Entry = Callable[[Evaluator, int, int], Number]  # called only for neighbouring or equal states
 
 
@@ -51,17 +53,17 @@ _ENTRIES: dict[str, Entry] = {"H_tilde": _h_tilde, "H": _h, "A": _a, "Phi": _phi
 _SIMILAR = {"H_tilde": (1, -1), "H": (1, 0), "L_BD": (-1, 1)}
 
 
-def read_block(states: Any, system: System) -> list[int]:
+def read_block(states: object, system: System) -> list[int]:
     return read_states(states, system, limit=limits.MATRIX_ORDER - 1)
 
 
-def as_matrix(entries: Sequence[Any], width: int, digits: Digits, *, by_rows: bool = False) -> Any:
+def as_matrix(entries: Sequence[Answer], width: int, digits: Digits, *, by_rows: bool = False) -> Matrix:
     """From entries listed row by row, in the kind of matrix that holds such numbers."""
     shape = len(entries) // width, width
     if wants_doubles(digits):
         import numpy  # only now, since it takes long to import
 
-        matrix: Any = numpy.array(entries, dtype=float).reshape(shape)
+        matrix: Matrix = numpy.array(entries, dtype=float).reshape(shape)
     elif isinstance(digits, Enclosure):
         matrix = arb_mat(*shape, list(entries))
     else:
@@ -69,7 +71,7 @@ def as_matrix(entries: Sequence[Any], width: int, digits: Digits, *, by_rows: bo
     return matrix.transpose() if by_rows else matrix
 
 
-def _sympy_matrix(entries: Sequence[Any], shape: tuple[int, int]) -> sympy.Matrix:
+def _sympy_matrix(entries: Sequence[Answer], shape: tuple[int, int]) -> sympy.Matrix:
     """sympy's constructor takes longer to inspect a Float than it took to find it."""
     if not all(isinstance(entry, sympy.Float) or entry is sympy.S.Zero for entry in entries):
         return sympy.Matrix(*shape, list(entries))
@@ -81,34 +83,33 @@ def _sympy_matrix(entries: Sequence[Any], shape: tuple[int, int]) -> sympy.Matri
 
 
 def banded(
-    system: System, entry: Entry, rows: Sequence[int], columns: Sequence[int], digits: Digits, *inputs: Any
-) -> list[Any]:
+    system: System, entry: Entry, rows: Sequence[int], columns: Sequence[int], digits: Digits, *inputs: sympy.Expr | int
+) -> list[Answer]:
     """The entries of a tridiagonal matrix on the given rows and columns, row by row."""
     place = {column: j for j, column in enumerate(columns)}
     cells = [(i, row, column) for i, row in enumerate(rows) for column in (row - 1, row, row + 1) if column in place]
     values = evaluate(system, lambda at: [entry(at, row, column) for _, row, column in cells], digits, *inputs)
-    entries = [0] * (len(rows) * len(columns))
+    entries: list[Answer] = [0] * (len(rows) * len(columns))
     for (i, _, column), value in zip(cells, values, strict=True):
         entries[i * len(columns) + place[column]] = value
     return entries
 
 
-def named_matrix(system: System, name: str, states: Any, digits: Digits) -> Any:
+def named_matrix(system: System, name: str, states: object, digits: Digits) -> Matrix:
     block = read_block(states, system)
-    return as_matrix(
-        banded(system, _ENTRIES[match_name(name, _ENTRIES, "matrix")], block, block, digits), len(block), digits
-    )
+    entry = _ENTRIES[match_name(name, _ENTRIES, "matrix")]
+    return as_matrix(banded(system, entry, block, block, digits), len(block), digits)
 
 
 def representation(
     system: System,
     eigenvalue: Callable[[Evaluator, Number, int], Number],
     power: int,
-    states: Any,
-    levels: Any,
+    states: object,
+    levels: object,
     digits: Digits,
-    *inputs: Any,
-) -> list[tuple[Any, Any]]:
+    *inputs: sympy.Expr | int,
+) -> list[tuple[Answer, Matrix]]:
     """Pairs (eigenvalue, projector) for Φ^power f(H) Φ^(−power), where f is ``eigenvalue(at, E, level)``."""
     block, listed = read_block(states, system), read_states(levels, system, "levels")
     size = len(block) ** 2 + 1
@@ -135,7 +136,9 @@ def _half_power(at: Evaluator, state: int, halves: int) -> Number:
     return at.sqrt(at("weight", state)) if halves == 1 else at("weight", state) ** (halves // 2)
 
 
-def named_representation(system: System, name: str, states: Any, levels: Any, digits: Digits) -> list[tuple[Any, Any]]:
+def named_representation(
+    system: System, name: str, states: object, levels: object, digits: Digits
+) -> list[tuple[Answer, Matrix]]:
     name = match_name(name, _ENTRIES, "matrix")
     if name not in _SIMILAR:
         raise InputError(f"{name} is not similar to H; choose from {', '.join(_SIMILAR)}")

@@ -1,7 +1,5 @@
 """The length t_S of a step in discrete time."""
 
-from typing import Any
-
 import sympy
 
 from ..arithmetic.constants import sign
@@ -9,6 +7,7 @@ from ..arithmetic.digits import Digits, certify_constant
 from ..arithmetic.reading import read_number
 from ..core.errors import InputError, brief
 from ..processes.system import System
+from . import Answer
 
 _LONGEST_SHOWN, _SHOWN_DIGITS = 30, 12  # a step with more characters is shown to so many digits
 
@@ -20,7 +19,7 @@ def _unbounded(title: str) -> InputError:
     )
 
 
-def max_step(system: System, title: str, digits: Digits) -> Any:
+def max_step(system: System, title: str, digits: Digits) -> Answer:
     rate = system.largest_exit_rate()
     if rate is sympy.oo:
         raise _unbounded(title)
@@ -29,7 +28,7 @@ def max_step(system: System, title: str, digits: Digits) -> Any:
     return 1 / rate if digits is None else certify_constant(1 / rate, digits)
 
 
-def read_step(step: Any, system: System, title: str) -> sympy.Expr:
+def read_step(step: object, system: System, title: str) -> sympy.Expr:
     if step is None:
         largest = max_step(system, title, None)
         return sympy.S.One if largest is sympy.oo else largest  # nothing ever moves
@@ -40,11 +39,9 @@ def read_step(step: Any, system: System, title: str) -> sympy.Expr:
         raise InputError(f"step = {brief(value)} must be positive")
     if value.is_number and not system.symbols and not system.allows_step(value):
         largest = max_step(system, title, None)
-        shown = (
-            brief(largest)
-            if len(brief(largest)) < _LONGEST_SHOWN
-            else f"about {certify_constant(largest, _SHOWN_DIGITS)}"
-        )
+        shown = brief(largest)
+        if len(shown) >= _LONGEST_SHOWN:
+            shown = f"about {certify_constant(largest, _SHOWN_DIGITS)}"
         raise InputError(
             f"step = {brief(value)} is too large: step·(B + D) must not exceed 1, so the largest is {shown}"
         )
