@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import agrees, dense_exponential, dense_power
+from oracles import FINITE, agrees, dense_exponential, dense_power
 
 import bdexact as bd
 from bdexact import x
@@ -40,3 +40,22 @@ def test_any_block_of_rates_with_zeros(births, deaths, states):
 def test_a_block_on_the_half_line(process, states):
     matrix = process.continuous().transition_matrix(time="1/3", states=states, digits=12)
     assert_agrees(matrix, dense_exponential(process, sp.Rational(1, 3), last=30), states)
+
+
+R = sp.Rational
+
+
+@pytest.mark.parametrize(
+    "process",
+    [*FINITE[::3], bd.Hahn(N=12, a="3/2", b="7/3"), bd.Hahn(N=0, a=1, b=1), bd.Rates(birth=2 + x, death=3, N=6)],
+    ids=repr,
+)
+def test_the_whole_matrix_follows_from_its_first_column(process):
+    for time in (R(1, 10**6), R(1, 7), 9):
+        found, true = process.continuous().transition_matrix(time=time, digits=18), dense_exponential(process, time)
+        assert all(agrees(value, entry, 18) for value, entry in zip(found, true, strict=True) if entry > 1e-120)
+    chain, block = process.discrete(), list(range(process.N, process.N // 3 - 1, -1))
+    for steps in (2, 25):
+        found = chain.transition_matrix(time=steps, states=block, digits=18)
+        true = dense_power(process, chain.step, steps).extract(block, block)
+        assert all(agrees(value, entry, 18) for value, entry in zip(found, true, strict=True))
