@@ -94,10 +94,26 @@ CORNERS = {
         bd.QHahn(N=10**7, a="1/2", b="1/3", q="1/2").continuous().probability(start=1, end=3, time=1, digits=DIGITS)
     ),
     "1000 exact steps, q-Meixner": lambda: q_meixner().discrete().probability(start=1, end=3, time=1000),
-    "3000 digits, q-Meixner": lambda: q_meixner().continuous().probability(start=1, end=3, time=1, digits=3000),
+    "10^5 exact steps, Rates with N = 100": lambda: (
+        bd.Rates(birth=2, death=3, N=100).discrete().probability(start=1, end=3, time=10**5)
+    ),
+    "10,000 digits, q-Meixner": lambda: q_meixner().continuous().probability(start=1, end=3, time=1, digits=10**4),
     "3000 digits, M/M/1": lambda: queue().probability(start=1, end=3, time=1, digits=3000),
-    "all eigenvalues of Rates, N = 300": lambda: bd.Rates(birth=2 + x, death=3, N=300).eigenvalue(
-        range(301), digits=DIGITS
+    "all eigenvalues of Rates, N = 3000": lambda: bd.Rates(birth=2 + x, death=3, N=3000).eigenvalue(
+        range(3001), digits=DIGITS
+    ),
+    "whole distribution of Rates, N = 10^4": lambda: (
+        bd.Rates(birth=2, death=3, N=10**4).continuous().distribution(start=5, time=10, digits=DIGITS)
+    ),
+    "whole transition matrix, SIS with N = 200": lambda: (
+        bd.sis(200, infection="0.3", recovery="0.2").continuous().transition_matrix(time=10, digits=DIGITS)
+    ),
+    "distance to equilibrium, M/M/1 at t = 10^4": lambda: queue().total_variation(start=0, time=10**4, digits=DIGITS),
+    "0 → N at t = 1/1000, Krawtchouk N = 10^6": lambda: (
+        bd.Krawtchouk(N=10**6, p="1/3").continuous().probability(start=0, end=10**6, time="1e-3", digits=DIGITS)
+    ),
+    "0 → N/5 at t = 1e-9, Hahn N = 10^7": lambda: (
+        hahn(10**7).continuous().probability(start=0, end=2 * 10**6, time="1e-9", digits=DIGITS)
     ),
     "closed form of Rates, N = 49": lambda: (
         bd.Rates(birth=2 + x, death=3, N=49).continuous().probability(start=0, end=1, time=bd.t)
