@@ -7,19 +7,19 @@ from sympy.logic.boolalg import Boolean
 
 from ..core.errors import Unsupported
 from ..proofs.theorems import NAMES
-from .cases import Case, read_cases
-from .constants import NeedsRoot
-from .convergence import Convergence, further_out, infinite_sums, require_some_convergence
+from .checker.cases import Case, read_cases
+from .checker.constants import NeedsRoot
+from .checker.convergence import Convergence, further_out, infinite_sums, require_some_convergence
+from .checker.preparation import with_denominators_cleared
+from .checker.reading import Reader
+from .checker.rules import Goal, Proof, check, first_goal
+from .checker.scope import NeedsCases, NeedsResidues, NotFinite, Scope
+from .checker.statement import Identity
+from .checker.terms import Expression
 from .outline import Outliner, Passage
-from .preparation import with_denominators_cleared
-from .reading import Reader
-from .relations import Finder
-from .rules import Goal, Proof, check, first_goal
-from .scope import NeedsCases, NeedsResidues, NotFinite, Scope
-from .search import HeadStart, Remains, Search
-from .statement import Identity
-from .tails import find_limit
-from .terms import Expression
+from .search.plans import HeadStart, Remains, Search
+from .search.relations import Finder
+from .search.remainders import find_limit
 
 _DEAD_ENDS = 5  # that are searched for a counterexample
 

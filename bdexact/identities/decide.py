@@ -13,12 +13,12 @@ from ..proofs.checker import StepFailed
 from ..proofs.verdicts import Counterexample, Status
 from . import budget
 from .attempt import Attempt
-from .cases import read_cases
+from .checker.cases import read_cases
+from .checker.preparation import with_equations_put_in
+from .checker.statement import Identity
 from .outline import Passage
-from .preparation import with_equations_put_in
-from .search import HeadStart
-from .statement import Identity
-from .witness import NEGATIVE_VARIANT, Integers, Witness, far_points, landmarks, points_of
+from .search.plans import HeadStart
+from .witness.comparison import NEGATIVE_VARIANT, Integers, Witness, far_points, landmarks, points_of
 
 _FIRST_POINTS = 5  # tried before any proof is looked for
 _LATER_POINTS = 40  # near each place where the search stopped

@@ -12,15 +12,15 @@ from ..arithmetic.rational import RationalFunction
 from ..core import limits
 from ..core.errors import Unsupported, brief
 from ..special import Hypergeometric, Pochhammer
-from .cases import read_cases
-from .linear import without_denominators
-from .reading import Reader
-from .regions import Region
-from .relations import Finder, kind
-from .rules import Goal, Induction, Lemma, Residues, Split, Telescope, check, first_goal, make_goal
-from .search import Search
-from .statement import Identity
-from .terms import Expression
+from .checker.cases import read_cases
+from .checker.reading import Reader
+from .checker.regions import Region
+from .checker.rules import Goal, Induction, Lemma, Residues, Split, Telescope, check, first_goal, make_goal
+from .checker.statement import Identity
+from .checker.terms import Expression
+from .search.linear import without_denominators
+from .search.plans import Search
+from .search.relations import Finder, kind
 
 
 class Relation(NamedTuple):

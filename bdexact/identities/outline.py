@@ -7,11 +7,11 @@ import sympy
 from sympy import Expr, Symbol
 
 from ..proofs.checker import Step
-from .algebra import Algebra
-from .rules import Goal, Induction, Lemma, Proof, Residues, Split, Telescope, summands
-from .scope import Scope
-from .terms import Expression
-from .writing import Writer
+from .checker.algebra import Algebra
+from .checker.rules import Goal, Induction, Lemma, Proof, Residues, Split, Telescope, summands
+from .checker.scope import Scope
+from .checker.terms import Expression
+from .checker.writing import Writer
 
 
 @dataclass

@@ -10,12 +10,12 @@ from sympy.logic.boolalg import Boolean
 from ..core import limits
 from ..core.errors import InputError, Unsupported
 from . import budget
+from .checker.preparation import with_equations_put_in
+from .checker.statement import Identity
+from .checker.writing import Writer
 from .decide import Decision, decide
 from .operators import Relation, relation_of
-from .preparation import with_equations_put_in
-from .search import HeadStart
-from .statement import Identity
-from .writing import Writer
+from .search.plans import HeadStart
 
 
 class Found(NamedTuple):

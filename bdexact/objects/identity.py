@@ -17,10 +17,10 @@ from ..core import limits
 from ..core.errors import InputError, brief
 from ..core.floats import without_floats
 from ..core.pickling import Recipe, by_keywords, public
-from ..identities import products, recurrences
+from ..identities import closed_forms, recurrences
+from ..identities.checker.statement import Identity, identities
 from ..identities.decide import Decision, decide, written_out
 from ..identities.outline import steps_of
-from ..identities.statement import Identity, identities
 from ..identities.text import NAMES
 from ..output import identities as rendering
 from ..output import identity_latex
@@ -170,7 +170,7 @@ def closed_form(
     True
     """
     identity = _total(total, integers, assuming)
-    found = products.closed_form(identity, _seconds(seconds))
+    found = closed_forms.closed_form(identity, _seconds(seconds))
     return None if found is None else found.xreplace(identity.originals)
 
 

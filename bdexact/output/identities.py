@@ -7,10 +7,10 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from ..identities.checker.preparation import with_equations_put_in
+from ..identities.checker.statement import Identity
 from ..identities.decide import Decision
 from ..identities.outline import Passage
-from ..identities.preparation import with_equations_put_in
-from ..identities.statement import Identity
 from ..proofs.checker import Step
 from ..proofs.verdicts import Verdict
 from ..special import Pochhammer

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 import sympy
 from sympy import Expr
 
+from ..identities.checker.preparation import with_denominators_cleared
+from ..identities.checker.statement import Identity
 from ..identities.decide import Decision
 from ..identities.outline import Passage
-from ..identities.preparation import with_denominators_cleared
-from ..identities.statement import Identity
 from ..proofs.verdicts import Verdict
 from . import layout
 from .document import fitted, latex_document, page_width

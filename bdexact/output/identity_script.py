@@ -9,9 +9,9 @@ from typing import Any
 import sympy
 
 from ..identities import recheck
+from ..identities.checker.preparation import with_denominators_cleared, with_equations_put_in
 from ..identities.decide import Decision
 from ..identities.outline import Passage
-from ..identities.preparation import with_denominators_cleared, with_equations_put_in
 from ..identities.recheck import values
 from ..identities.recheck.steps import Goal, Recheck, Statement, digest
 from ..proofs.verdicts import Verdict

@@ -12,14 +12,14 @@ from sympy import Sum, binomial, factorial
 
 import bdexact as bd
 from bdexact.core.errors import Unsupported
-from bdexact.identities.cases import read_cases
-from bdexact.identities.regions import Form, Region
-from bdexact.identities.relations import Finder
-from bdexact.identities.rules import Cancel, Induction, Lemma, Plan, Split, Telescope, check, first_goal
-from bdexact.identities.search import Search
-from bdexact.identities.terms import Expression
-from bdexact.identities.writing import Writer
-from bdexact.identities.zeros import zero_planes
+from bdexact.identities.checker.cases import read_cases
+from bdexact.identities.checker.regions import Form, Region
+from bdexact.identities.checker.rules import Cancel, Induction, Lemma, Plan, Split, Telescope, check, first_goal
+from bdexact.identities.checker.terms import Expression
+from bdexact.identities.checker.writing import Writer
+from bdexact.identities.checker.zeros import zero_planes
+from bdexact.identities.search.plans import Search
+from bdexact.identities.search.relations import Finder
 from bdexact.proofs.checker import StepFailed
 
 a, q, k, m, n = sympy.symbols("a q k m n")

@@ -10,7 +10,7 @@ from corpus import FINITE, INFINITE, ONLY_CHECKED
 import bdexact as bd
 from bdexact.identities.attempt import Attempt
 from bdexact.identities.budget import allowing
-from bdexact.identities.statement import identities
+from bdexact.identities.checker.statement import identities
 
 QUICK = {
     *("squares", "Vandermonde over the other range", "late start", "inversion", "even places", "Pascal", "Strehl"),

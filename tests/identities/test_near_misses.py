@@ -12,9 +12,9 @@ from sympy import Sum, binomial, factorial
 import bdexact as bd
 from bdexact.identities.attempt import Attempt
 from bdexact.identities.budget import allowing
+from bdexact.identities.checker.statement import identities
+from bdexact.identities.checker.writing import Writer
 from bdexact.identities.operators import relation_of
-from bdexact.identities.statement import identities
-from bdexact.identities.writing import Writer
 from bdexact.proofs.pointwise import Point, Undefined
 
 a, q, k, m, n = sympy.symbols("a q k m n")

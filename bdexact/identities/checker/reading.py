@@ -9,11 +9,11 @@ from sympy import Expr
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from ..arithmetic.rational import RationalFunction
-from ..core import limits
-from ..core.errors import Unsupported, brief
-from ..special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer, kernels
-from ..special.series import Series
+from ...arithmetic.rational import RationalFunction
+from ...core import limits
+from ...core.errors import Unsupported, brief
+from ...special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer, kernels
+from ...special.series import Series
 from .algebra import Algebra, require_short_run
 from .constants import Constants
 from .functions import Functions, Step

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..core import limits
+from ...core import limits
 
 
 @dataclass(frozen=True, order=True, slots=True)

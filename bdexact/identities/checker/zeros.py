@@ -6,7 +6,7 @@ from functools import partial
 
 from flint import fmpz_mpoly
 
-from ..core.errors import Unsupported, brief
+from ...core.errors import Unsupported, brief
 from .regions import Form, Region, solved
 from .ring import Ring
 

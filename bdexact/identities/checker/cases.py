@@ -8,9 +8,9 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from ..core import limits
-from ..core.errors import Unsupported
-from . import budget
+from ...core import limits
+from ...core.errors import Unsupported
+from .. import budget
 from .algebra import Algebra
 from .constants import Constants, NeedsRoom, NeedsRoot, Roots, base_of
 from .reading import Reader, height

@@ -6,7 +6,7 @@ A Laurent polynomial R nearly solves Gosper's equation: r(k) R(k + 1) − R(k) =
 
 from flint import arb, fmpq, fmpq_poly
 
-from ..core.errors import Unsupported
+from ...core.errors import Unsupported
 
 _ORDER = 40  # m
 

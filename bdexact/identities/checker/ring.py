@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import sympy
 from flint import fmpq, fmpz_mpoly
 
-from ..arithmetic.field import Field
-from ..arithmetic.rational import RationalFunction, expanded
-from ..core import limits
-from . import budget
+from ...arithmetic.field import Field
+from ...arithmetic.rational import RationalFunction, expanded
+from ...core import limits
+from .. import budget
 from .regions import Form
 
 Factors = list[tuple[fmpz_mpoly, int]]

@@ -5,17 +5,17 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ..arithmetic.rational import RationalFunction
-from ..core.errors import PoleError, Unsupported
-from ..proofs import theorems
-from .constants import NeedsRoot
-from .convergence import Limit, Quotation, infinite_sums, instance, limit_of, ratio
-from .reading import Reader
+from ...arithmetic.rational import RationalFunction
+from ...core.errors import PoleError, Unsupported
+from ...proofs import theorems
+from ..checker.constants import NeedsRoot
+from ..checker.convergence import Limit, Quotation, infinite_sums, instance, limit_of, ratio
+from ..checker.reading import Reader
+from ..checker.rules import Goal, summands
+from ..checker.scope import NeedsCases, NeedsResidues
+from ..checker.terms import Expression, Factorial, Sum
+from .plans import by_kind
 from .relations import Finder, Relations
-from .rules import Goal, summands
-from .scope import NeedsCases, NeedsResidues
-from .search import by_kind
-from .terms import Expression, Factorial, Sum
 
 
 def find_limit(reader: Reader, finder: Finder, goal: Goal) -> Limit:

@@ -14,15 +14,15 @@ from ..core.balls import Number
 from ..core.errors import LimitError, Unsupported
 from ..special import Pochhammer, QPochhammer
 from . import budget
-from .cases import read_cases
+from .checker.cases import read_cases
+from .checker.preparation import with_equations_put_in
+from .checker.statement import Identity
+from .checker.terms import Atoms, Expression
+from .checker.writing import Writer
+from .checker.zeros import zero_planes
 from .decide import decide
-from .linear import PRIME, Probe, last_column_relation, null_vector, without_denominators
 from .operators import Relation, relation_of
-from .preparation import with_equations_put_in
-from .statement import Identity
-from .terms import Atoms, Expression
-from .writing import Writer
-from .zeros import zero_planes
+from .search.linear import PRIME, Probe, last_column_relation, null_vector, without_denominators
 
 _GUESSED_DEGREE = 6  # of the ratio of a product that is guessed from its values
 _SPARE_VALUES = 3

@@ -7,9 +7,9 @@ At integers these are not quotients of factorials throughout: (−n)_k is (−1)
 import sympy
 from sympy import Expr
 
-from ..arithmetic.rational import RationalFunction
-from ..core.errors import Unsupported, brief
-from ..special import QPochhammer
+from ...arithmetic.rational import RationalFunction
+from ...core.errors import Unsupported, brief
+from ...special import QPochhammer
 from .algebra import Algebra, linear_exponent, product_exponent, require_short_run, triangular_exponent
 from .constants import Constants
 from .poles import obstacles, pruned

@@ -6,9 +6,9 @@ from functools import reduce
 
 from flint import fmpz_mpoly, nmod, nmod_mat, nmod_poly
 
-from ..arithmetic.rational import RationalFunction, expanded
-from ..core import limits
-from .ring import MOST_PAIRS, Ring, require_small
+from ...arithmetic.rational import RationalFunction, expanded
+from ...core import limits
+from ..checker.ring import MOST_PAIRS, Ring, require_small
 
 PRIME = 2**62 - 10565  # (p − 1)/2 is prime too, so that no small power of a rational base is 1
 _POINT_BITS = 26  # an unlucky point, about one in a million, loses a proof

@@ -10,14 +10,14 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
-from ..arithmetic.constants import is_zero
-from ..arithmetic.spelling import respell
-from ..core.balls import enclose, working_precision
-from ..core.errors import InputError, Unsupported, brief
-from ..special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
-from ..special.base import SpecialFunction
-from ..special.pochhammer import log_base
-from ..special.series import Series
+from ...arithmetic.constants import is_zero
+from ...arithmetic.spelling import respell
+from ...core.balls import enclose, working_precision
+from ...core.errors import InputError, Unsupported, brief
+from ...special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
+from ...special.base import SpecialFunction
+from ...special.pochhammer import log_base
+from ...special.series import Series
 
 _CONSTANT_BITS = 256
 _COUNTED = (Pochhammer, QPochhammer, sympy.RisingFactorial, sympy.FallingFactorial)

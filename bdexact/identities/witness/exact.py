@@ -5,9 +5,9 @@ from fractions import Fraction
 import sympy
 from sympy import Expr
 
-from ..core import limits
-from ..proofs import pointwise
-from . import budget
+from ...core import limits
+from ...proofs import pointwise
+from .. import budget
 
 _LARGEST_DEGREE = 10 * limits.IDENTITY_DEGREE
 _WORKED_OUT_IN_FULL = ("sympy.functions.combinatorial", "sympy.functions.special")

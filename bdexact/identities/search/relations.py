@@ -3,15 +3,15 @@
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 
-from ..arithmetic.rational import RationalFunction
-from ..core.errors import Unsupported
-from .algebra import Algebra, Pole
+from ...arithmetic.rational import RationalFunction
+from ...core.errors import Unsupported
+from ..checker.algebra import Algebra, Pole
+from ..checker.poles import pruned
+from ..checker.regions import Form, Region
+from ..checker.rules import Telescope, summands
+from ..checker.terms import Atoms, Expression, Sum, sums_in
 from .linear import Probe, null_vector, without_denominators
-from .poles import pruned
-from .regions import Form, Region
-from .rules import Telescope, summands
 from .telescoping import Telescoper, telescoper
-from .terms import Atoms, Expression, Sum, sums_in
 
 _MARGINS = range(4)  # terms left out at each end of a sum, until the certificate has a value there
 

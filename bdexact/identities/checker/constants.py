@@ -10,10 +10,10 @@ from collections.abc import Mapping, Sequence
 import sympy
 from sympy import Expr
 
-from ..arithmetic.field import as_power
-from ..arithmetic.rational import RationalFunction
-from ..core.errors import LimitError, Unsupported, brief
-from ..special import BasicHypergeometric, QBinomial, QPochhammer
+from ...arithmetic.field import as_power
+from ...arithmetic.rational import RationalFunction
+from ...core.errors import LimitError, Unsupported, brief
+from ...special import BasicHypergeometric, QBinomial, QPochhammer
 from .ring import Ring
 
 Roots = Mapping[tuple[Expr, Expr], int]  # (base, exponent) ↦ d, where the indeterminate is base^(exponent/d)

@@ -9,8 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..arithmetic.rational import RationalFunction
-from ..proofs.checker import StepFailed
+from ...arithmetic.rational import RationalFunction
+from ...proofs.checker import StepFailed
 from .algebra import Algebra
 from .poles import is_regular, pruned
 from .regions import Form

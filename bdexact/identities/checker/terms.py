@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from ..arithmetic.rational import RationalFunction
-from ..core import limits
+from ...arithmetic.rational import RationalFunction
+from ...core import limits
 from .regions import Form
 from .ring import MOST_PAIRS, require_small, times
 

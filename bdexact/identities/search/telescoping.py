@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 from flint import fmpz_mpoly, nmod, nmod_poly
 
-from ..arithmetic.rational import RationalFunction
-from ..core import limits
-from ..core.errors import Unsupported
-from . import budget
-from .algebra import Algebra
+from ...arithmetic.rational import RationalFunction
+from ...core import limits
+from ...core.errors import Unsupported
+from .. import budget
+from ..checker.algebra import Algebra
+from ..checker.terms import Atoms, Expression
 from .linear import PRIME, Probe, common_factor, last_column_relation, null_vector, without_denominators
-from .terms import Atoms, Expression
 
 Vector = list[RationalFunction]
 Fraction = tuple[nmod_poly, nmod_poly]

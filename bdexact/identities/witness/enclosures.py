@@ -16,17 +16,17 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from ..core import balls
-from ..core.errors import InputError, PoleError, Unsupported, brief
-from ..proofs.pointwise import Irrational
-from ..special import Hypergeometric
-from ..special.series import Series
-from . import budget
-from .operators import Relation, relation_of
-from .points import Point
-from .ring import Ring
-from .slow_tails import slow_tail
-from .statement import Identity
+from ...core import balls
+from ...core.errors import InputError, PoleError, Unsupported, brief
+from ...proofs.pointwise import Irrational
+from ...special import Hypergeometric
+from ...special.series import Series
+from .. import budget
+from ..checker.ring import Ring
+from ..checker.statement import Identity
+from ..operators import Relation, relation_of
+from .exact import Point
+from .tails import slow_tail
 
 Values = Mapping[Symbol, Expr]
 

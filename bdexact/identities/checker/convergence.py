@@ -11,11 +11,11 @@ from flint import fmpz_mpoly
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from ..arithmetic.rational import RationalFunction
-from ..core import symbols
-from ..core.errors import Unsupported, brief
-from ..proofs import theorems
-from ..proofs.grammar import are_independent
+from ...arithmetic.rational import RationalFunction
+from ...core import symbols
+from ...core.errors import Unsupported, brief
+from ...proofs import theorems
+from ...proofs.grammar import are_independent
 from .poles import is_regular
 from .reading import Reader
 from .regions import Form

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from flint import fmpz_mpoly
 
-from ..arithmetic.rational import RationalFunction
+from ...arithmetic.rational import RationalFunction
 from .algebra import Algebra
 from .regions import Form, Region
 from .terms import Atoms, Expression, Factorial, Sum, sums_in

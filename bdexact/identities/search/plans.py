@@ -8,16 +8,16 @@ from collections.abc import Container, Hashable, Iterator
 from itertools import islice, permutations
 from typing import NamedTuple
 
-from ..core import limits
-from ..core.errors import LimitError, Unsupported
-from . import budget
-from .poles import is_regular, natural_ends, obstacles, pruned, supports
-from .reading import Reader, first_change
-from .regions import Form, Region
+from ...core import limits
+from ...core.errors import LimitError, Unsupported
+from .. import budget
+from ..checker.poles import is_regular, natural_ends, obstacles, pruned, supports
+from ..checker.reading import Reader, first_change
+from ..checker.regions import Form, Region
+from ..checker.rules import Cancel, Goal, Induction, Lemma, Plan, Residues, Rule, Split, Telescope, summands
+from ..checker.scope import NeedsResidues
+from ..checker.terms import Expression, Sum, sums_in
 from .relations import Finder, Relations, common_range, kind, multiple_of
-from .rules import Cancel, Goal, Induction, Lemma, Plan, Residues, Rule, Split, Telescope, summands
-from .scope import NeedsResidues
-from .terms import Expression, Sum, sums_in
 
 _THIN = 2  # a region no wider than this is cut into planes at once
 _LONG_COEFFICIENT = 300  # terms

@@ -5,8 +5,8 @@ from collections import Counter
 import sympy
 from sympy import Expr, Symbol
 
-from ..special import Determinant
-from ..special.series import Series
+from ...special import Determinant
+from ...special.series import Series
 from .reading import height
 from .statement import Identity
 

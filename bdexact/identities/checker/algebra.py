@@ -12,9 +12,9 @@ from functools import cache
 
 from flint import fmpq, fmpz
 
-from ..arithmetic.rational import RationalFunction
-from ..core import limits
-from ..core.errors import Unsupported
+from ...arithmetic.rational import RationalFunction
+from ...core import limits
+from ...core.errors import Unsupported
 from .regions import Form
 from .ring import Ring, require_small
 from .terms import Atom, Atoms, Expression, Factorial, Monomial, Power, Product, Sign, Sum, merged

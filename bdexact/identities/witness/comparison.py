@@ -11,18 +11,18 @@ from flint import acb, arb
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from ..core.balls import midpoint, working_precision
-from ..core.errors import BDExactError, PoleError, Unsupported
-from ..proofs.checker import StepFailed
-from ..proofs.pointwise import Irrational
-from ..proofs.verdicts import Counterexample
-from . import budget
+from ...core.balls import midpoint, working_precision
+from ...core.errors import BDExactError, PoleError, Unsupported
+from ...proofs.checker import StepFailed
+from ...proofs.pointwise import Irrational
+from ...proofs.verdicts import Counterexample
+from .. import budget
+from ..checker.preparation import with_equations_put_in
+from ..checker.reading import height
+from ..checker.scope import Scope
+from ..checker.statement import Identity
 from .enclosures import certainly_holds, enclose_at
-from .points import Point
-from .preparation import with_equations_put_in
-from .reading import height
-from .scope import Scope
-from .statement import Identity
+from .exact import Point
 
 Integers = tuple[int, ...]
 

@@ -7,12 +7,12 @@ import sympy
 from flint import fmpq, fmpz_mpoly
 from sympy import Expr
 
-from ..arithmetic.field import scaled
-from ..arithmetic.rational import RationalFunction
-from ..core import limits
-from ..core.balls import to_rational
-from ..special import Pochhammer, QPochhammer
-from . import budget
+from ...arithmetic.field import scaled
+from ...arithmetic.rational import RationalFunction
+from ...core import limits
+from ...core.balls import to_rational
+from ...special import Pochhammer, QPochhammer
+from .. import budget
 from .algebra import Algebra
 from .regions import Form
 from .ring import Ring

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import sympy
 
-from ..core import limits
-from ..core.errors import PoleError
+from ...core import limits
+from ...core.errors import PoleError
 from .regions import Form, Region, solved
 
 
