@@ -125,7 +125,7 @@ def _values(relation: Relation, start: int, convert: Callable[[RationalFunction]
         atoms.update(value.terms)
         if len(atoms) > 1 or value.sums:
             raise Unsupported("the values are not multiples of one term")
-        return convert(sum(value.terms.values(), ring.one * 0))
+        return convert(sum(value.terms.values(), ring.zero))
 
     for n in count(start - order):
         if n < start:
@@ -148,8 +148,8 @@ def _product(write: Writer, ratio: RationalFunction, position: int, start: int) 
     )
     base, result = ring.one * number, sympy.S.One
     for factor, order in factors:
-        is_basic = ring.width + position in ring.positions(ring.element(factor)) and bool(ring.powers)
-        first, *rest = map(ring.element, ring.coefficients(factor, position + ring.width * is_basic))
+        is_basic = ring.width + position in ring.positions(factor) and bool(ring.powers)
+        first, *rest = ring.collected(factor, position + ring.width * is_basic)
         if not rest:
             base *= first**order
         elif not is_basic and len(rest) == 1:

@@ -121,7 +121,7 @@ def _first_order(search: Search, goal: Goal, position: int) -> Induction | None:
 
 def _composed(reader: Reader, outer: Induction, inner: Sequence[RationalFunction]) -> list[RationalFunction]:
     ring = reader.ring
-    result = [ring.one * 0] * (len(outer.coefficients) + len(inner) - 1)
+    result = [ring.zero] * (len(outer.coefficients) + len(inner) - 1)
     for i, first in enumerate(outer.coefficients):
         for j, second in enumerate(inner):
             result[i + j] += first * ring.substitute(second, outer.variable, ring.variable(outer.variable) + i)

@@ -18,9 +18,10 @@ from ..core.errors import InputError, brief
 from ..core.floats import without_floats
 from ..core.pickling import Recipe, by_keywords, public
 from ..identities import closed_forms, recurrences
-from ..identities.checker.statement import Identity, identities
+from ..identities.checker.statement import Identity, stated
 from ..identities.decide import Decision, decide, written_out
 from ..identities.outline import steps_of
+from ..identities.search.integers import readings_of
 from ..identities.text import NAMES
 from ..output import identities as rendering
 from ..output import identity_latex
@@ -129,7 +130,7 @@ def prove(
     """
     sides = _equation(left) if right is None else (_formula(left, "the left side"), _formula(right, "the right side"))
     seconds = _seconds(seconds)
-    return IdentityClaim._of(decide(identities(*sides, _integers(integers), _conditions(assuming)), seconds), seconds)
+    return IdentityClaim._of(decide(_readings(*sides, integers, assuming), seconds), seconds)
 
 
 def find_recurrence(
@@ -175,7 +176,13 @@ def closed_form(
 
 
 def _total(total: Formula, integers: Integers, assuming: Conditions, *also: Symbol) -> Identity:
-    return identities(_formula(total, "the total"), sympy.S.Zero, _integers(integers), _conditions(assuming), also)[0]
+    return _readings(_formula(total, "the total"), sympy.S.Zero, integers, assuming, *also)[0]
+
+
+def _readings(left: Expr, right: Expr, integers: Integers, assuming: Conditions, *also: Symbol) -> list[Identity]:
+    """The symbols in ``also`` are integers, whether the others are given or guessed."""
+    identity = stated(left, right, [*also, *_integers(integers)], _conditions(assuming))
+    return readings_of(identity) if integers is None else [identity]
 
 
 def _equation(equation: Any) -> tuple[Expr, Expr]:
@@ -205,12 +212,14 @@ def _symbol(value: Any) -> Symbol:
     return symbol
 
 
-def _integers(integers: Any) -> list[Symbol] | None:
+def _integers(integers: Integers) -> list[Symbol]:
+    if integers is None:
+        return []
     if isinstance(integers, str):
         integers = integers.replace(",", " ").split()
     if isinstance(integers, set | frozenset):
         integers = sorted(integers, key=str)
-    return None if integers is None else list(map(_symbol, integers if isinstance(integers, Iterable) else [integers]))
+    return list(map(_symbol, integers if isinstance(integers, Iterable) else [integers]))
 
 
 def _conditions(assuming: Any) -> list[Boolean]:

@@ -141,7 +141,7 @@ def test_a_certificate_with_a_pole_is_refused():
     ring, (total,) = algebra.ring, goal.expression.sums
     G = total.body * (-ring.plain[total.index] / ring.plain[0])
     rule = Telescope((total,), total.low, total.high, G)
-    assert not rule.summand(goal.expression) - rule.difference(algebra)
+    assert not total.body - rule.difference(algebra)
     with pytest.raises(StepFailed, match="no pole"):
         rule.subgoals(algebra, goal)
 

@@ -10,7 +10,7 @@ from corpus import FINITE, INFINITE, ONLY_CHECKED
 import bdexact as bd
 from bdexact.identities.attempt import Attempt
 from bdexact.identities.budget import allowing
-from bdexact.identities.checker.statement import identities
+from bdexact.identities.checker.statement import stated
 
 QUICK = {
     *("squares", "Vandermonde over the other range", "late start", "inversion", "even places", "Pascal", "Strehl"),
@@ -97,7 +97,7 @@ def test_no_mutant_passes_the_checker(name):
     false = [pair for pair in perhaps if is_false(*pair, integers, assuming)]
     for (left, right), seconds in [(surely[len(name) % 3], SLOW), *((pair, 0.3) for pair in false)]:
         with pytest.raises(bd.BDExactError), allowing(seconds):
-            Attempt(identities(left, right, integers, assuming)[0]).prove()
+            Attempt(stated(left, right, integers, assuming)).prove()
 
 
 @pytest.mark.parametrize("name", names(sorted(QUICK & FINITE.keys())[::2], quick=["Pascal", "even places"]))

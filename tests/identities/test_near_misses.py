@@ -12,7 +12,7 @@ from sympy import Sum, binomial, factorial
 import bdexact as bd
 from bdexact.identities.attempt import Attempt
 from bdexact.identities.budget import allowing
-from bdexact.identities.checker.statement import identities
+from bdexact.identities.checker.statement import stated
 from bdexact.identities.checker.writing import Writer
 from bdexact.identities.operators import relation_of
 from bdexact.proofs.pointwise import Point, Undefined
@@ -47,7 +47,7 @@ def verdicts(seed):
     total, integers = random_sum(random.Random(seed))
     try:
         with allowing(1):
-            relation = relation_of(identities(total, sympy.S.Zero, integers, [])[0], n, is_guess=True)
+            relation = relation_of(stated(total, sympy.S.Zero, integers, []), n, is_guess=True)
             write = Writer(relation.reader.algebra)
             left = sum(write.rational(c) * total.xreplace({n: n + j}) for j, c in enumerate(relation.coefficients))
             right = write(relation.rest)
@@ -72,7 +72,7 @@ def test_the_checker_accepts_no_near_miss(seeds):
 def is_accepted(left, right, integers):
     try:
         with allowing(1):
-            Attempt(identities(left, right, integers, [])[0]).prove()
+            Attempt(stated(left, right, integers, [])).prove()
     except bd.BDExactError:
         return False
     return True

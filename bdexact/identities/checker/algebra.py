@@ -16,7 +16,7 @@ from ...arithmetic.rational import RationalFunction
 from ...core import limits
 from ...core.errors import Unsupported
 from .regions import Form
-from .ring import Ring, require_small
+from .ring import Ring, require_few_factors, require_small
 from .terms import Atom, Atoms, Expression, Factorial, Monomial, Power, Product, Sign, Sum, merged
 
 Exponent = Mapping[Monomial, int]
@@ -26,11 +26,6 @@ _TRIAL_DIVISION_BITS = 16  # a base with larger prime factors stays whole, which
 
 class Pole(Unsupported):
     """A substitution has met a pole."""
-
-
-def require_short_run(length: int, is_numeric: bool) -> None:
-    limit = limits.IDENTITY_DEGREE ** (2 if is_numeric else 1)
-    limits.require_within(abs(length), limit, "the number of factors to multiply out")
 
 
 def linear_exponent(form: Form) -> Exponent:
@@ -55,7 +50,10 @@ def triangular_exponent(form: Form) -> Exponent:
 
 
 class Algebra:
-    """Sums of height h, counted from the innermost, all use the variable ``first_index + h − 1``."""
+    """It builds and substitutes in the expressions of one identity, and remembers the results.
+
+    Sums of height h, counted from the innermost, all use the variable ``first_index + h − 1``.
+    """
 
     def __init__(self, ring: Ring, first_index: int) -> None:
         self.ring, self.first_index = ring, first_index
@@ -80,6 +78,7 @@ class Algebra:
         return Expression({merged(atoms): coefficient})
 
     def _primes(self, base: RationalFunction) -> list[tuple[RationalFunction, int]]:
+        """A constant as a product of powers of q, of irreducible polynomials, of primes and of −1."""
         ring, primes = self.ring, []
         if ring.base is not None:
             primes.append((ring.q, ring.valuation(base)))
@@ -100,7 +99,8 @@ class Algebra:
         if length < 0:
             return self.run(factor, start + length, -length) ** -1
         ring = self.ring
-        require_short_run(length, start.is_constant and len(ring.positions(factor)) <= 1)
+        are_short = start.is_constant and len(ring.positions(factor)) <= 1
+        require_few_factors(length, "the number of factors to multiply out", are_short=are_short)
         return self.multiplied(ring.substitute(factor, ring.running, start + j) for j in range(length))
 
     def multiplied(self, factors: Iterable[RationalFunction]) -> RationalFunction:
@@ -125,6 +125,7 @@ class Algebra:
         return result
 
     def _irreducible_product(self, factor: RationalFunction, count: Form) -> Expression:
+        """In the atom, f is monic, or in q^j has the constant term 1. Its offset is 0, and its count rises."""
         ring, j = self.ring, self.ring.variable(self.ring.running)
         positions = [position for position in ring.positions(factor) if position < ring.first_parameter]
         if not positions:
@@ -134,15 +135,15 @@ class Algebra:
         is_basic = positions != [ring.running]
         if is_basic and factor == ring.powers[ring.running]:
             return self.power(ring.q, triangular_exponent(count))
-        coefficients = [ring.element(part) for part in ring.coefficients(factor.numerator, positions[0])]
+        coefficients = ring.collected(factor.numerator, positions[0])
         unit = coefficients[0 if is_basic else -1]
         factor, scale = factor / unit, self.power(unit, linear_exponent(count))
-        if factor == self.factorial_factor(is_basic, j + 1):
+        if factor == self._factorial_ratio(is_basic):
             return scale * self._factorial(is_basic, count)
-        if count.slopes[count.variables[0]] < 0:
+        if count.slopes[count.variables[0]] < 0:  # the product up to −m is 1/(f(−1) ... f(−m))
             return scale * self.raised(self.product(ring.substitute(factor, ring.running, -j - 1), -count), -1)
         shift = self.offset(coefficients, is_basic)
-        factor = ring.substitute(factor, ring.running, j - shift)
+        factor = ring.shift(factor, ring.running, -shift)
         if factor == self.factorial_factor(is_basic, j):
             raise Unsupported("a factor of a product vanishes at an integer")
         moving = count - count.constant
@@ -157,9 +158,6 @@ class Algebra:
         mean = coefficients[-2] / (coefficients[-1] * degree)
         leading = mean.denominator.monomial(0)
         return int(fmpq(mean.numerator[leading], mean.denominator[leading]).floor())
-
-    def factorial(self, is_basic: bool, count: Form) -> Expression:
-        return self.product(self._factorial_ratio(is_basic), count)
 
     def _factorial_ratio(self, is_basic: bool) -> RationalFunction:
         return self.factorial_factor(is_basic, self.ring.variable(self.ring.running) + 1)
@@ -223,8 +221,10 @@ class Algebra:
             result = Expression({frozenset(kept): self.ring.substitute(coefficient, variable, form)})
         except ZeroDivisionError:
             raise Pole("a term has a pole on a line where its value is needed") from None
+        if not result:
+            return result
         images = (self.raised(self._substitute_atom(atom, variable, form), exponent) for atom, exponent in moved)
-        return result and result * math.prod(images, start=self.one)
+        return result * math.prod(images, start=self.one)
 
     def raised(self, expression: Expression, exponent: int) -> Expression:
         """A negative exponent is for a single term that holds no sum."""
@@ -241,7 +241,7 @@ class Algebra:
         if isinstance(atom, Product):
             return self.product(atom.factor, atom.count.substitute(variable, form))
         if isinstance(atom, Factorial):
-            return self.factorial(atom.is_basic, atom.count.substitute(variable, form))
+            return self.product(self._factorial_ratio(atom.is_basic), atom.count.substitute(variable, form))
         if isinstance(atom, Sum):
             if form.slopes[atom.index]:
                 raise Unsupported("a substitution would capture the index of a sum")
@@ -251,7 +251,8 @@ class Algebra:
         first, *second = (self.ring.variable(v).substitute(variable, form) for v in atom.monomial)
         if not second:
             exponent = linear_exponent(first)
+        elif atom.monomial[0] == atom.monomial[1]:
+            exponent = triangular_exponent(first)
         else:
-            is_square = atom.monomial[0] == atom.monomial[1]
-            exponent = triangular_exponent(first) if is_square else product_exponent(first, second[0])
+            exponent = product_exponent(first, second[0])
         return self.power(atom.base if isinstance(atom, Power) else -self.ring.one, exponent)

@@ -18,7 +18,7 @@ from .regions import Region
 from .scope import NeedsCases, NeedsResidues, NotFinite, Scope
 from .terms import Expression
 
-_ROOM_FOR_THEOREMS = 8
+_ROOM_FOR_THEOREMS = 8  # generators, for the infinite products in the value of the 6φ5 sum
 
 
 class Case(NamedTuple):
@@ -56,8 +56,7 @@ def read_cases(
             constants = Constants(whole, variables, base, roots, room)
             reader = Reader(Algebra(constants.ring, len(integers) + 1), constants, len(integers))
             cases = _cases(reader, exprs, integers, conditions)
-            parts = (part for case in cases for part in case.expressions)
-            is_finite = not any(reader.infinity in reader.algebra.variables_in(part) for part in parts)
+            is_finite = not any(reader.is_infinite(part) for case in cases for part in case.expressions)
             if is_finite or reader.ring.context.nvars() - len(reader.ring.field.generators) >= _ROOM_FOR_THEOREMS:
                 return Reading(reader, cases)
             room += _ROOM_FOR_THEOREMS
@@ -78,13 +77,11 @@ def _cases(
 ) -> list[Case]:
     ring = reader.ring
     values = {symbol: ring.variable(position) for position, symbol in enumerate(integers)}
-    pending, cases = [Scope(Region().where(*values.values()), values)], []
-    for attempt in range(limits.PROOF_GOALS + 2):
-        if not pending:
-            break
-        limits.require_within(attempt, limits.PROOF_GOALS, "the number of cases")
+    pending, cases, tried = [Scope(Region().where(*values.values()), values)], [], 0
+    while pending:
+        limits.require_within(tried, limits.PROOF_GOALS, "the number of cases")
         budget.check()
-        scope = pending.pop()
+        scope, tried = pending.pop(), tried + 1
         if scope.region.is_empty:
             continue
         while (equation := scope.equation()) is not None:

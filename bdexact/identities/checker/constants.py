@@ -18,6 +18,8 @@ from .ring import Ring
 
 Roots = Mapping[tuple[Expr, Expr], int]  # (base, exponent) ↦ d, where the indeterminate is base^(exponent/d)
 
+_TRIAL_DIVISION = 10**4  # a base with larger prime factors stays whole, which can only hide a relation
+
 
 class NeedsRoot(Exception):
     """Reading must start again, with a finer root as the indeterminate."""
@@ -50,6 +52,7 @@ def _is_nonlinear(exponent: Expr, integers: frozenset[sympy.Symbol]) -> bool:
 
 
 def _root(base: Expr) -> Expr:
+    """q for q² and for 1/q, and 1/2 for 4."""
     if base.is_Rational:
         root = as_power(base)[0] if base > 0 else base
         return root if abs(root) < 1 else 1 / root
@@ -57,6 +60,8 @@ def _root(base: Expr) -> Expr:
 
 
 class Constants:
+    """Calling it converts a constant. It builds the ring, with ``room`` for generators beside the symbols."""
+
     def __init__(
         self, expr: Expr, variables: Sequence[sympy.Symbol], base: Expr | None, roots: Roots, room: int
     ) -> None:
@@ -107,7 +112,7 @@ class Constants:
         if expr.is_Rational:
             return self.ring.field(expr)
         if expr.is_Add:
-            return sum(map(self, expr.args), self.ring.one * 0)
+            return sum(map(self, expr.args), self.ring.zero)
         if expr.is_Mul:
             return math.prod(map(self, expr.args), start=self.ring.one)
         if expr.is_Pow or isinstance(expr, sympy.exp):
@@ -120,14 +125,20 @@ class Constants:
         """b^(s + t) = b^s b^t and b^(ms) = (b^s)^m hold on the principal branch. Nothing more is used, unless b > 0."""
         if exponent.is_Integer:
             return self.ring.raised(self(base), int(exponent))
+        if base == 1:
+            return self.ring.one
         if base == 0:  # 0^(s + 1) is not 0^s · 0 at s = −1
             raise Unsupported("0 is raised to a power that is no integer")
         if base.is_Rational and base > 0 and base.q > 1:
             return self.power(sympy.Integer(base.p), exponent) / self.power(sympy.Integer(base.q), exponent)
-        if base.is_Integer and base > 1 and len(primes := sympy.factorint(base, limit=10**4, multiple=True)) > 1:
+        if (
+            base.is_Integer
+            and base > 1
+            and len(primes := sympy.factorint(base, limit=_TRIAL_DIVISION, multiple=True)) > 1
+        ):
             return math.prod((self.power(sympy.Integer(prime), exponent) for prime in primes), start=self.ring.one)
         result = self.ring.one
-        for term in sympy.Add.make_args(sympy.expand_mul(exponent)) if base != 1 else ():
+        for term in sympy.Add.make_args(sympy.expand_mul(exponent)):
             multiple, rest = term.as_coeff_Mul()
             if term.is_Integer:
                 result *= self.power(base, term)

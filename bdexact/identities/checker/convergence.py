@@ -36,11 +36,14 @@ class Quotation(NamedTuple):
 
 
 class Limit(NamedTuple):
+    """The remainder that the search proposes."""
+
     vanishing: Expression
     quoted: list[tuple[Expression, Quotation]]  # each with its multiple
 
 
 def ratio(reader: Reader, term: Expression, variable: int) -> RationalFunction:
+    """term(v + 1)/term(v)."""
     ((atoms, coefficient),) = term
     shifted = reader.algebra.shift(term, variable, 1)
     if term.sums or shifted.terms.keys() != {atoms}:
@@ -62,25 +65,30 @@ def limit_of(ring: Ring, value: RationalFunction, variable: int) -> RationalFunc
     (i, top), (j, bottom) = (_dominant(ring, part, variable) for part in (value.numerator, value.denominator))
     if (i, -len(top)) == (j, -len(bottom)):
         return RationalFunction(top[0], bottom[0])
-    return ring.one * 0 if (i, -len(top)) > (j, -len(bottom)) else None
+    return ring.zero if (i, -len(top)) > (j, -len(bottom)) else None
 
 
 class Convergence:
-    """The conditions under which some infinite sums converge, locally uniformly in the parameters."""
+    """The conditions under which some infinite sums converge, locally uniformly in the parameters.
+
+    A term ratio that tends to ρ asks for |ρ| < 1. One that is ±(1 + σ/k + O(1/k²)) makes the terms of the order k^σ,
+    and asks for Re σ < −1, by Gauss's test. Either way, the leading coefficient of its denominator must not vanish.
+    """
 
     def __init__(self, reader: Reader, sums: list[Sum]) -> None:
         self.reader, self.ring, self.write = reader, reader.ring, Writer(reader.algebra)
-        self.small: list[RationalFunction] = [self.ring.q] * self.ring.has_symbolic_base  # moduli below 1
+        self.small = [self.ring.q] if self.ring.has_symbolic_base else []  # moduli below 1
         self.negative: list[RationalFunction] = []  # real parts below 0
         self.nonzero: list[RationalFunction] = []
         for inner in sums:
             step = ratio(reader, inner.body, inner.index)
-            self.nonzero.append(self.ring.element(_dominant(self.ring, step.denominator, inner.index)[1][0]))
+            _, (leading, *_) = _dominant(self.ring, step.denominator, inner.index)
+            self.nonzero.append(self.ring.element(leading))
             is_geometric, quantity = self._size(step, inner.index)
-            if is_geometric:
-                self.small += [] if self._is_small(quantity, []) else [quantity]
-            else:
-                self.negative += [] if self._is_negative(quantity + 1, []) else [quantity + 1]
+            if is_geometric and not self._is_small(quantity, []):
+                self.small.append(quantity)
+            elif not is_geometric and not self._is_negative(quantity + 1, []):
+                self.negative.append(quantity + 1)
         if any(value.as_constant() is not None for value in (*self.small, *self.negative)):
             raise Unsupported("a series does not converge absolutely")
 
@@ -96,55 +104,64 @@ class Convergence:
 
     def _is_small(self, value: RationalFunction, known: list[RationalFunction]) -> bool:
         """Whether its modulus is below 1, given that those of ``known`` and of q are."""
-        for bound in (self.ring.one, *known) if value != 0 else ():
+        if value == 0:
+            return True
+        for bound in (self.ring.one, *known):  # value = bound · q^steps · rest
             steps = max(self.ring.valuation(value / bound), 0) if self.ring.has_symbolic_base else 0
             rest = (value / bound / self.ring.q**steps).as_constant()
             if rest is not None and (abs(rest) < 1 or (abs(rest) == 1 and (steps > 0 or bound != 1))):
                 return True
-        return value == 0
+        return False
 
     @staticmethod
     def _is_negative(value: RationalFunction, known: list[RationalFunction]) -> bool:
+        """Whether its real part is below 0, given that those of ``known`` are."""
         if (constant := value.as_constant()) is not None:
             return constant < 0
         return any((gap := (value - bound).as_constant()) is not None and gap <= 0 for bound in known)
 
     def conditions(self) -> list[Boolean]:
-        known = [self.ring.q.numerator, *(f for value in self.small for f, _ in self.ring.factor(value.denominator)[1])]
-        factors = (factor for value in self.nonzero for factor, _ in self.ring.factors(value)[1] if factor not in known)
+        ring = self.ring
+        known = [ring.q.numerator, *(factor for value in self.small for factor in ring.irreducibles(value.denominator))]
+        factors = (f for value in self.nonzero for f in ring.irreducibles(value.numerator) if f not in known)
         found = [sympy.Abs(self.write.rational(value), evaluate=False) < 1 for value in self.small]
         found += [sympy.re(self.write.rational(value), evaluate=False) < 0 for value in self.negative]
-        found += [sympy.Ne(self.ring.field.expression(f), 0) for f in factors]
+        found += [sympy.Ne(ring.field.expression(f), 0) for f in factors]
         return [condition for condition in dict.fromkeys(found) if condition != sympy.true]
 
     def remainder(self, scope: Scope, limit: Limit) -> Expression:
         """An expression that tends to 0 under the conditions."""
-        algebra, end, parts = self.reader.algebra, self.reader.infinity, [limit.vanishing]
-        for atoms, coefficient in limit.vanishing:
-            is_geometric, quantity = self._size(ratio(self.reader, Expression({atoms: coefficient}), end), end)
-            if not (
-                self._is_small(quantity, self.small) if is_geometric else self._is_negative(quantity, self.negative)
-            ):
-                raise Unsupported("a boundary term does not tend to 0")
-        for multiple, quotation in limit.quoted:
-            total, value, small, inside = instance(self.reader, scope, quotation)
-            is_convergent = self._is_small(self.reader.rational(small, inside), self.small)
-            if end in algebra.variables_in(multiple) or not is_convergent:
-                raise Unsupported(f"{theorems.NAMES[quotation.theorem]} does not apply wherever the series converges")
-            parts.append(multiple * (self.reader.read(total, inside) - self.reader.read(value, inside)))
-        for _, coefficient in (term for part in parts for term in part):
-            for factor, _ in self.ring.factor(coefficient.denominator)[1]:
-                places = [p for p in self.ring.positions(self.ring.element(factor)) if p >= self.ring.first_parameter]
-                if len(factor) > 1 and not self._are_free([self.ring.field.generators[place] for place in places]):
-                    raise Unsupported(f"{brief(self.ring.field.expression(factor))} may be zero")
+        if not all(self._tends_to_zero(Expression({atoms: coefficient})) for atoms, coefficient in limit.vanishing):
+            raise Unsupported("a boundary term does not tend to 0")
+        parts = [limit.vanishing, *(self._error(scope, *quoted) for quoted in limit.quoted)]
+        for part in parts:
+            for _, coefficient in part:
+                self._require_generic(coefficient.denominator)
         return Expression.total(parts)
 
-    @staticmethod
-    def _are_free(generators: list[Expr]) -> bool:
-        roots = [g.base if g.is_Pow and g.base.is_Symbol and g.exp.is_Rational else g for g in generators]
-        return len(set(roots)) == len(roots) and are_independent(roots)
+    def _tends_to_zero(self, term: Expression) -> bool:
+        end = self.reader.infinity
+        is_geometric, quantity = self._size(ratio(self.reader, term, end), end)
+        return self._is_small(quantity, self.small) if is_geometric else self._is_negative(quantity, self.negative)
+
+    def _error(self, scope: Scope, multiple: Expression, quotation: Quotation) -> Expression:
+        """multiple · (partial sum − value), for a theorem that applies."""
+        reader = self.reader
+        total, value, small, inside = instance(reader, scope, quotation)
+        if not self._is_small(reader.rational(small, inside), self.small) or reader.is_infinite(multiple):
+            raise Unsupported(f"{theorems.NAMES[quotation.theorem]} does not apply wherever the series converges")
+        return multiple * (reader.read(total, inside) - reader.read(value, inside))
+
+    def _require_generic(self, denominator: fmpz_mpoly) -> None:
+        """A limit is taken at true values, so no unknown relation between constants may make a denominator zero."""
+        for factor in self.ring.irreducibles(denominator):
+            constants = self.ring.parameters_in(factor)
+            roots = [c.base if c.is_Pow and c.base.is_Symbol and c.exp.is_Rational else c for c in constants]
+            if len(factor) > 1 and not (len(set(roots)) == len(roots) and are_independent(roots)):
+                raise Unsupported(f"{brief(self.ring.field.expression(factor))} may be zero")
 
     def subgoal(self, goal: Goal, remainder: Expression) -> Goal:
+        """That the goal's expression equals the remainder."""
         algebra = self.reader.algebra
         if not is_regular(algebra, goal.scope.region, remainder):
             raise Unsupported("the remainder of a series has a pole")
@@ -153,15 +170,15 @@ class Convergence:
 
 def infinite_sums(reader: Reader, expression: Expression) -> list[Sum]:
     """They must stand alone in their terms, and M may occur nowhere but in their upper limits."""
-    algebra, end, found = reader.algebra, reader.infinity, []
+    end, found = reader.infinity, []
     for atoms, coefficient in expression:
-        if end in algebra.variables_in(Expression({atoms: coefficient})):
+        if reader.is_infinite(Expression({atoms: coefficient})):
             if not sums_in(atoms):
                 raise Unsupported("the end of a partial sum stands outside it")
             inner, *others = sums_in(atoms)
             rest = Expression({atoms - {(inner, 1)}: coefficient})
             is_upper_limit = (inner.high - reader.ring.variable(end)).is_constant and not inner.low.slopes[end]
-            if others or not is_upper_limit or end in algebra.variables_in(rest) | algebra.variables_in(inner.body):
+            if others or not is_upper_limit or reader.is_infinite(rest) or reader.is_infinite(inner.body):
                 raise Unsupported("infinite sums are multiplied, nested, or infinite at both ends")
             found.append(inner)
     return found

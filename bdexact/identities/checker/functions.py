@@ -10,11 +10,11 @@ from sympy import Expr
 from ...arithmetic.rational import RationalFunction
 from ...core.errors import Unsupported, brief
 from ...special import QPochhammer
-from .algebra import Algebra, linear_exponent, product_exponent, require_short_run, triangular_exponent
+from .algebra import Algebra, linear_exponent, product_exponent, triangular_exponent
 from .constants import Constants
 from .poles import obstacles, pruned
 from .regions import Form
-from .ring import as_integer
+from .ring import as_integer, require_few_factors
 from .scope import NeedsCases, NeedsResidues, NotFinite, Scope, floor_quotient
 from .terms import Expression, Monomial
 
@@ -22,6 +22,8 @@ Step = int | None  # None for an ordinary function, and d for one with base q^d
 
 
 class Functions:
+    """Their arguments have been read already, as rational functions and as forms."""
+
     def __init__(self, algebra: Algebra, constants: Constants) -> None:
         self.algebra, self.ring, self.constants = algebra, algebra.ring, constants
         self.running = self.ring.variable(self.ring.running)
@@ -29,16 +31,16 @@ class Functions:
     def linear_parts(self, value: RationalFunction) -> tuple[RationalFunction, Form]:
         """The constant c and the form M with value = c + M."""
         parts = self.ring.by_monomials(value)
-        slopes = {key: part.as_constant() for key, part in (parts or {}).items() if key}
-        if parts is None or any(len(key) > 1 or slope is None for key, slope in slopes.items()):
+        moving = {key: part for key, part in (parts or {}).items() if key}
+        slopes = {key[0]: c for key, part in moving.items() if len(key) == 1 and (c := part.as_constant()) is not None}
+        if parts is None or len(slopes) < len(moving):
             raise Unsupported(f"{brief(self.ring.expression(value))} is not linear in the integers, as it must be")
         form = self.ring.origin
-        for (variable,), slope in slopes.items():
-            assert slope is not None
+        for variable, slope in slopes.items():
             if slope.q != 1:
                 raise NeedsResidues(variable, int(slope.q))
             form += self.ring.variable(variable) * int(slope.p)
-        return parts.get((), self.ring.one * 0), form
+        return parts.get((), self.ring.zero), form
 
     def integer_form(self, value: RationalFunction) -> Form | None:
         constant, form = self.linear_parts(value)
@@ -58,20 +60,21 @@ class Functions:
         exponent = self.ring.logarithm(constant)
         return None if exponent is None or exponent % step else form + exponent // step
 
-    def moved(self, start: RationalFunction, step: Step, by: Form) -> RationalFunction:
+    def _moved(self, start: RationalFunction, step: Step, by: Form) -> RationalFunction:
         return start + self.ring.linear(by) if step is None else start * self.ring.q_power(by * step)
 
     def _factor(self, start: RationalFunction, step: Step, at: Form) -> RationalFunction:
-        return self.moved(start, step, at) if step is None else 1 - self.moved(start, step, at)
+        """start + at, or 1 − start·q^(step·at)."""
+        return self._moved(start, step, at) if step is None else 1 - self._moved(start, step, at)
 
     def _factorial(self, step: Step, count: Form) -> Expression:
         first = self.ring.one if step is None else self.ring.q**step
         return self.algebra.product(self._factor(first, step, self.running), count)
 
     def _quotient(self, step: Step, above: Form, below: Form) -> Expression:
-        return self._factorial(step, above) * self.inverse_factorial(step, below)
+        return self._factorial(step, above) * self._inverse_factorial(step, below)
 
-    def inverse_factorial(self, step: Step, count: Form) -> Expression:
+    def _inverse_factorial(self, step: Step, count: Form) -> Expression:
         if count.is_constant and count.constant < 0:
             return Expression()
         return self.algebra.raised(self._factorial(step, count), -1)
@@ -80,9 +83,10 @@ class Functions:
         """(start)_count, or (start; q^step)_count."""
         algebra = self.algebra
         if count.is_constant:
-            require_short_run(count.constant, start.as_constant() is not None)
+            are_short = start.as_constant() is not None
+            require_few_factors(count.constant, "the number of factors to multiply out", are_short=are_short)
             places = range(count.constant) if count.constant >= 0 else range(count.constant, 0)
-            value = Expression.of(algebra.multiplied(self._factor(start, step, count * 0 + j) for j in places))
+            value = Expression.of(algebra.multiplied(self._factor(start, step, self.ring.origin + j) for j in places))
             return value if count.constant >= 0 else self.reciprocal(scope, value)
         if (first := self.place(start, step)) is None:
             constant, moving = self.linear_parts(start) if step is None else self._basic_parts(start, step)
@@ -92,8 +96,9 @@ class Functions:
         if not scope.region.implies(last) and scope.decide(-first):
             # No factor is positive before a zero is passed, so the product is read from its other end.
             turned = algebra.power(-self.ring.one, linear_exponent(count)) * self._quotient(step, -first, -last - 1)
-            for exponent in () if step is None else (product_exponent(first, count), triangular_exponent(count)):
-                turned *= algebra.power(self.ring.q**step, exponent)  # type: ignore[operator]
+            if step is not None:  # 1 − q^m = −q^m (1 − q^(−m))
+                for exponent in (product_exponent(first, count), triangular_exponent(count)):
+                    turned *= algebra.power(self.ring.q**step, exponent)
             return turned
         if not scope.decide(last):
             raise NotFinite("a Pochhammer symbol with a negative index has a pole")
@@ -101,7 +106,7 @@ class Functions:
 
     def inverse_pochhammer(self, scope: Scope, start: RationalFunction, step: Step, count: Form) -> Expression:
         """1/(a)_k = (a + k)_(−k), which is 0 where (a)_k has a pole."""
-        return self.pochhammer(scope, self.moved(start, step, count), step, -count)
+        return self.pochhammer(scope, self._moved(start, step, count), step, -count)
 
     def binomial(self, scope: Scope, top: RationalFunction, step: Step, count: Form) -> Expression:
         """top (top − 1) ... (top − count + 1)/count!, and 0 for count < 0. In the basic case top is given as q^top."""
@@ -110,8 +115,8 @@ class Functions:
         place = self.place(top, step) if not count.is_constant else None
         if place is not None and not scope.decide(place):
             scope.decide(count)  # with a negative top, the falling product has poles at some negative counts
-        falling = self.pochhammer(scope, self.moved(top, step, -count + 1), step, count)
-        return falling * self.inverse_factorial(step, count)
+        falling = self.pochhammer(scope, self._moved(top, step, -count + 1), step, count)
+        return falling * self._inverse_factorial(step, count)
 
     def gamma(self, scope: Scope, argument: RationalFunction, is_inverted: bool) -> Expression:
         """Γ(c + m) = Γ(c) (c)_m, with one c for all the arguments that differ by integers."""
@@ -136,6 +141,7 @@ class Functions:
         return self.inverse_pochhammer(scope, start, step, moving + whole) * self.constants(value)
 
     def reciprocal(self, scope: Scope, expression: Expression) -> Expression:
+        """It asks for cases until the denominator is zero everywhere or nowhere."""
         expression = pruned(self.algebra, scope.region, expression)
         if not expression:
             raise NotFinite("a denominator is zero")
@@ -196,15 +202,16 @@ class Functions:
         return result
 
     def _product(self, scope: Scope, factor: RationalFunction, low: Form, high: Form) -> Expression:
+        """For an irreducible factor. Those that can vanish, a + bj and a + bq^(dj), make Pochhammer symbols."""
         ring, algebra, count = self.ring, self.algebra, high - low + 1
-        position = ring.running + ring.width * (bool(ring.powers) and ring.running not in ring.positions(factor))
-        constant, *middle = map(ring.element, ring.coefficients(factor.numerator, position))
-        if not middle:
+        is_basic = bool(ring.powers) and ring.running not in ring.positions(factor)
+        constant, *higher = ring.collected(factor.numerator, ring.position(ring.running, is_basic))
+        if not higher:
             return self.power(scope, factor, None, ring.linear(count))
-        if position == ring.running and len(middle) == 1:
-            scale = self.power(scope, middle[0], None, ring.linear(count))
-            return scale * self.pochhammer(scope, self.moved(constant / middle[0], None, low), None, count)
-        if position != ring.running and constant != 0 and all(part == 0 for part in middle[:-1]):
-            scale, step = self.power(scope, constant, None, ring.linear(count)), len(middle)
-            return scale * self.pochhammer(scope, self.moved(-middle[-1] / constant, step, low), step, count)
+        if not is_basic and len(higher) == 1:
+            scale = self.power(scope, higher[0], None, ring.linear(count))
+            return scale * self.pochhammer(scope, self._moved(constant / higher[0], None, low), None, count)
+        if is_basic and constant != 0 and all(part == 0 for part in higher[:-1]):
+            scale, step = self.power(scope, constant, None, ring.linear(count)), len(higher)
+            return scale * self.pochhammer(scope, self._moved(-higher[-1] / constant, step, low), step, count)
         return algebra.product(factor, high + 1) * algebra.raised(algebra.product(factor, low), -1)

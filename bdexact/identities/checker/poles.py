@@ -34,26 +34,31 @@ def is_regular(algebra: Algebra, region: Region, expression: Expression) -> bool
 def _poles(algebra: Algebra, region: Region, atoms: Atoms, coefficient: RationalFunction) -> Iterator[Region]:
     for atom, exponent in atoms:
         if isinstance(atom, Factorial) and exponent > 0 and not region.implies(atom.count):
+            # L! has poles at L = −1, −2, ... The first few may cancel, and all from the first that does not are kept.
             first = atom.count + 1
             while _order(algebra, atoms, coefficient, atom.is_basic, first) >= 0:
                 first += 1
             yield region.where(-first)
-    for factor, _ in algebra.ring.factor(coefficient.denominator)[1]:
+    for factor in algebra.ring.irreducibles(coefficient.denominator):
         plane = exact_plane(algebra.ring, factor)
-        if plane is None or plane[1].content != 1:
+        if plane is None or plane.form.content != 1:
             yield from map(region.on, zero_planes(algebra.ring, region, factor))
-        elif not region.on(plane[1]).is_empty and _order(algebra, atoms, coefficient, *plane) < 0:
-            yield region.on(plane[1])
+        elif not region.on(plane.form).is_empty and _order(algebra, atoms, coefficient, *plane) < 0:
+            yield region.on(plane.form)
 
 
 def _order(algebra: Algebra, atoms: Atoms, coefficient: RationalFunction, is_basic: bool, plane: Form) -> int:
-    """The power to which the factor L, or 1 − q^L, occurs in the term along the plane L = 0."""
+    """The power to which the factor L, or 1 − q^L, occurs in the term along the plane L = 0.
+
+    A factorial has a simple pole along it if its count is a negative constant there.
+    """
     factor = algebra.factorial_factor(is_basic, plane).numerator
     order = _multiplicity(coefficient.numerator, factor) - _multiplicity(coefficient.denominator, factor)
     for atom, exponent in atoms:
         if isinstance(atom, Factorial) and atom.is_basic == is_basic:
             counts = (atom.count - plane, atom.count + plane)
-            order -= exponent * any(count.is_constant and count.constant < 0 for count in counts)
+            if any(count.is_constant and count.constant < 0 for count in counts):
+                order -= exponent
     return order
 
 
@@ -70,15 +75,15 @@ def supports(algebra: Algebra, atoms: Atoms, coefficient: RationalFunction) -> I
     for atom, exponent in atoms:
         if isinstance(atom, Factorial) and exponent < 0:
             # Below every plane on which a denominator or another factorial can interfere, the order is positive.
-            planes = [exact_plane(ring, factor) for factor, _ in ring.factor(coefficient.denominator)[1]]
-            rivals = [found[1] for found in planes if found is not None]
+            planes = [exact_plane(ring, factor) for factor in ring.irreducibles(coefficient.denominator)]
+            rivals = [plane.form for plane in planes if plane is not None]
             rivals += [other.count for other, power in atoms if isinstance(other, Factorial) and power > 0]
             parallel = [form for rival in rivals for form in (rival, -rival) if form.slopes == atom.count.slopes]
             support = max([atom.count + 1, *parallel])
-            while _order(algebra, atoms, coefficient, atom.is_basic, support) > 0:
+            # It may be so on further planes. Past this one, the zeros of two factorials have met, and never end.
+            furthest = min([atom.count, *parallel]) - int(coefficient.numerator.total_degree())
+            while support >= furthest and _order(algebra, atoms, coefficient, atom.is_basic, support) > 0:
                 support -= 1
-                if support.constant < min([atom.count, *parallel]).constant - coefficient.numerator.total_degree():
-                    break  # the zeros of two factorials meet
             yield support
 
 
@@ -107,8 +112,6 @@ def _pruned_sum(algebra: Algebra, region: Region, inner: Sum) -> Expression:
         if is_better and region.implies(high - end) and region.implies(end - inner.low + 1):
             high = end
     inside = region.between(inner.low, inner.index, high)
-    return (
-        Expression()
-        if inside.is_empty
-        else algebra.sum(inner.index, inner.low, high, pruned(algebra, inside, inner.body))
-    )
+    if inside.is_empty:
+        return Expression()
+    return algebra.sum(inner.index, inner.low, high, pruned(algebra, inside, inner.body))

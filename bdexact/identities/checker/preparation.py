@@ -17,7 +17,7 @@ def with_equations_put_in(identity: Identity) -> tuple[Identity, dict[Symbol, Ex
     for place in range(len(identity.conditions)):
         if solved := _solution(identity.conditions[place], identity.integers):
             solutions = {symbol: value.xreplace(solved) for symbol, value in solutions.items()} | solved
-            left, right, *conditions = (part.xreplace(solved) for part in (*identity[:2], *identity.conditions))
+            left, right, *conditions = (part.xreplace(solved) for part in (*identity.sides, *identity.conditions))
             identity = identity._replace(left=left, right=right, conditions=tuple(conditions))
     return identity, solutions
 
@@ -28,12 +28,10 @@ def _solution(condition: sympy.Basic, integers: tuple[Symbol, ...]) -> dict[Symb
     difference = condition.lhs - condition.rhs
     for symbol in sorted(difference.free_symbols - set(integers), key=lambda s: (s != condition.lhs, s.name)):
         slope = difference.diff(symbol)
-        if (
-            slope.is_Rational
-            and slope != 0
-            and not (value := sympy.expand_mul(symbol - difference / slope)).has(symbol)
-        ):
-            return {symbol: value}
+        if slope.is_Rational and slope != 0:
+            value = sympy.expand_mul(symbol - difference / slope)
+            if not value.has(symbol):
+                return {symbol: value}
     return {}
 
 

@@ -10,6 +10,8 @@ from functools import lru_cache
 
 from ...core import limits
 
+_REMEMBERED_REGIONS = 20_000  # a proof asks about the same few thousand again and again
+
 
 @dataclass(frozen=True, order=True, slots=True)
 class Form:
@@ -129,7 +131,8 @@ class Region:
             return
         first, shadow = variables[0], self
         for other in self.variables:
-            shadow = shadow if other == first else shadow.without(other)
+            if other != first:
+                shadow = shadow.without(other)
         least = max((-form.constant for form in shadow.constraints if form.slopes[first] > 0), default=0)
         for value in range(least, least + reach):
             fixed = self.substitute(first, self.constraints[0] * 0 + value) if self.constraints else self
@@ -143,8 +146,9 @@ def _tightened(forms: Iterable[Form]) -> tuple[Form, ...]:
     return tuple(next(parallel) for _, parallel in itertools.groupby(reduced, key=lambda form: form.slopes))
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=_REMEMBERED_REGIONS)
 def _is_empty(region: Region) -> bool:
+    """Tightening drops the constant forms that hold, so one that is left is a contradiction."""
     if any(form.is_constant for form in region.constraints):
         return True
     return bool(region.constraints) and _is_empty(region.without(region.variables[-1]))

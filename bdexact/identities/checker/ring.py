@@ -14,6 +14,7 @@ from .regions import Form
 
 Factors = list[tuple[fmpz_mpoly, int]]
 
+_TRIAL_DIVISION = 10**5  # a rational base with no prime factor below this is its own prime
 MOST_PAIRS = 100 * limits.IDENTITY_TERMS  # in a product: under a second of work, between two looks at the clock
 
 
@@ -29,16 +30,17 @@ class Ring:
         self.running = self.width - 1
         self.first_parameter = self.width * (1 if base is None else 2)
         self.field = Field(capacity=self.first_parameter + spare)
-        self.one, self.origin = self.field.constant(1), Form((0,) * self.width)
+        self.zero, self.one = self.field.constant(0), self.field.constant(1)
+        self.origin = Form((0,) * self.width)
         self.plain = [self.field.generator(variable) for variable in variables]
         self.powers: list[RationalFunction] = []
-        self.q, self._prime = self.one, 0
+        self.q, self._prime = self.one, 0  # the powers of that prime in a number count those of a rational q
         if base is not None:
             self.powers = [self.field.generator(sympy.Pow(base, v, evaluate=False)) for v in variables]
             self.q = self.field(base) if base.is_Rational else self.field.generator(base)
         if base is not None and base.is_Rational:
             part = abs(base.p) if abs(base.p) > 1 else base.q
-            self._prime = min(sympy.primefactors(part, limit=10**5), default=part)
+            self._prime = min(sympy.primefactors(part, limit=_TRIAL_DIVISION), default=part)
         self.context = self.one.numerator.context()
         self._factors: dict[RationalFunction, tuple[fmpq, Factors]] = {}
 
@@ -48,6 +50,10 @@ class Ring:
 
     def variable(self, position: int) -> Form:
         return Form.variable(position, self.width)
+
+    def position(self, variable: int, is_basic: bool) -> int:
+        """That of the generator v, or in the basic case of q^v."""
+        return self.width + variable if is_basic else variable
 
     def element(self, polynomial: fmpz_mpoly) -> RationalFunction:
         return RationalFunction(polynomial, self.one.numerator)
@@ -59,13 +65,12 @@ class Ring:
     def raised(self, value: RationalFunction, exponent: int) -> RationalFunction:
         """A power, refused beforehand if it would be too long."""
         terms = max(len(value.numerator), len(value.denominator))
-        limit = limits.IDENTITY_DEGREE if terms > 1 else limits.IDENTITY_DEGREE**2
-        limits.require_within(abs(exponent), limit, "an exponent")
-        if terms > 1 and abs(exponent) > 2:
-            generators = len(self.positions(value))
-            degree = int(max(value.numerator.total_degree(), value.denominator.total_degree())) * abs(exponent)
-            size = min(math.comb(terms + abs(exponent) - 1, abs(exponent)), math.comb(degree + generators, degree))
-            require_small(size)
+        require_few_factors(exponent, "an exponent", are_short=terms == 1)
+        if terms > 1 and (power := abs(exponent)) > 2:
+            degree = int(max(value.numerator.total_degree(), value.denominator.total_degree())) * power
+            choices_of_terms = math.comb(terms + power - 1, power)
+            monomials = math.comb(degree + len(self.positions(value)), degree)
+            require_small(min(choices_of_terms, monomials))
         return value**exponent
 
     def q_power(self, form: Form) -> RationalFunction:
@@ -77,13 +82,23 @@ class Ring:
     def expression(self, value: RationalFunction) -> sympy.Expr:
         return self.field.expression(value.numerator) / self.field.expression(value.denominator)
 
-    def positions(self, value: RationalFunction) -> list[int]:
-        """The generators that occur."""
+    def positions(self, value: RationalFunction | fmpz_mpoly) -> list[int]:
+        """Those of the generators that occur."""
+        if isinstance(value, fmpz_mpoly):
+            return [position for position, degree in enumerate(value.degrees()) if degree > 0]
         degrees = zip(value.numerator.degrees(), value.denominator.degrees(), strict=True)
         return [position for position, (above, below) in enumerate(degrees) if above > 0 or below > 0]
 
-    def variables_in(self, value: RationalFunction) -> set[int]:
+    def variables_in(self, value: RationalFunction | fmpz_mpoly) -> set[int]:
         return {position % self.width for position in self.positions(value) if position < self.first_parameter}
+
+    def parameters_in(self, value: RationalFunction | fmpz_mpoly) -> list[sympy.Expr]:
+        """What the generators stand for that occur and are free of the variables."""
+        return [self.field.generators[p] for p in self.positions(value) if p >= self.first_parameter]
+
+    def has_power(self, value: RationalFunction | fmpz_mpoly, variable: int) -> bool:
+        """Whether q^v occurs."""
+        return bool(self.powers) and self.width + variable in self.positions(value)
 
     def coefficients(self, polynomial: fmpz_mpoly, position: int) -> list[fmpz_mpoly]:
         """By rising powers of one generator."""
@@ -92,6 +107,12 @@ class Ring:
             polynomial, lowest = divmod(polynomial, generator)
             result.append(lowest)
         return result
+
+    def collected(self, polynomial: fmpz_mpoly, position: int) -> list[RationalFunction]:
+        return [self.element(part) for part in self.coefficients(polynomial, position)]
+
+    def shift(self, value: RationalFunction, variable: int, by: int) -> RationalFunction:
+        return self.substitute(value, variable, self.variable(variable) + by)
 
     def substitute(self, value: RationalFunction, variable: int, form: Form) -> RationalFunction:
         """Put the form for v, and so q^form for q^v. A pole raises ZeroDivisionError."""
@@ -103,6 +124,7 @@ class Ring:
         return value
 
     def _compose(self, value: RationalFunction, position: int, inner: RationalFunction) -> RationalFunction:
+        """By Horner's rule, with numerator and denominator both multiplied by one power of that of ``inner``."""
         parts = [self.coefficients(part, position) for part in (value.numerator, value.denominator)]
         length = max(map(len, parts))
         results = []
@@ -123,6 +145,9 @@ class Ring:
             except OverflowError:  # the field has a slower way round this fault of python-flint 0.9
                 self._factors[value] = self.field.factors(value)
         return self._factors[value]
+
+    def irreducibles(self, polynomial: fmpz_mpoly) -> list[fmpz_mpoly]:
+        return [factor for factor, _ in self.factor(polynomial)[1]]
 
     def factors(self, value: RationalFunction) -> tuple[fmpq, Factors]:
         """The constant and the irreducible factors, those of the denominator with negative exponents."""
@@ -192,6 +217,11 @@ def times(first: RationalFunction, second: RationalFunction) -> RationalFunction
         expanded(above.numerator, below.numerator, MOST_PAIRS),
         expanded(above.denominator, below.denominator, MOST_PAIRS),
     )
+
+
+def require_few_factors(count: int, what: str, *, are_short: bool) -> None:
+    """Far more are allowed if they are short, as numbers and monomials are, since their product has few terms."""
+    limits.require_within(abs(count), limits.IDENTITY_DEGREE**2 if are_short else limits.IDENTITY_DEGREE, what)
 
 
 def require_small(terms: int) -> None:

@@ -6,6 +6,7 @@ Nothing here searches, and nothing that the search says is taken on trust.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from .zeros import zero_planes
 
 
 class Goal(NamedTuple):
+    """The expression is zero throughout the scope."""
+
     scope: Scope
     expression: Expression
     ceiling: int  # the index variables below this one are bound by sums, and the others are free
@@ -27,9 +30,7 @@ class Goal(NamedTuple):
 
 def make_goal(algebra: Algebra, scope: Scope, expression: Expression, ceiling: int) -> Goal:
     """With the region's equations put in, and without the terms that vanish on it."""
-    _require(
-        not _bound_variables(algebra, ceiling) & set(scope.region.variables), "the region is free of bound indices"
-    )
+    _require(_are_free(algebra, ceiling, scope.region.variables), "the region is free of bound indices")
     _require_well_formed(algebra, expression, ceiling)
     if scope.region.is_empty:
         return Goal(scope, Expression(), ceiling)
@@ -38,17 +39,21 @@ def make_goal(algebra: Algebra, scope: Scope, expression: Expression, ceiling: i
     return Goal(Scope(scope.region.minimal(), scope.values), pruned(algebra, scope.region, expression), ceiling)
 
 
+def _restricted(algebra: Algebra, goal: Goal, parts: Iterable[Scope]) -> list[Goal]:
+    return [make_goal(algebra, part, goal.expression, goal.ceiling) for part in parts if not part.region.is_empty]
+
+
 def _require(holds: bool, description: str) -> None:
     if not holds:
         raise StepFailed(f"could not show that {description}")
 
 
-def _bound_variables(algebra: Algebra, ceiling: int) -> set[int]:
-    return {*range(algebra.first_index, ceiling), algebra.ring.running}
+def _are_free(algebra: Algebra, ceiling: int, variables: Iterable[int]) -> bool:
+    return not any(algebra.first_index <= v < ceiling or v == algebra.ring.running for v in variables)
 
 
 def _require_well_formed(algebra: Algebra, expression: Expression, ceiling: int) -> None:
-    _require(not _bound_variables(algebra, ceiling) & algebra.variables_in(expression), "no index is out of its sum")
+    _require(_are_free(algebra, ceiling, algebra.variables_in(expression)), "no index is out of its sum")
     for inner in expression.sums:
         _require(algebra.first_index <= inner.index < ceiling, "no sum binds a variable that is in use")
         _require_well_formed(algebra, inner.body, inner.index)
@@ -79,7 +84,7 @@ class Split:
         scope, form = goal.scope, self.form
         planes = [scope.where(form - value, -form + value) for value in range(self.count)]
         parts = [scope.where(-form - 1), *planes, scope.where(form - len(planes))]
-        return [make_goal(algebra, part, goal.expression, goal.ceiling) for part in parts if not part.region.is_empty]
+        return _restricted(algebra, goal, parts)
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,7 @@ class Residues:
 
     def subgoals(self, algebra: Algebra, goal: Goal) -> list[Goal]:
         _require(self.modulus > 0, "the modulus is positive")
-        _require(self.variable not in _bound_variables(algebra, goal.ceiling), "the variable is free")
+        _require(_are_free(algebra, goal.ceiling, [self.variable]), "the variable is free")
         return [
             make_goal(algebra, scope, algebra.substitute(goal.expression, self.variable, form), goal.ceiling)
             for scope, form in goal.scope.by_residue(self.variable, self.modulus, algebra.ring.width)
@@ -122,10 +127,7 @@ class Induction:
         planes = [edge - gap for edge in edges for gap in range(edge.slopes[variable] * reach)]
         planes += [plane - plane.slopes[variable] * reach for plane in singular]
         starts = [scope.where(plane, -plane) for plane in dict.fromkeys(planes)]
-        return [
-            make_goal(algebra, steps, recurrence, goal.ceiling),
-            *(make_goal(algebra, part, goal.expression, goal.ceiling) for part in starts if not part.region.is_empty),
-        ]
+        return [make_goal(algebra, steps, recurrence, goal.ceiling), *_restricted(algebra, goal, starts)]
 
 
 @dataclass(frozen=True)
@@ -144,20 +146,17 @@ class Telescope:
         index, low, high, region = self.sums[0].index, self.low, self.high, goal.scope.region
         margins = [high - low + 1, *(low - s.low for s in self.sums), *(s.high - high for s in self.sums)]
         _require(all(s.index == index and s in goal.expression.sums for s in self.sums), "the sums are the goal's")
-        _require(not _bound_variables(algebra, goal.ceiling) & {*low.variables, *high.variables}, "the limits are free")
+        _require(_are_free(algebra, goal.ceiling, low.variables + high.variables), "the limits are free")
         _require(all(map(region.implies, margins)), "the range lies inside that of each sum")
-        ends_included = Scope(region.between(low, index, high + 1), goal.scope.values)
-        _require_regular(algebra, ends_included, self.antidifference, index)
-        inside = Scope(region.between(low, index, high), goal.scope.values)
+        _require_regular(algebra, goal.scope.between(low, index, high + 1), self.antidifference, index)
+        equation = joint_summand(goal.expression, self.sums) - self.difference(algebra)
         return [
-            make_goal(algebra, inside, self.summand(goal.expression) - self.difference(algebra), index),
+            make_goal(algebra, goal.scope.between(low, index, high), equation, index),
             make_goal(algebra, goal.scope, self.remainder(algebra, goal.expression), goal.ceiling),
         ]
 
-    def summand(self, expression: Expression) -> Expression:
-        return Expression.total(body for _, body in summands(expression, self.sums))
-
     def others(self, expression: Expression) -> Expression:
+        """The terms that the rule leaves alone."""
         return Expression({atoms: c for atoms, c in expression if not _is_one_of(sums_in(atoms), self.sums)})
 
     def difference(self, algebra: Algebra) -> Expression:
@@ -185,6 +184,10 @@ def summands(expression: Expression, sums: tuple[Sum, ...]) -> list[tuple[Sum, E
         for factors, atoms, coefficient in found
         if _is_one_of(factors, sums)
     ]
+
+
+def joint_summand(expression: Expression, sums: tuple[Sum, ...]) -> Expression:
+    return Expression.total(body for _, body in summands(expression, sums))
 
 
 @dataclass(frozen=True)
@@ -230,5 +233,6 @@ def check(algebra: Algebra, goal: Goal, plan: Plan) -> Proof:
 
 
 def first_goal(algebra: Algebra, scope: Scope, expression: Expression) -> Goal:
+    """The reader should have left no pole, and that is checked here."""
     _require_regular(algebra, scope, expression, algebra.ring.running)
     return make_goal(algebra, scope, expression, algebra.ring.running)

@@ -1,5 +1,6 @@
 """The region on which an expression is being read, and the ways in which reading asks for a finer one."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ import sympy
 from ...core import limits
 from ...core.errors import PoleError
 from .regions import Form, Region, solved
+
+LONGEST_PERIOD = 64  # each remainder is a case of its own
 
 
 class NeedsCases(Exception):
@@ -48,6 +51,9 @@ class Scope(NamedTuple):
     def where(self, *forms: Form) -> "Scope":
         return Scope(self.region.where(*forms), self.values)
 
+    def between(self, low: Form, variable: int, high: Form) -> "Scope":
+        return Scope(self.region.between(low, variable, high), self.values)
+
     def binding(self, index: sympy.Symbol, value: Form) -> "Scope":
         return Scope(self.region, {**self.values, index: value})
 
@@ -62,7 +68,7 @@ class Scope(NamedTuple):
 
     def by_residue(self, variable: int, modulus: int, width: int) -> list[tuple["Scope", Form]]:
         """For each remainder r, the scope after v is replaced by modulus·v + r, and that form."""
-        limits.require_within(modulus, limits.IDENTITY_ORDER**2, "the period of a term")
+        limits.require_within(modulus, LONGEST_PERIOD, "the period of a term")
         forms = [Form.variable(variable, width) * modulus + residue for residue in range(modulus)]
         return [(self.substitute(variable, form), form) for form in forms]
 
@@ -71,5 +77,5 @@ def floor_quotient(form: Form, divisor: int) -> Form:
     """⌊form/divisor⌋, for a positive divisor."""
     for variable in form.variables:
         if form.slopes[variable] % divisor:
-            raise NeedsResidues(variable, divisor // int(sympy.igcd(divisor, form.slopes[variable])))
+            raise NeedsResidues(variable, divisor // math.gcd(divisor, form.slopes[variable]))
     return form // divisor

@@ -14,15 +14,12 @@ from ...arithmetic.constants import is_zero
 from ...arithmetic.spelling import respell
 from ...core.balls import enclose, working_precision
 from ...core.errors import InputError, Unsupported, brief
-from ...special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
+from ...special import BasicHypergeometric, QPochhammer
 from ...special.base import SpecialFunction
 from ...special.pochhammer import log_base
 from ...special.series import Series
 
-_CONSTANT_BITS = 256
-_COUNTED = (Pochhammer, QPochhammer, sympy.RisingFactorial, sympy.FallingFactorial)
-_ORDERINGS = (sympy.Le, sympy.Ge, sympy.Lt, sympy.Gt)
-_OF_INTEGERS = (sympy.KroneckerDelta, sympy.Mod, sympy.catalan, sympy.factorial2, sympy.fibonacci)
+_CONSTANT_BITS = 256  # to find the one integer that a constant may be; whether it is, is decided exactly
 
 
 class Identity(NamedTuple):
@@ -35,30 +32,29 @@ class Identity(NamedTuple):
     originals: Mapping[Symbol, Symbol]  # the user's symbol for each of ours
 
     @property
+    def sides(self) -> sympy.Tuple:
+        return sympy.Tuple(self.left, self.right)
+
+    @property
     def is_infinite(self) -> bool:
         """Whether it has an infinite sum or product, or a series that no integer stops."""
-        sides = sympy.Tuple(self.left, self.right)
+        sides = self.sides
         integers = set(self.integers) | (sides.atoms(Symbol) - sides.free_symbols)
         series = sides.atoms(Series, sympy.hyper)
-        return sides.has(sympy.oo, -sympy.oo) or not all(_is_stopped(call, integers) for call in series)
+        return sides.has(sympy.oo, -sympy.oo) or not all(is_stopped(call, integers) for call in series)
 
     @property
     def parameters(self) -> list[Symbol]:
-        return _by_name(sympy.Tuple(self.left, self.right, *self.conditions).free_symbols - set(self.integers))
+        return by_name(sympy.Tuple(*self.sides, *self.conditions).free_symbols - set(self.integers))
 
 
-def _by_name(symbols: Iterable[Symbol]) -> list[Symbol]:
+def by_name(symbols: Iterable[Symbol]) -> list[Symbol]:
     return sorted(symbols, key=lambda symbol: symbol.name)
 
 
-def identities(
-    left: Expr, right: Expr, integers: Sequence[Symbol] | None, assuming: Sequence[Boolean], also: Sequence[Symbol] = ()
-) -> list[Identity]:
-    """The identity. If the integers were left out, there may be a second reading, with more of them.
-
-    The symbols in ``also`` are integers either way.
-    """
-    free = sympy.Tuple(left, right, *assuming, *also, *(integers or ())).free_symbols
+def stated(left: Expr, right: Expr, integers: Sequence[Symbol], assuming: Sequence[Boolean]) -> Identity:
+    """Its integers are those given, and then those that are declared to be."""
+    free = sympy.Tuple(left, right, *assuming, *integers).free_symbols
     originals = _originals(free)
     cases = [case for part in sympy.Tuple(left, right, *assuming).atoms(sympy.Piecewise) for case in part.args]
     for condition in (*assuming, *(case.cond for case in cases)):
@@ -67,11 +63,9 @@ def identities(
     left, right, *conditions = (_renamed(part, plain, {s.name for s in free}) for part in (left, right, *assuming))
     conditions = [part for condition in conditions for part in sympy.And.make_args(condition) if part != sympy.true]
     conditions += [part for symbol, original in originals.items() for part in _conditions_of(symbol, original)]
-    known = [plain[symbol] for symbol in (*also, *(integers or ()))]
-    known += [symbol for symbol, original in originals.items() if original.is_integer]
-    choices = [known] if integers is not None else _inferred(sympy.Tuple(left, right), known, conditions, originals)
-    orders = dict.fromkeys(tuple(dict.fromkeys(choice)) for choice in choices)
-    return [Identity(left, right, order, tuple(conditions), originals) for order in orders]
+    declared = [symbol for symbol, original in originals.items() if original.is_integer]
+    known = dict.fromkeys([*(plain[symbol] for symbol in integers), *declared])
+    return Identity(left, right, tuple(known), tuple(conditions), originals)
 
 
 def _require_comparisons(condition: Boolean) -> None:
@@ -85,15 +79,15 @@ def _require_comparisons(condition: Boolean) -> None:
 
 def _originals(symbols: Iterable[sympy.Basic]) -> dict[Symbol, Symbol]:
     """A symbol without assumptions is the same as any other of its name."""
-    by_name: dict[str, Symbol] = {}
+    named: dict[str, Symbol] = {}
     for symbol in symbols:
         if not isinstance(symbol, Symbol):
             raise InputError(f"{symbol} is not a plain symbol")
-        plain, other = Symbol(symbol.name), by_name.get(symbol.name)
+        plain, other = Symbol(symbol.name), named.get(symbol.name)
         if other not in (None, plain) and symbol != plain:
             raise InputError(f"two different symbols are both called {symbol.name}; use one, or rename one")
-        by_name[symbol.name] = other if symbol == plain and other is not None else symbol
-    return {Symbol(name): by_name[name] for name in sorted(by_name)}
+        named[symbol.name] = other if symbol == plain and other is not None else symbol
+    return {Symbol(name): named[name] for name in sorted(named)}
 
 
 def _renamed(expr: sympy.Basic, plain: Mapping[Symbol, Symbol], taken: set[str]) -> sympy.Basic:
@@ -143,6 +137,7 @@ def _as_symbols(product: sympy.Product) -> Expr:
 
 
 def _conditions_of(symbol: Symbol, original: Symbol) -> Iterator[Boolean]:
+    """What the assumptions on the user's symbol say."""
     if original.is_integer:
         if original.is_negative:
             raise InputError(f"the integer {symbol} is declared negative, but integers range over 0, 1, 2, ...")
@@ -158,42 +153,7 @@ def _conditions_of(symbol: Symbol, original: Symbol) -> Iterator[Boolean]:
         yield symbol < 0 if original.is_negative else symbol <= 0
 
 
-def _inferred(
-    sides: sympy.Tuple, known: list[Symbol], conditions: Sequence[Boolean], originals: Mapping[Symbol, Symbol]
-) -> list[list[Symbol]]:
-    """The symbols that must be integers; and those together with the ones that are merely written like integers."""
-    free = {symbol for symbol, original in originals.items() if original.is_integer is not False}
-    ranges = [limit for call in sides.atoms(sympy.Sum, sympy.Product) for limit in call.limits]
-    counts = [end for _, *ends in ranges for end in ends]
-    counts += [call.args[-1] for call in sides.atoms(*_COUNTED)]
-    counts += [call.args[1] for call in sides.atoms(sympy.binomial, QBinomial)]
-    counts += [call.args[0] for call in sides.atoms(sympy.harmonic)]
-    counts += sides.atoms(*_OF_INTEGERS)
-    needed = set(known) | (sympy.Tuple(*counts).free_symbols & free)
-    indices = {index for index, *_ in ranges}
-    likely = [
-        *sides.atoms(sympy.factorial, sympy.floor, sympy.ceiling),
-        *(c.args[0] for c in sides.atoms(sympy.binomial, QBinomial)),
-    ]
-    likely += [power.exp for power in sides.atoms(sympy.Pow) if power.base == -1]
-    likely += [case.cond for cases in sides.atoms(sympy.Piecewise) for case in cases.args]
-    for series in sorted(sides.atoms(Series, sympy.hyper), key=lambda call: (len(_stops(call)), str(call))):
-        stops = _stops(series)
-        written_as_such = [stop for stop in stops if _is_count(stop) and stop.free_symbols <= free | indices]
-        if not _is_stopped(series, needed | indices):
-            needed |= next((stop.free_symbols & free for stop in written_as_such), set())
-        likely += written_as_such
-        likely += [stop for stop in _stops(series, row=1) if _is_count(stop)]
-    suggested = sympy.Tuple(*likely).free_symbols & free
-    for relation in len(conditions) * sorted(sympy.Tuple(*conditions).atoms(*_ORDERINGS), key=str):
-        # In n ≤ N both are integers if one is. In a > n, the a is a parameter unless it is written like an integer.
-        symbols, is_strict = relation.free_symbols, isinstance(relation, sympy.Lt | sympy.Gt)
-        if _is_form(relation.lhs - relation.rhs) and (symbols & needed or (len(symbols) > 1 and symbols <= suggested)):
-            needed |= symbols & (suggested if is_strict else free)
-    return [_by_name(needed), _by_name(needed | suggested)]
-
-
-def _stops(series: Expr, row: int = 0) -> list[Expr]:
+def stops_of(series: Expr, row: int = 0) -> list[Expr]:
     """The s for which an upper parameter, or in row 1 a lower one, is −s or q^(−s). A pair −s/2, (1 − s)/2 counts."""
     if isinstance(series, BasicHypergeometric):
         exponents = [log_base(a, series.args[2]) for a in series.args[row]]
@@ -201,26 +161,18 @@ def _stops(series: Expr, row: int = 0) -> list[Expr]:
         exponents = list(series.args[row])
     stops = [sympy.expand(-exponent) for exponent in exponents if exponent is not None]
     halves = [2 * stop for stop in stops if stop - sympy.S.Half in stops]
-    return [stop for stop in (*stops, *halves) if _is_form(stop)]
+    return [stop for stop in (*stops, *halves) if is_form(stop)]
 
 
-def _is_stopped(series: Expr, integers: set[Symbol]) -> bool:
-    return any(stop.free_symbols <= integers and _can_be_positive(stop) for stop in _stops(series))
+def is_stopped(series: Expr, integers: set[Symbol]) -> bool:
+    return any(stop.free_symbols <= integers and _can_be_positive(stop) for stop in stops_of(series))
 
 
-def _is_form(expr: Expr) -> bool:
+def is_form(expr: Expr) -> bool:
+    """Whether it is an integer plus integer multiples of symbols."""
     terms = expr.as_coefficients_dict().items()
     return all(multiple.is_Integer and (part == 1 or part.is_Symbol) for part, multiple in terms)
 
 
-def _slopes(form: Expr) -> list[Expr]:
-    return [form.coeff(symbol) for symbol in form.free_symbols]
-
-
 def _can_be_positive(form: Expr) -> bool:
-    return any(slope > 0 for slope in _slopes(form)) if form.free_symbols else bool(form >= 0)
-
-
-def _is_count(form: Expr) -> bool:
-    """Whether it is like n or 2n + 1, and not like c − a."""
-    return bool(form.free_symbols) and all(slope > 0 for slope in _slopes(form))
+    return any(form.coeff(symbol) > 0 for symbol in form.free_symbols) if form.free_symbols else bool(form >= 0)

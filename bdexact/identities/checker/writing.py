@@ -35,11 +35,13 @@ class _Factored:
 
     def has(self, value: RationalFunction, sign: int) -> bool:
         """Whether the longest factor of the value is in the numerator, or with sign −1 in the denominator."""
-        factors = [factor for factor, _ in self.ring.factor(value.numerator)[1]]
+        factors = self.ring.irreducibles(value.numerator)
         return bool(factors) and self.orders[self.ring.element(max(factors, key=len))] * sign > 0
 
 
 class Writer:
+    """Calling it writes an expression."""
+
     def __init__(self, algebra: Algebra) -> None:
         self.algebra, self.ring = algebra, algebra.ring
         self.q = self.ring.expression(self.ring.q)
@@ -76,7 +78,7 @@ class Writer:
 
     def _is_basic(self, factor: fmpz_mpoly) -> bool:
         first, last = self.ring.width, self.ring.first_parameter + self.ring.has_symbolic_base
-        return any(first <= position < last for position in self.ring.positions(self.ring.element(factor)))
+        return any(first <= position < last for position in self.ring.positions(factor))
 
     def _written_term(self, atoms: Atoms, coefficient: RationalFunction) -> Expr:
         rest, factors, exponents = _Factored(self.ring, coefficient), [], dict[Expr, Expr]()
@@ -86,8 +88,8 @@ class Writer:
                 base = self.rational(atom.base) if isinstance(atom, Power) else sympy.S.NegativeOne
                 exponents[base] = exponents.get(base, 0) + power * self._monomial(atom.monomial)
             elif isinstance(atom, Sum):
-                limits = (self.ring.variables[atom.index], self.form(atom.low), self.form(atom.high))
-                factors.append(sympy.Sum(self(atom.body), limits) ** power)
+                ends = (self.ring.variables[atom.index], self.form(atom.low), self.form(atom.high))
+                factors.append(sympy.Sum(self(atom.body), ends) ** power)
             elif isinstance(atom, Factorial):
                 factors += [self._factorial(atom, sign, rest) ** sign for _ in range(abs(power))]
             else:
@@ -102,7 +104,7 @@ class Writer:
         """The factorial takes in neighbouring factors, and above all the poles that its zeros cancel."""
         is_basic, count = atom
         planes = (exact_plane(self.ring, factor.numerator) for factor, order in rest.orders.items() if order < 0)
-        poles = [side for plane in planes if plane and plane[0] == is_basic for side in (plane[1], -plane[1])]
+        poles = [side for plane in planes if plane and plane.is_basic == is_basic for side in (plane.form, -plane.form)]
         last = max([count, *(pole for pole in poles if pole.slopes == count.slopes and sign < 0)])
         while rest.has(factor := self.algebra.factorial_factor(is_basic, count + 1), sign) or count < last:
             rest.multiply(factor, -sign)
@@ -114,21 +116,21 @@ class Writer:
 
     def _product(self, atom: Product, sign: int, rest: _Factored) -> Expr:
         """(a + n)(a)_n is written a (a + 1)_n, and (a)_n/(a + n − 1) is written (a)_(n−1)."""
-        ring, run, j = self.ring, self.algebra.run, self.ring.variable(self.ring.running)
+        ring, run = self.ring, self.algebra.run
         factor, length = atom
         while rest.has(end := run(factor, length, 1), sign):
             rest.multiply(run(factor, ring.origin, 1) / end, sign)
-            factor = ring.substitute(factor, ring.running, j + 1)
+            factor = ring.shift(factor, ring.running, 1)
         while rest.has(end := run(factor, length - 1, 1), -sign):
             rest.multiply(end, sign)
             if rest.has(first := run(factor, ring.origin - 1, 1), sign):
                 rest.multiply(first, -sign)
-                factor = ring.substitute(factor, ring.running, j - 1)
+                factor = ring.shift(factor, ring.running, -1)
             else:
                 length -= 1
         count, start = self.form(length), run(factor, ring.origin, 1)
         is_basic = ring.running not in ring.positions(factor)
-        parts = ring.coefficients(factor.numerator, ring.running + ring.width * is_basic)
+        parts = ring.coefficients(factor.numerator, ring.position(ring.running, is_basic))
         if not is_basic and len(parts) == 2:
             return Pochhammer(sympy.expand_mul(ring.expression(start)), count)
         if is_basic and all(part.is_zero() for part in parts[1:-1]):

@@ -88,7 +88,7 @@ def null_vector(probe: Probe, rows: Sequence[Sequence[fmpz_mpoly]]) -> list[Rati
     _, independent = _pivots(nmod_mat([[row[column] for column in used] for row in values], PRIME).transpose())
     solution = _eliminate(probe.ring, [[rows[row][column] for column in used] for row in independent], len(used))
     found = dict(zip(used, solution, strict=True))
-    return [found.get(column, probe.ring.one * 0) for column in range(len(guess))]
+    return [found.get(column, probe.ring.zero) for column in range(len(guess))]
 
 
 def _eliminate(ring: Ring, rows: list[list[fmpz_mpoly]], width: int) -> list[RationalFunction]:
@@ -114,7 +114,7 @@ def _eliminate(ring: Ring, rows: list[list[fmpz_mpoly]], width: int) -> list[Rat
     (free,) = set(range(width)) - {column for column, _ in done}
     solution = {free: ring.one}
     for column, pivot in reversed(done):
-        known = sum((value * ring.element(pivot[j]) for j, value in solution.items()), ring.one * 0)
+        known = sum((value * ring.element(pivot[j]) for j, value in solution.items()), ring.zero)
         solution[column] = -known / ring.element(pivot[column])
         require_small(len(solution[column].numerator))
     return [solution[column] / ring.element(scales[column]) for column in range(width)]

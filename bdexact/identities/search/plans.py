@@ -12,10 +12,11 @@ from ...core import limits
 from ...core.errors import LimitError, Unsupported
 from .. import budget
 from ..checker.poles import is_regular, natural_ends, obstacles, pruned, supports
-from ..checker.reading import Reader, first_change
+from ..checker.reading import Reader
 from ..checker.regions import Form, Region
 from ..checker.rules import Cancel, Goal, Induction, Lemma, Plan, Residues, Rule, Split, Telescope, summands
 from ..checker.scope import NeedsResidues
+from ..checker.sums import first_change
 from ..checker.terms import Expression, Sum, sums_in
 from .relations import Finder, Relations, common_range, kind, multiple_of
 

@@ -67,7 +67,7 @@ class Finder:
     def dependence(self, terms: list[Expression], wanted: Hashable) -> tuple[RationalFunction, ...] | None:
         ring = self.algebra.ring
         basis = dict.fromkeys(atoms for term in terms for atoms in term.terms if kind(atoms) == wanted)
-        rows = [without_denominators([term.terms.get(atoms, ring.one * 0) for term in terms]) for atoms in basis]
+        rows = [without_denominators([term.terms.get(atoms, ring.zero) for term in terms]) for atoms in basis]
         solution = null_vector(self.probe, rows) if rows else None
         return tuple(map(ring.element, without_denominators(solution))) if solution else None
 

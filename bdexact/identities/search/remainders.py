@@ -76,7 +76,7 @@ def _match(
 def _guesses(reader: Reader, inner: Sum) -> Iterator[Quotation]:
     """From the term ratio, with the rational factor of the term and without."""
     ring, index = reader.ring, inner.index
-    k, zero = ring.variable(index), ring.one * 0
+    k, zero = ring.variable(index), ring.zero
     counts = [atom.count for atom, power in inner.atoms if isinstance(atom, Factorial) and power < 0]
     starts = [inner.low, *(k - count for count in counts if count.slopes[index] == 1)]
     rate = limit_of(ring, ratio(reader, inner.body, index), index)
@@ -99,7 +99,7 @@ def _roots(reader: Reader, step: RationalFunction, position: int) -> tuple[dict[
     """For the numerator and the denominator: by degree d, the r in the factors K^d − r."""
     ring, found = reader.ring, (dict[int, list](), dict[int, list]())
     for factor, order in ring.factors(step)[1]:
-        first, *rest = map(ring.element, ring.coefficients(factor, position))
+        first, *rest = ring.collected(factor, position)
         if rest and all(part == 0 for part in rest[:-1]):
             found[order < 0].setdefault(len(rest), []).extend([-first / rest[-1]] * abs(order))
     return found
@@ -111,7 +111,7 @@ def _basic_guesses(
     ring, position = reader.ring, reader.ring.width + index
     parts = (step.numerator, step.denominator)
     degree = math.gcd(*(int(powers[position]) for part in parts for powers in part.monoms()))
-    K, zero = ring.powers[index] ** degree, ring.one * 0
+    K, zero = ring.powers[index] ** degree, ring.zero
     cleared = step * (1 - K * ring.q**degree)
     if cleared.denominator.degrees()[position] <= 0:
         constant = limit_of(ring, cleared, index)

@@ -46,7 +46,7 @@ def telescoper(
     algebra: Algebra, probe: Probe, index: int, terms: Sequence[Expression], reduced: Callable[[Expression], Expression]
 ) -> Telescoper | None:
     """``reduced`` writes the inner sums of an expression in terms of a fixed few."""
-    ring, zero = algebra.ring, algebra.ring.one * 0
+    ring, zero = algebra.ring, algebra.ring.zero
     basis: list[Atoms] = []
     forward, backward, reduced_terms = list[Expression](), list[Expression](), list[Expression]()
     for term in terms:
@@ -208,7 +208,7 @@ class _System:
         return Shape(known * generator**lowest, range(_valuation(x), x.degree() + 1))
 
     def solve_exactly(self, shapes: list[Shape]) -> tuple[Vector, Vector] | None:
-        ring, zero = self.ring, self.ring.one * 0
+        ring, zero = self.ring, self.ring.zero
         K = ring.element(ring.context.gen(self.position))
         step, rows = self.shifted(K, 1), list[Sequence[fmpz_mpoly]]()
         unknowns = [(a, power) for a, shape in enumerate(shapes) for power in shape.powers]
