@@ -31,13 +31,15 @@ class _Proved(NamedTuple):
 
 
 class Attempt:
+    """Whether it succeeds or not, it keeps what the witness and the verdict need to know."""
+
     def __init__(self, identity: Identity, head_start: HeadStart | None = None) -> None:
         self.identity, self._head_start = with_denominators_cleared(identity), head_start
-        self.is_as_given = self.identity == identity
+        self.is_as_given = self.identity == identity  # it had no denominator to clear
         self.scopes: list[Scope] = []  # where a counterexample, if there is one, is likeliest
         self.convergence: list[Boolean] = []
         self.theorems: list[str] = []
-        self.is_right_finite = False
+        self.is_right_finite = False  # wherever the left side is
         self.has_doubt = False  # whether, if it is true, it ought to have been proved
         self._cases: list[tuple[Case, _Proved | None]] = []
         self._reader: Reader
@@ -59,9 +61,8 @@ class Attempt:
         self.is_right_finite = self.is_as_given and all(len(case.expressions) != 1 for case in cases)
         if all(len(case.expressions) < 2 for case in cases):
             raise Unsupported("as written, the identity has no point at which all its terms are finite")
-        algebra, ring = self._reader.algebra, self._reader.ring
-        sides = (side for case in cases for side in case.expressions)
-        is_finite = not any(self._reader.infinity in algebra.variables_in(side) for side in sides)
+        ring = self._reader.ring
+        is_finite = not any(self._reader.is_infinite(side) for case in cases for side in case.expressions)
         self.has_doubt = is_finite and all(g.is_Symbol for g in ring.field.generators[ring.first_parameter :])
         search = Search(finder if finder and self._reader is used else Finder(self._reader.algebra))
         try:
@@ -70,8 +71,8 @@ class Attempt:
             raise Unsupported("the value that a theorem gives cannot be read in the terms of the identity") from None
         except Remains:
             # Terms with constants such as Γ(a) may yet cancel, by a relation that the prover does not know.
-            places = {place for _, value in search.dead_ends[-1].expression for place in ring.positions(value)}
-            self.has_doubt = all(ring.field.generators[p].is_Symbol for p in places if p >= ring.first_parameter)
+            left_over = search.dead_ends[-1].expression
+            self.has_doubt = all(part.is_Symbol for _, value in left_over for part in ring.parameters_in(value))
             raise
         finally:
             self.scopes += [goal.scope for goal in search.dead_ends[:_DEAD_ENDS]]
@@ -80,19 +81,19 @@ class Attempt:
         reader, algebra, (left, right) = self._reader, self._reader.algebra, case.expressions
         for side in (left, right):
             require_some_convergence(reader, side)
-        goal = finite = first_goal(algebra, case.scope, left - right)
-        remainder = None
-        if reader.infinity in algebra.variables_in(goal.expression):
-            goal = further_out(reader, goal)
-            convergence = Convergence(reader, infinite_sums(reader, goal.expression))
-            limit = find_limit(reader, search.finder, goal)
-            remainder, conditions = convergence.remainder(goal.scope, limit), convergence.conditions()
-            finite = convergence.subgoal(goal, remainder)
-            unchanged = (case.scope.values[n] == reader.ring.variable(v) for v, n in enumerate(self.identity.integers))
-            if sympy.Tuple(*conditions).has(*self.identity.integers) and not all(unchanged):
-                raise Unsupported("the convergence of a series depends on the case")
-            self.convergence = list(dict.fromkeys([*self.convergence, *conditions]))
-            self.theorems = list(dict.fromkeys([*self.theorems, *(NAMES[used.theorem] for _, used in limit.quoted)]))
+        goal = first_goal(algebra, case.scope, left - right)
+        if not reader.is_infinite(goal.expression):
+            return _Proved(goal, None, check(algebra, goal, search.plan(goal)))
+        goal = further_out(reader, goal)
+        convergence = Convergence(reader, infinite_sums(reader, goal.expression))
+        limit = find_limit(reader, search.finder, goal)
+        remainder, conditions = convergence.remainder(goal.scope, limit), convergence.conditions()
+        finite = convergence.subgoal(goal, remainder)
+        unchanged = (case.scope.values[n] == reader.ring.variable(v) for v, n in enumerate(self.identity.integers))
+        if sympy.Tuple(*conditions).has(*self.identity.integers) and not all(unchanged):
+            raise Unsupported("the convergence of a series depends on the case")
+        self.convergence = list(dict.fromkeys([*self.convergence, *conditions]))
+        self.theorems = list(dict.fromkeys([*self.theorems, *(NAMES[used.theorem] for _, used in limit.quoted)]))
         return _Proved(goal, remainder, check(algebra, finite, search.plan(finite)))
 
     def passages(self) -> list[Passage]:
@@ -104,7 +105,5 @@ class Attempt:
             elif proved.remainder is None:
                 passages.append(outliner.proof(proved.proof, stated))
             else:
-                passages.append(
-                    outliner.limit(proved.goal, proved.remainder, proved.proof, stated, self._reader.infinity)
-                )
+                passages.append(outliner.limit(proved.goal, proved.remainder, proved.proof, stated, self.end))
         return passages

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import count
+from typing import NamedTuple
 
 from ..core.errors import LimitError
 from ..core.progress import track
@@ -14,14 +15,21 @@ class OutOfTime(LimitError):
     """No other route is tried after this."""
 
 
-_current: ContextVar[tuple[float, float, Iterator[int]] | None] = ContextVar("budget", default=None)
+class _Budget(NamedTuple):
+    deadline: float
+    seconds: float
+    ticks: Iterator[int]  # each step of it moves the display on
+
+
+_current: ContextVar[_Budget | None] = ContextVar("budget", default=None)
 
 
 @contextmanager
 def allowing(seconds: float) -> Iterator[None]:
+    """Inside it, ``check`` raises once these seconds, or those of an enclosing budget, have been used."""
     ticks = iter(track(count(), "operations on polynomials"))
-    deadline, outer = time.thread_time() + seconds, _current.get()
-    token = _current.set(outer if outer is not None and outer[0] < deadline else (deadline, seconds, ticks))
+    own, outer = _Budget(time.thread_time() + seconds, seconds, ticks), _current.get()
+    token = _current.set(outer if outer is not None and outer.deadline < own.deadline else own)
     try:
         yield
     finally:

@@ -9,7 +9,6 @@ from flint import nmod
 from sympy import Expr, Symbol
 
 from ..arithmetic.rational import RationalFunction
-from ..core import limits
 from ..core.balls import Number
 from ..core.errors import LimitError, Unsupported
 from ..special import Pochhammer, QPochhammer
@@ -21,11 +20,11 @@ from .checker.terms import Atoms, Expression
 from .checker.writing import Writer
 from .checker.zeros import zero_planes
 from .decide import decide
-from .operators import Relation, relation_of
+from .operators import Relation, guessed_relation
 from .search.linear import PRIME, Probe, last_column_relation, null_vector, without_denominators
 
 _GUESSED_DEGREE = 6  # of the ratio of a product that is guessed from its values
-_SPARE_VALUES = 3
+_SPARE_VALUES = 3  # beyond those that fix that ratio, so that a wrong guess seldom costs an attempt at a proof
 _EXCEPTIONS = 3  # first values that may have cases of their own
 
 
@@ -39,6 +38,7 @@ def closed_form(given: Identity, seconds: float) -> Expr | None:
 
 
 def _candidates(identity: Identity) -> Iterator[Expr]:
+    """The total itself if it reads as a term, and otherwise products in each of its integers."""
     with suppress(Unsupported, LimitError):
         reader, cases = read_cases([identity.left], identity.integers, identity.conditions)
         values = [expression for case in cases for expression in case.expressions]
@@ -69,11 +69,11 @@ def _value(identity: Identity, variable: Symbol, value: int) -> Expr:
 
 def _products(identity: Identity, variable: Symbol) -> Iterator[tuple[Expr, int]]:
     """Products that may equal the total from some value of the variable on, each with that value."""
-    relation = relation_of(identity, variable, is_guess=True)
-    algebra, ring, position, start = relation.reader.algebra, relation.reader.ring, relation.position, relation.start
-    write, n = Writer(algebra), ring.variable(position)
+    relation = guessed_relation(identity, variable)
+    ring, position = relation.reader.ring, relation.position
+    write, n = Writer(relation.reader.algebra), ring.variable(position)
     roots = zero_planes(ring, relation.region, relation.coefficients[-1].numerator)
-    start = max([start, *(1 - plane.constant for plane in roots if plane.slopes == n.slopes)])
+    start = max([relation.start, *(1 - plane.constant for plane in roots if plane.slopes == n.slopes)])
     if len(relation.coefficients) == 1:
         if len(relation.rest) <= 1:
             yield write(relation.rest * relation.coefficients[0] ** -1), start
@@ -131,9 +131,8 @@ def _values(relation: Relation, start: int, convert: Callable[[RationalFunction]
         if n < start:
             known.append(multiple(relation.total.expression, n + order))
         else:
-            *lower, last = (
-                convert(ring.substitute(c, relation.position, ring.origin + n)) for c in relation.coefficients
-            )
+            at_n = (ring.substitute(c, relation.position, ring.origin + n) for c in relation.coefficients)
+            *lower, last = map(convert, at_n)
             earlier = sum(c * value for c, value in zip(lower, known[-order:], strict=True))
             known.append((multiple(relation.rest, n) - earlier) / last)
         yield known[-1]
@@ -142,21 +141,16 @@ def _values(relation: Relation, start: int, convert: Callable[[RationalFunction]
 def _product(write: Writer, ratio: RationalFunction, position: int, start: int) -> Expr:
     """ratio(start) ... ratio(n − 1)."""
     ring, n = write.ring, write.ring.variables[position]
-    length, (number, factors) = (
-        n - start,
-        ring.factors(ring.substitute(ratio, position, ring.variable(position) + start)),
-    )
-    base, result = ring.one * number, sympy.S.One
+    number, factors = ring.factors(ring.shift(ratio, position, start))
+    length, base, result = n - start, ring.one * number, sympy.S.One
     for factor, order in factors:
-        is_basic = ring.width + position in ring.positions(factor) and bool(ring.powers)
-        first, *rest = ring.collected(factor, position + ring.width * is_basic)
+        is_basic = ring.has_power(factor, position)
+        first, *rest = ring.collected(factor, ring.position(position, is_basic))
         if not rest:
             base *= first**order
         elif not is_basic and len(rest) == 1:
-            base, result = (
-                base * rest[0] ** order,
-                result * Pochhammer(ring.expression(first / rest[0]).expand(), length) ** order,
-            )
+            symbol = Pochhammer(ring.expression(first / rest[0]).expand(), length)
+            base, result = base * rest[0] ** order, result * symbol**order
         elif is_basic and first == 0:
             result *= write.q ** (order * length * (length - 1) / 2)
         elif is_basic and all(part == 0 for part in rest[:-1]):
@@ -172,7 +166,6 @@ def _tidied(product: Expr, identity: Identity) -> Expr:
     """In normal form, where Pochhammer symbols whose arguments differ by integers have been merged."""
     with suppress(Unsupported, LimitError):
         reader, cases = read_cases([product], identity.integers, identity.conditions)
-        if len(cases) == 1 and len(cases[0].expressions) == 1:
-            limits.require_within(len(cases[0].expressions[0]), 1, "the number of terms")
+        if len(cases) == 1 and cases[0].expressions and len(cases[0].expressions[0]) <= 1:
             return Writer(reader.algebra)(cases[0].expressions[0])
     return product

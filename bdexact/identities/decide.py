@@ -15,19 +15,24 @@ from . import budget
 from .attempt import Attempt
 from .checker.cases import read_cases
 from .checker.preparation import with_equations_put_in
+from .checker.scope import Scope
 from .checker.statement import Identity
 from .outline import Passage
 from .search.plans import HeadStart
-from .witness.comparison import NEGATIVE_VARIANT, Integers, Witness, far_points, landmarks, points_of
+from .witness.comparison import Witness
+from .witness.points import NEGATIVE_VARIANT, Integers, far_points, landmarks, points_of
 
 _FIRST_POINTS = 5  # tried before any proof is looked for
 _LATER_POINTS = 40  # near each place where the search stopped
 _SHARE_OF_POINTS = 0.15  # of the time allowed, for each round of points
 _VARIANTS = 24  # choices of the parameters, to find some at which the series converge
-_ENOUGH_VARIANTS = 3
+_ENOUGH_VARIANTS = 3  # at which the sides agree, before an identity may be called checked
+_WRITING_TIME = 2  # times that allowed for the search
 
 
 class Decision(NamedTuple):
+    """A verdict, with all that its renderings need."""
+
     identity: Identity
     status: Status
     reason: str
@@ -52,7 +57,7 @@ def written_out(decision: Decision, seconds: float) -> Decision:
     if decision.attempt is None:
         return decision
     try:
-        with budget.allowing(2 * seconds):
+        with budget.allowing(_WRITING_TIME * seconds):
             passages = decision.attempt.passages()
     except LimitError as error:
         return Decision(decision.identity, "undecided", f"a proof was found, but is too long to write out: {error}")
@@ -115,15 +120,26 @@ def _unless_refuted(given: Identity, seconds: float, head_start: HeadStart | Non
         with budget.allowing(seconds):
             attempt.prove()
     except (Unsupported, LimitError, StepFailed) as error:
-        _examine(witness, _variants(witness, first, _ENOUGH_VARIANTS), seconds)
-        near = points_of([*scopes, *attempt.scopes], integers, _FIRST_POINTS if identity.is_infinite else _LATER_POINTS)
-        for points in (near, landmarks(identity, first), far_points(first)):
-            _examine(witness, [(points, witness.fruitful)], seconds)
-        _examine(witness, [(first, NEGATIVE_VARIANT)] if identity.parameters else [], seconds)
+        _examine_widely(witness, first, [*scopes, *attempt.scopes], seconds)
         return _unproved(given, witness, str(error), is_doubted=attempt.has_doubt)
-    # A fault of the checker must not reach the user as a proof.
+    return _cross_examined(given, attempt, seconds)
+
+
+def _examine_widely(witness: Witness, first: list[Integers], scopes: list[Scope], seconds: float) -> None:
+    """With other parameters at the first points; then near where the search stopped, and further out."""
+    identity = witness.identity
+    _examine(witness, _variants(witness, first, _ENOUGH_VARIANTS), seconds)
+    near = points_of(scopes, identity.integers, _FIRST_POINTS if identity.is_infinite else _LATER_POINTS)
+    for points in (near, landmarks(identity, first), far_points(first)):
+        _examine(witness, [(points, witness.fruitful)], seconds)
+    if identity.parameters:
+        _examine(witness, [(first, NEGATIVE_VARIANT)], seconds)
+
+
+def _cross_examined(given: Identity, attempt: Attempt, seconds: float) -> Decision:
+    """A proof is tried at points in each of its cases, since a fault of the checker must not reach the user."""
     witness = Witness(given, attempt.convergence)
-    _examine(witness, _variants(witness, points_of(attempt.scopes, integers, _FIRST_POINTS), 1), seconds)
+    _examine(witness, _variants(witness, points_of(attempt.scopes, given.integers, _FIRST_POINTS), 1), seconds)
     if attempt.convergence and not witness.has_met_conditions:
         return _unproved(given, witness, "the series do not seem to converge under the conditions")
     if not (attempt.is_as_given or witness.compared):
@@ -164,6 +180,6 @@ def _method(passages: list[Passage], theorems: Sequence[str]) -> str:
         for passage in everything
         if passage.rule == "induction"
     )
-    means = [*theorems, *["telescoping"] * any(passage.rule == "telescope" for passage in everything), *inductions]
-    *others, last = means or ["cancelling like terms"]
+    telescoping = ["telescoping"] if any(passage.rule == "telescope" for passage in everything) else []
+    *others, last = [*theorems, *telescoping, *inductions] or ["cancelling like terms"]
     return f"by {', '.join(others)} and {last}" if others else f"by {last}"

@@ -1,6 +1,9 @@
-"""Following the steps of a proof for large n only, which gives a recurrence in n."""
+"""Following the steps of a proof for large n only, which gives a recurrence in n.
 
-from collections.abc import Sequence
+``guessed_relation`` checks no certificate, and its result is proved afresh. ``proved_relation`` has each one checked.
+"""
+
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import permutations
 from typing import NamedTuple
@@ -41,25 +44,34 @@ class Relation(NamedTuple):
         return max((-form.constant for form in self.region.constraints if form.slopes == n.slopes), default=0)
 
 
-def relation_of(identity: Identity, variable: Symbol, *, is_guess: bool) -> Relation:
-    """For the left side. In a guess the certificates are not checked, and a limit ⌊n/2⌋ is first tried as n."""
-    position, failure = identity.integers.index(variable), None
+def guessed_relation(identity: Identity, variable: Symbol) -> Relation:
+    """For the left side, which is first tried in a form that has one shape for even and odd values."""
     widened = identity.left.replace(lambda part: isinstance(part, sympy.Sum), _without_floors)
     widened = widened.replace(lambda part: isinstance(part, Hypergeometric | sympy.hyper), partial(_doubled, variable))
-    for total in dict.fromkeys([widened] * is_guess + [identity.left]):
+    return _relation(identity, variable, dict.fromkeys([widened, identity.left]), is_guess=True)
+
+
+def proved_relation(term: Expr, variable: Symbol) -> Relation:
+    """For an expression in one integer. Its ``rest`` is zero."""
+    return _relation(Identity(term, sympy.S.Zero, (variable,), (), {}), variable, [term], is_guess=False)
+
+
+def _relation(identity: Identity, variable: Symbol, totals: Iterable[Expr], is_guess: bool) -> Relation:
+    position = identity.integers.index(variable)
+    for total in totals:
         reader, cases = read_cases([total], identity.integers, identity.conditions)
         n = reader.ring.variable(position)
-        usable = [case for case in cases if case.expressions and case.scope.values[variable] == n]
-        if usable:
+        if usable := [case for case in cases if case.expressions and case.scope.values[variable] == n]:
             scope, (expression,) = max(usable, key=lambda case: _extent(case.scope.region, position))
-            if reader.infinity in reader.algebra.variables_in(expression):
+            if reader.is_infinite(expression):
                 raise Unsupported("the sum does not terminate")
             return _follow(reader, first_goal(reader.algebra, scope, expression), position, is_guess)
-        failure = f"{brief(total)} is not finite, or has another shape for each remainder of {variable}"
-    raise Unsupported(failure)
+    raise Unsupported(f"{brief(identity.left)} is not finite, or has another shape for each remainder of {variable}")
 
 
 def _without_floors(total: sympy.Sum) -> Expr:
+    """With n for an upper limit ⌊n/2⌋, beyond which the terms are usually zero."""
+
     def widened(end: Expr) -> Expr:
         return end.args[0].as_numer_denom()[0] if isinstance(end, sympy.floor) else end
 
@@ -79,6 +91,7 @@ def _doubled(n: Symbol, series: Expr) -> Expr:
 
 
 def _extent(region: Region, position: int) -> tuple[bool, bool, int]:
+    """It is greatest for the main case."""
     is_unbounded = all(form.slopes[position] >= 0 for form in region.constraints)
     return region.thin_side(limits.IDENTITY_DEGREE) is None, is_unbounded, len(region.variables)
 
@@ -87,8 +100,10 @@ def _follow(reader: Reader, total: Goal, position: int, is_guess: bool) -> Relat
     """Take the steps that a proof of total = 0 would take, in the main case only, until no sum is left."""
     algebra, ring = reader.algebra, reader.ring
     search, goal, operator = Search(Finder(algebra), [position]), total, [ring.one]
-    # A total that is a term has a recurrence of order 1. Where a proof is wanted, so has each term that is left.
-    while goal.expression.sums or (goal.expression and (not is_guess or (goal is total and len(goal.expression) == 1))):
+    while goal.expression:
+        # A guess keeps the terms that are left as its right side, unless the total itself is one term.
+        if is_guess and not goal.expression.sums and not (goal is total and len(goal.expression) == 1):
+            break
         rule = next(search.rules(goal), None) if goal.expression.sums else _first_order(search, goal, position)
         if isinstance(rule, Telescope) and is_guess:
             goal = make_goal(algebra, goal.scope, rule.remainder(algebra, goal.expression), goal.ceiling)
@@ -112,11 +127,12 @@ def _follow(reader: Reader, total: Goal, position: int, is_guess: bool) -> Relat
 
 
 def _first_order(search: Search, goal: Goal, position: int) -> Induction | None:
+    """The recurrence of the first term."""
     atoms, coefficient = next(iter(goal.expression))
     term = Expression({atoms: coefficient})
-    found = search.finder.dependence([term, search.algebra.shift(term, position, 1)], kind(atoms))
-    is_closed = search.algebra.shift(term, position, 1).terms.keys() == {atoms}
-    return Induction(position, 1, found) if found and is_closed else None
+    shifted = search.algebra.shift(term, position, 1)
+    found = search.finder.dependence([term, shifted], kind(atoms))
+    return Induction(position, 1, found) if found and shifted.terms.keys() == {atoms} else None
 
 
 def _composed(reader: Reader, outer: Induction, inner: Sequence[RationalFunction]) -> list[RationalFunction]:
@@ -124,5 +140,5 @@ def _composed(reader: Reader, outer: Induction, inner: Sequence[RationalFunction
     result = [ring.zero] * (len(outer.coefficients) + len(inner) - 1)
     for i, first in enumerate(outer.coefficients):
         for j, second in enumerate(inner):
-            result[i + j] += first * ring.substitute(second, outer.variable, ring.variable(outer.variable) + i)
+            result[i + j] += first * ring.shift(second, outer.variable, i)
     return result

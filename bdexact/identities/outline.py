@@ -1,6 +1,6 @@
 """A checked proof as numbered passages of sympy expressions, which is all that its renderings need."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import sympy
@@ -48,6 +48,8 @@ class Passage:
 
 
 class Outliner:
+    """It numbers the passages in the order in which they are made."""
+
     def __init__(self, algebra: Algebra) -> None:
         self.algebra, self.write, self.count = algebra, Writer(algebra), 0
 
@@ -79,9 +81,9 @@ class Outliner:
         passage.parts = [self.proof(*pair) for pair in zip(proof.proofs, statements, strict=True)]
         return passage
 
-    def limit(self, goal: Goal, remainder: Expression, proof: Proof, stated: Expr, end: int) -> Passage:
+    def limit(self, goal: Goal, remainder: Expression, proof: Proof, stated: Expr, end: Symbol) -> Passage:
         passage = self.passage(goal.scope, stated, self.write(goal.expression), "limit")
-        passage.data = {"variable": self.algebra.ring.variables[end], "remainder": self.write(remainder)}
+        passage.data = {"variable": end, "remainder": self.write(remainder)}
         finite = proof._replace(goal=proof.goal._replace(scope=Scope(proof.goal.scope.region, {})))
         passage.parts = [self.proof(finite, _unevaluated_sum([passage.expression, -passage.data["remainder"]]))]
         return passage
@@ -103,7 +105,7 @@ class Outliner:
         return [_unevaluated_sum([summand, -G.xreplace({k: k + 1}), G]), _unevaluated_sum(rest)]
 
 
-def _unevaluated_sum(terms: Iterator[Expr] | list[Expr]) -> Expr:
+def _unevaluated_sum(terms: Iterable[Expr]) -> Expr:
     return sympy.Add(*(term for term in terms if term != 0), evaluate=False)
 
 
@@ -114,12 +116,8 @@ def steps_of(passages: list[Passage], symbols: Mapping[Symbol, Symbol]) -> tuple
         if passage.rule == "excluded":
             continue
         # After n has been replaced by 2n + 1, it is no longer the user's n.
-        kept = {
-            ours: theirs
-            for ours, theirs in symbols.items()
-            if not passage.substitution.get(ours, sympy.S.Zero).has(ours)
-        }
-        kept = {ours: theirs for ours, theirs in kept.items() if ours != theirs}
+        rescaled = {symbol for symbol, value in passage.substitution.items() if value.has(symbol)}
+        kept = {ours: theirs for ours, theirs in symbols.items() if ours not in rescaled and ours != theirs}
         stated, expression = passage.uncancelled().xreplace(kept), passage.expression.xreplace(kept)
         if stated != expression:
             where = [f"{symbol} → {value}" for symbol, value in passage.substitution.items()]

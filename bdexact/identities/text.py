@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -11,6 +10,7 @@ from ..core import limits
 from ..core.errors import InputError
 from ..special import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer
 from ..special.series import Series
+from .witness.exact import LONGEST_RUN
 
 
 def _over_a_range(kind: type, name: str, *arguments: Expr) -> Expr:
@@ -29,10 +29,10 @@ def _of_numbers(function: type) -> Callable[..., Expr]:
 
 
 def _of_moderate_length(kind: type[Series]) -> Callable[..., Expr]:
-    def call(*arguments: Any) -> Expr:
+    def call(*arguments: sympy.Basic) -> Expr:
         series = kind(*arguments)
         if isinstance(series, Series) and series.is_number and series.is_explicit():  # the parser would add it up
-            limits.require_within(int(series.last_index()), 10 * limits.IDENTITY_DEGREE, "the length of a series")
+            limits.require_within(int(series.last_index()), LONGEST_RUN, "the length of a series")
         return series
 
     return call

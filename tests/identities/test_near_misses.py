@@ -14,7 +14,7 @@ from bdexact.identities.attempt import Attempt
 from bdexact.identities.budget import allowing
 from bdexact.identities.checker.statement import stated
 from bdexact.identities.checker.writing import Writer
-from bdexact.identities.operators import relation_of
+from bdexact.identities.operators import guessed_relation
 from bdexact.proofs.pointwise import Point, Undefined
 
 a, q, k, m, n = sympy.symbols("a q k m n")
@@ -47,7 +47,7 @@ def verdicts(seed):
     total, integers = random_sum(random.Random(seed))
     try:
         with allowing(1):
-            relation = relation_of(stated(total, sympy.S.Zero, integers, []), n, is_guess=True)
+            relation = guessed_relation(stated(total, sympy.S.Zero, integers, []), n)
             write = Writer(relation.reader.algebra)
             left = sum(write.rational(c) * total.xreplace({n: n + j}) for j, c in enumerate(relation.coefficients))
             right = write(relation.rest)

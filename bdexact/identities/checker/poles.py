@@ -12,7 +12,7 @@ from flint import fmpz_mpoly
 from ...arithmetic.rational import RationalFunction
 from .algebra import Algebra
 from .regions import Form, Region
-from .terms import Atoms, Expression, Factorial, Sum, sums_in
+from .terms import Atoms, Expression, Factorial, Sum, sums_in, without_sums
 from .zeros import exact_plane, zero_planes
 
 
@@ -92,7 +92,7 @@ def pruned(algebra: Algebra, region: Region, expression: Expression) -> Expressi
     parts = []
     for atoms, coefficient in expression:
         if not any(region.implies(-support - 1) for support in supports(algebra, atoms, coefficient)):
-            others = Expression({frozenset(pair for pair in atoms if not isinstance(pair[0], Sum)): coefficient})
+            others = Expression({without_sums(atoms): coefficient})
             parts.append(math.prod((_pruned_sum(algebra, region, inner) for inner in sums_in(atoms)), start=others))
     return Expression.total(parts)
 
@@ -103,13 +103,17 @@ def natural_ends(algebra: Algebra, inner: Sum) -> list[Form]:
     return sorted(form + index for form in forms if form.slopes[inner.index] == -1)
 
 
+def better_ends(algebra: Algebra, inner: Sum) -> list[Form]:
+    """The natural ends that would make the length of the sum known, or give it a natural end that it lacks."""
+    ends = natural_ends(algebra, inner)
+    is_natural = any(end.slopes == inner.high.slopes for end in ends)
+    return [end for end in ends if not is_natural or (end - inner.low).is_constant]
+
+
 def _pruned_sum(algebra: Algebra, region: Region, inner: Sum) -> Expression:
-    """A sum is shortened only if that makes its length known, or gives it a natural end that it lacked."""
-    high, ends = inner.high, natural_ends(algebra, inner)
-    is_natural = any(end.slopes == high.slopes for end in ends)
-    for end in ends:
-        is_better = not is_natural or (end - inner.low).is_constant
-        if is_better and region.implies(high - end) and region.implies(end - inner.low + 1):
+    high = inner.high
+    for end in better_ends(algebra, inner):
+        if region.implies(high - end) and region.implies(end - inner.low + 1):
             high = end
     inside = region.between(inner.low, inner.index, high)
     if inside.is_empty:

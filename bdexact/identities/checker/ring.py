@@ -9,6 +9,7 @@ from flint import fmpq, fmpz_mpoly
 from ...arithmetic.field import Field
 from ...arithmetic.rational import RationalFunction, expanded
 from ...core import limits
+from ...core.errors import Unsupported
 from .. import budget
 from .regions import Form
 
@@ -99,6 +100,13 @@ class Ring:
     def has_power(self, value: RationalFunction | fmpz_mpoly, variable: int) -> bool:
         """Whether q^v occurs."""
         return bool(self.powers) and self.width + variable in self.positions(value)
+
+    def are_basic(self, values: Sequence[RationalFunction], variable: int) -> bool:
+        """Whether they are rational functions of q^v, and not of v. They must not be of both."""
+        is_basic = any(self.has_power(value, variable) for value in values)
+        if is_basic and any(variable in self.positions(value) for value in values):
+            raise Unsupported("a summand is a rational function of both k and q^k")
+        return is_basic
 
     def coefficients(self, polynomial: fmpz_mpoly, position: int) -> list[fmpz_mpoly]:
         """By rising powers of one generator."""

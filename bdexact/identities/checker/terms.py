@@ -76,6 +76,10 @@ def sums_in(atoms: Atoms) -> list[Sum]:
     return [atom for atom, exponent in atoms if isinstance(atom, Sum) for _ in range(exponent)]
 
 
+def without_sums(atoms: Atoms) -> Atoms:
+    return frozenset((atom, exponent) for atom, exponent in atoms if not isinstance(atom, Sum))
+
+
 class Expression:
     """A sum of terms, as a mapping from atoms to non-zero coefficients."""
 

@@ -4,24 +4,24 @@ Each step lowers the dimension of the region, or removes a kind of sum. If the f
 goal that an induction leaves. So a recurrence need only fit one kind of sum, and the other terms must then follow.
 """
 
-from collections.abc import Container, Hashable, Iterator
-from itertools import islice, permutations
+from collections.abc import Container, Iterator
+from itertools import count, islice, permutations
 from typing import NamedTuple
 
 from ...core import limits
 from ...core.errors import LimitError, Unsupported
 from .. import budget
-from ..checker.poles import is_regular, natural_ends, obstacles, pruned, supports
+from ..checker.poles import better_ends, is_regular, natural_ends, obstacles, pruned, supports
 from ..checker.reading import Reader
 from ..checker.regions import Form, Region
-from ..checker.rules import Cancel, Goal, Induction, Lemma, Plan, Residues, Rule, Split, Telescope, summands
+from ..checker.rules import Cancel, Goal, Induction, Lemma, Plan, Residues, Rule, Split, Telescope, joint_summand
 from ..checker.scope import NeedsResidues
 from ..checker.sums import first_change
 from ..checker.terms import Expression, Sum, sums_in
-from .relations import Finder, Relations, common_range, kind, multiple_of
+from .relations import Finder, Relations, by_kind, common_range, kind, multiple_of
 
 _THIN = 2  # a region no wider than this is cut into planes at once
-_LONG_COEFFICIENT = 300  # terms
+_LONG_COEFFICIENT = 300  # terms; from about here, shortening a goal first costs less than telescoping it whole
 _ATTEMPTS = 3  # inductions tried on one goal
 _DEEPEST = 120  # of a plan, well inside Python's own limit
 
@@ -38,10 +38,12 @@ class HeadStart(NamedTuple):
 
 
 class Search:
+    """Depth first, through the rules that each goal suggests."""
+
     def __init__(self, finder: Finder, variables: Container[int] | None = None) -> None:
         """Inductions are on any variable, or on the given ones only."""
         self.algebra, self.finder = finder.algebra, finder
-        self.variables = range(finder.algebra.ring.width) if variables is None else variables
+        self.variables = range(self.algebra.ring.width) if variables is None else variables
         self.dead_ends: list[Goal] = []  # where a counterexample is likeliest
         self._goals = 0
 
@@ -57,7 +59,7 @@ class Search:
                 for subgoal in rule.subgoals(self.algebra, goal):
                     plans.append(self.plan(subgoal, depth + 1))
                 return Plan(rule, tuple(plans))
-            except Remains:
+            except Remains:  # only the equation of a certificate can be false when the goal is true
                 if plans or not isinstance(rule, Telescope | Lemma):
                     raise
                 failure = failure or Unsupported("a certificate fails on part of its range")
@@ -94,15 +96,14 @@ class Search:
 
     @staticmethod
     def _slices(region: Region) -> Iterator[Rule]:
+        """The last resort: a region that is bounded across is taken plane by plane."""
         if (side := region.thin_side(limits.IDENTITY_DEGREE)) is not None:
-            yield Split(
-                side, next(width for width in range(limits.IDENTITY_DEGREE + 1) if region.implies(-side + width))
-            )
+            yield Split(side, next(width for width in count() if region.implies(-side + width)))
 
     def _rules_for_sums(self, goal: Goal) -> Iterator[Rule]:
         region, groups = goal.scope.region, by_kind(goal.expression)
-        rule = self._align(region, goal.expression)
-        if rule is None and len(sums_in(next(iter(groups[0].terms)))) > 1:
+        rule = self._natural_end(region, goal.expression) or self._align(region, goal.expression)
+        if rule is None and len(sums_in(next(iter(groups[0].terms)))) > 1:  # a product of sums cannot telescope
             rule = self._lemma(region, goal.expression)
         elif rule is None:
             rule = self._shortening(goal, groups[0])
@@ -118,37 +119,37 @@ class Search:
         is_itself = isinstance(rule, Lemma) and all(value.as_constant() is not None for _, value in rule.multiple)
         return None if is_itself else rule
 
+    def _natural_end(self, region: Region, expression: Expression) -> Rule | None:
+        """If the terms of a sum may end just before its limit, it is shortened in one case, and the other is thin."""
+        for inner in expression.sums:
+            for end in better_ends(self.algebra, inner):
+                is_near = region.implies(inner.high - end + limits.IDENTITY_ORDER)
+                if is_near and not (region.implies(end - inner.high - 1) or region.implies(inner.high - end)):
+                    return Split(inner.high - end)
+        return None
+
     def _align(self, region: Region, expression: Expression) -> Rule | None:
         """A series with two stops may have been summed to either. Give all those of one kind the same."""
-        algebra, sums = self.algebra, expression.sums
-        for inner in sums:
-            ends = natural_ends(algebra, inner)
-            is_natural = any(end.slopes == inner.high.slopes for end in ends)
-            for end in ends:
-                # The sum is then shortened in one case, and the other case is thin.
-                is_near = region.implies(inner.high - end + limits.IDENTITY_ORDER)
-                is_open = not (region.implies(end - inner.high - 1) or region.implies(inner.high - end))
-                if is_near and is_open and (not is_natural or (end - inner.low).is_constant):
-                    return Split(inner.high - end)
-        for inner, other in permutations(sums, 2):
-            if (
-                kind(inner.atoms) != kind(other.atoms)
-                or inner.high.slopes >= other.high.slopes
-                or inner.low != other.low
-            ):
+        for inner, other in permutations(expression.sums, 2):
+            are_alike = kind(inner.atoms) == kind(other.atoms) and inner.low == other.low
+            if not are_alike or inner.high.slopes >= other.high.slopes:
                 continue
             if inner.body == other.body and len(expression) == 2:
                 return self._cut(region, inner, other)
             for first, second in ((inner, other), (other, inner)):
-                ends = natural_ends(algebra, first)
-                shared = next((end for end in ends if end.slopes == second.high.slopes), None)
-                if shared is not None and any(region.implies(first.high - own) for own in ends):
-                    relation = Expression.of(algebra.ring.one, first) - Expression.of(
-                        algebra.ring.one, first._replace(high=shared)
-                    )
-                    if is_regular(algebra, region, relation) and len(pruned(algebra, region, relation)) != 1:
-                        return Lemma(relation, multiple_of(first, expression))
+                if (relation := self._other_end(region, first, second.high)) is not None:
+                    return Lemma(relation, multiple_of(first, expression))
         return None
+
+    def _other_end(self, region: Region, inner: Sum, wanted: Form) -> Expression | None:
+        """A sum that has all its terms, less the same sum up to another natural end, parallel to the wanted one."""
+        algebra, ends = self.algebra, natural_ends(self.algebra, inner)
+        shared = next((end for end in ends if end.slopes == wanted.slopes), None)
+        if shared is None or not any(region.implies(inner.high - end) for end in ends):
+            return None
+        relation = Expression.of(algebra.ring.one, inner) - Expression.of(algebra.ring.one, inner._replace(high=shared))
+        is_useful = is_regular(algebra, region, relation) and len(pruned(algebra, region, relation)) != 1
+        return relation if is_useful else None
 
     @staticmethod
     def _cut(region: Region, first: Sum, second: Sum) -> Rule:
@@ -169,14 +170,14 @@ class Search:
     def _telescope(self, region: Region, group: Expression) -> Rule | None:
         sums = tuple(group.sums)
         (low, high), index = common_range(sums), sums[0].index
-        summand = Expression.total(body for _, body in summands(group, sums))
+        summand = joint_summand(group, sums)
         found = self.finder.telescoper(index, [summand], Relations(self.finder, region.between(low, index, high)))
         return found and self._clear_of_poles(region, sums, found.antidifference)
 
     def _clear_of_poles(self, region: Region, sums: tuple[Sum, ...], antidifference: Expression) -> Rule | None:
         """Shorten the range until the certificate has no pole on it, or ask for the cases that will allow that."""
         (low, high), index = common_range(sums), sums[0].index
-        margins: list[Form] = []
+        margins: list[Form] = []  # they are ≥ 0 if the last step has indeed shortened the range
         for _ in range(limits.IDENTITY_DEGREE):
             for margin in (*margins, high - low + 1):
                 if not region.implies(margin):
@@ -221,15 +222,3 @@ def _cost_of_avoiding(side: Form, index: int, low: Form, high: Form) -> tuple[in
         return 1, 0
     at_end = side.substitute(index, high if side.slopes[index] > 0 else low)
     return (0, at_end.constant) if at_end.is_constant else (2, -side.slopes[index])
-
-
-def by_kind(expression: Expression) -> list[Expression]:
-    """The terms with the highest sums, and of those the ones with the most, by kind."""
-    groups: dict[Hashable, Expression] = {}
-    ranks = {atoms: (max(s.index for s in sums), len(sums)) for atoms in expression.terms if (sums := sums_in(atoms))}
-    for atoms in (atoms for atoms, rank in ranks.items() if rank == max(ranks.values())):
-        term, (inner, *others) = Expression({atoms: expression.terms[atoms]}), sums_in(atoms)
-        ((summand, _),) = term if others else summands(term, (inner,))[0][1]
-        key = (kind(summand), *(() if others else (inner.low.slopes, inner.high.slopes)))
-        groups[key] = groups.get(key, Expression()) + term
-    return list(groups.values())

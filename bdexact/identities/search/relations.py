@@ -1,5 +1,6 @@
 """Contiguous relations between sums, and the recurrences that they lead to. Nothing here is trusted."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 
@@ -8,8 +9,8 @@ from ...core.errors import Unsupported
 from ..checker.algebra import Algebra, Pole
 from ..checker.poles import pruned
 from ..checker.regions import Form, Region
-from ..checker.rules import Telescope, summands
-from ..checker.terms import Atoms, Expression, Sum, sums_in
+from ..checker.rules import Telescope, joint_summand
+from ..checker.terms import Atoms, Expression, Sum, merged, sums_in, without_sums
 from .linear import Probe, null_vector, without_denominators
 from .telescoping import Telescoper, telescoper
 
@@ -19,9 +20,19 @@ _MARGINS = range(4)  # terms left out at each end of a sum, until the certificat
 def kind(atoms: Atoms) -> Hashable:
     """Terms of one kind differ by a rational factor, and by shifts in their sums."""
     inner = [(s.index, s.low.slopes, s.high.slopes, kind(s.atoms)) for s in sums_in(atoms)]
-    return frozenset(pair for pair in atoms if not isinstance(pair[0], Sum)), frozenset(
-        (s, inner.count(s)) for s in inner
-    )
+    return without_sums(atoms), frozenset(Counter(inner).items())
+
+
+def by_kind(expression: Expression) -> list[Expression]:
+    """The terms with the highest sums, and of those the ones with the most, by kind."""
+    groups: dict[Hashable, Expression] = {}
+    ranks = {atoms: (max(s.index for s in sums), len(sums)) for atoms in expression.terms if (sums := sums_in(atoms))}
+    for atoms in (atoms for atoms, rank in ranks.items() if rank == max(ranks.values())):
+        term, (inner, *others) = Expression({atoms: expression.terms[atoms]}), sums_in(atoms)
+        summand = merged(without_sums(atoms), inner.atoms)
+        key = kind(atoms) if others else (kind(summand), inner.low.slopes, inner.high.slopes)
+        groups[key] = groups.get(key, Expression()) + term
+    return list(groups.values())
 
 
 def common_range(sums: Sequence[Sum]) -> tuple[Form, Form]:
@@ -40,7 +51,7 @@ class Finder:
         key = (Expression.of(self.algebra.ring.plain[index]), *terms)
         if key not in self._found:
             found = self._found[key] = telescoper(self.algebra, self.probe, index, terms, relations.reduced)
-            if found is not None:
+            if found is not None:  # the next goal will ask about the joint summand
                 joint = Expression.total(term * c for term, c in zip(terms, found.coefficients, strict=True))
                 self._found[key[0], joint] = Telescoper((self.algebra.ring.one,), found.antidifference)
         return self._found[key]
@@ -55,7 +66,7 @@ class Finder:
             relations, terms = Relations(self, region), [expression]
         else:
             relations = Relations(self, region.between(inner.low, inner.index, inner.high))
-            terms = [Expression.total(body for _, body in summands(expression, tuple(expression.sums)))]
+            terms = [joint_summand(expression, tuple(expression.sums))]
         while True:
             terms.append(self.algebra.shift(terms[-1], variable, direction))
             if is_product:
@@ -65,6 +76,7 @@ class Finder:
                 yield found and found.coefficients
 
     def dependence(self, terms: list[Expression], wanted: Hashable) -> tuple[RationalFunction, ...] | None:
+        """Coefficients with which the parts of the wanted kind cancel."""
         ring = self.algebra.ring
         basis = dict.fromkeys(atoms for term in terms for atoms in term.terms if kind(atoms) == wanted)
         rows = [without_denominators([term.terms.get(atoms, ring.zero) for term in terms]) for atoms in basis]
@@ -116,8 +128,4 @@ class Relations:
 
 def multiple_of(inner: Sum, expression: Expression) -> Expression:
     """The terms that hold a sum, divided by it."""
-    return Expression({_less(atoms, inner): c for atoms, c in expression if inner in sums_in(atoms)})
-
-
-def _less(atoms: Atoms, inner: Sum) -> Atoms:
-    return frozenset((atom, power - (atom == inner)) for atom, power in atoms if (atom, power) != (inner, 1))
+    return Expression({merged(atoms, [(inner, -1)]): c for atoms, c in expression if inner in sums_in(atoms)})

@@ -9,40 +9,41 @@ from ...arithmetic.rational import RationalFunction
 from ...core.errors import PoleError, Unsupported
 from ...proofs import theorems
 from ..checker.constants import NeedsRoot
-from ..checker.convergence import Limit, Quotation, infinite_sums, instance, limit_of, ratio
+from ..checker.convergence import Limit, Quotation, instance, limit_of, ratio
 from ..checker.reading import Reader
-from ..checker.rules import Goal, summands
+from ..checker.ring import Ring
+from ..checker.rules import Goal, joint_summand, summands
 from ..checker.scope import NeedsCases, NeedsResidues
 from ..checker.terms import Expression, Factorial, Sum
-from .plans import by_kind
-from .relations import Finder, Relations
+from .relations import Finder, Relations, by_kind
+
+Roots = dict[int, list[RationalFunction]]
 
 
 def find_limit(reader: Reader, finder: Finder, goal: Goal) -> Limit:
     """Each kind of series must telescope, either alone or together with the series of a theorem."""
     algebra, ring, end = reader.algebra, reader.ring, reader.infinity
-    infinite_sums(reader, goal.expression)
-    moving = Expression({a: c for a, c in goal.expression if end in algebra.variables_in(Expression({a: c}))})
-    limit, ends = Limit(Expression(), []), []
+    moving = Expression({atoms: c for atoms, c in goal.expression if reader.is_infinite(Expression({atoms: c}))})
+    quoted, ends = [], []
     for group in by_kind(moving):
         sums = tuple(group.sums)
-        summand = Expression.total(body for _, body in summands(group, sums))
+        summand = joint_summand(group, sums)
         relations, index = Relations(finder, goal.scope.region), sums[0].index
         if (found := finder.telescoper(index, [summand], relations)) is not None:
             antidifference = found.antidifference
         else:
             multiple, quotation, antidifference = _match(reader, finder, goal, sums[0], summand)
-            limit.quoted.append((multiple, quotation))
+            quoted.append((multiple, quotation))
             group -= multiple * _partial_sum(reader, goal, quotation)
         high = min(inner.high for inner in (*sums, *group.sums))
         for inner, body in summands(group, tuple(group.sums)):
             ends.append(algebra.sum(index, high + 1, inner.high, body))
         ends.append(algebra.substitute(antidifference, index, high + 1))
-    vanishing = {}
-    for atoms, coefficient in Expression.total(ends):
-        is_rational = not any(end in algebra.variables_of(atom) for atom, _ in atoms)
-        vanishing[atoms] = coefficient - ((is_rational and limit_of(ring, coefficient, end)) or 0)
-    return limit._replace(vanishing=Expression(vanishing))
+    vanishing = Expression.total(ends).terms
+    for atoms, coefficient in vanishing.items():
+        if not any(end in algebra.variables_of(atom) for atom, _ in atoms):  # it is rational in M, and may have a limit
+            vanishing[atoms] -= limit_of(ring, coefficient, end) or 0
+    return Limit(Expression(vanishing), quoted)
 
 
 def _partial_sum(reader: Reader, goal: Goal, quotation: Quotation) -> Expression:
@@ -62,9 +63,8 @@ def _match(
             bodies = [body for _, body in summands(total, tuple(total.sums))]
             if len(bodies) != 1:
                 continue
-            scale = Expression({atoms: reader.ring.one}) * algebra.raised(
-                Expression(dict.fromkeys(bodies[0].terms, reader.ring.one)), -1
-            )
+            quoted_atoms = Expression(dict.fromkeys(bodies[0].terms, reader.ring.one))
+            scale = Expression({atoms: reader.ring.one}) * algebra.raised(quoted_atoms, -1)
             if index in algebra.variables_in(scale):
                 continue
             if found := finder.telescoper(index, [bodies[0] * scale, summand], Relations(finder, goal.scope.region)):
@@ -76,28 +76,26 @@ def _match(
 def _guesses(reader: Reader, inner: Sum) -> Iterator[Quotation]:
     """From the term ratio, with the rational factor of the term and without."""
     ring, index = reader.ring, inner.index
-    k, zero = ring.variable(index), ring.zero
+    k = ring.variable(index)
     counts = [atom.count for atom, power in inner.atoms if isinstance(atom, Factorial) and power < 0]
     starts = [inner.low, *(k - count for count in counts if count.slopes[index] == 1)]
-    rate = limit_of(ring, ratio(reader, inner.body, index), index)
+    if (rate := limit_of(ring, ratio(reader, inner.body, index), index)) is None:
+        return
     for term, first in itertools.product((inner.body, Expression({inner.atoms: ring.one})), dict.fromkeys(starts)):
         step = ring.substitute(ratio(reader, term, index), index, k + first)
-        if not ring.powers or ring.width + index not in ring.positions(step):
-            above, _ = _roots(reader, step * ring.linear(k + 1), index)
-            if rate == 0:
-                yield Quotation(
-                    theorems.exponential, (limit_of(ring, step * ring.plain[index], index) or zero,), 1, first
-                )
-            elif rate is not None:
-                yield from (Quotation(theorems.binomial, (-root, rate), 1, first) for root in above.get(1, []))
-        elif rate is not None:
-            for guess in _basic_guesses(reader, step, index, rate):
-                yield Quotation(*guess, first)
+        if ring.has_power(step, index):
+            yield from (Quotation(*guess, first) for guess in _basic_guesses(ring, step, index, rate))
+        elif rate == 0:
+            argument = limit_of(ring, step * ring.plain[index], index) or ring.zero
+            yield Quotation(theorems.exponential, (argument,), 1, first)
+        else:
+            above, _ = _roots(ring, step * ring.linear(k + 1), index)
+            yield from (Quotation(theorems.binomial, (-root, rate), 1, first) for root in above.get(1, []))
 
 
-def _roots(reader: Reader, step: RationalFunction, position: int) -> tuple[dict[int, list], dict[int, list]]:
+def _roots(ring: Ring, step: RationalFunction, position: int) -> tuple[Roots, Roots]:
     """For the numerator and the denominator: by degree d, the r in the factors K^d − r."""
-    ring, found = reader.ring, (dict[int, list](), dict[int, list]())
+    found = Roots(), Roots()
     for factor, order in ring.factors(step)[1]:
         first, *rest = ring.collected(factor, position)
         if rest and all(part == 0 for part in rest[:-1]):
@@ -106,9 +104,10 @@ def _roots(reader: Reader, step: RationalFunction, position: int) -> tuple[dict[
 
 
 def _basic_guesses(
-    reader: Reader, step: RationalFunction, index: int, rate: RationalFunction
+    ring: Ring, step: RationalFunction, index: int, rate: RationalFunction
 ) -> Iterator[tuple[theorems.Theorem, tuple[RationalFunction, ...], int]]:
-    ring, position = reader.ring, reader.ring.width + index
+    """Theorems, each with its arguments and the power of q that is its base. A parameter at infinity has the root 0."""
+    position = ring.position(index, is_basic=True)
     parts = (step.numerator, step.denominator)
     degree = math.gcd(*(int(powers[position]) for part in parts for powers in part.monoms()))
     K, zero = ring.powers[index] ** degree, ring.zero
@@ -118,7 +117,7 @@ def _basic_guesses(
         assert constant is not None
         if index not in ring.variables_in(slope := (constant - cleared) / K):
             yield theorems.q_binomial, (rate, slope * rate / constant if rate != 0 else slope), degree
-    above, below = _roots(reader, cleared, position)
+    above, below = _roots(ring, cleared, position)
     uppers = [*above.get(1, []), zero, zero, zero] if degree == 1 else []
     for root, pair in itertools.product(below.get(1, []), dict.fromkeys(itertools.combinations(uppers, 2))):
         if root != 0:

@@ -16,23 +16,30 @@ from flint import fmpz_mpoly, nmod, nmod_poly
 
 from ...arithmetic.rational import RationalFunction
 from ...core import limits
-from ...core.errors import Unsupported
 from .. import budget
 from ..checker.algebra import Algebra
 from ..checker.terms import Atoms, Expression
 from .linear import PRIME, Probe, common_factor, last_column_relation, null_vector, without_denominators
 
 Vector = list[RationalFunction]
-Fraction = tuple[nmod_poly, nmod_poly]
+Image = tuple[nmod_poly, nmod_poly]  # of a rational function modulo the prime: its numerator and denominator in K
 
-_LARGEST_DIMENSION = 12
-_SPARE_DEGREE = 2
+_LARGEST_DIMENSION = 12  # of the space; a product of three series of the second order needs 8
+_SPARE_DEGREE = 2  # beyond the guess at the degree of g, which costs little modulo the prime
 _SMALL_NUMERATOR = 3000  # terms; a longer one is not factored in the hope of a factor of g
 
 
 class Telescoper(NamedTuple):
     coefficients: tuple[RationalFunction, ...]  # coprime polynomials; the last is not zero
     antidifference: Expression
+
+
+class Candidate(NamedTuple):
+    """An irreducible factor that g may have, with the highest power to which it can be in a denominator."""
+
+    factor: RationalFunction
+    image: nmod_poly
+    order: int
 
 
 class Shape(NamedTuple):
@@ -79,20 +86,14 @@ class _System:
     def __init__(self, probe: Probe, index: int, A: list[Vector], B: list[Vector], f: list[Vector]) -> None:
         self.probe, self.ring, self.index, self.A, self.B, self.f = probe, probe.ring, index, A, B, f
         ring, self.size = probe.ring, len(A)
-        present = {position for row in (*A, *f) for entry in row for position in ring.positions(entry)}
-        self.is_basic = bool(ring.powers) and ring.width + index in present
-        if self.is_basic and index in present:
-            raise Unsupported("a summand is a rational function of both k and q^k")
-        self.position = index + ring.width * self.is_basic
+        self.is_basic = ring.are_basic([entry for row in (*A, *f) for entry in row], index)
+        self.position = ring.position(index, self.is_basic)
         self.K = nmod_poly([0, 1], PRIME)
-
-    def shifted(self, value: RationalFunction, by: int) -> RationalFunction:
-        return self.ring.substitute(value, self.index, self.ring.variable(self.index) + by)
 
     def next_K(self, by: int = 1) -> nmod_poly:
         return self.K * self.probe.q**by if self.is_basic else self.K + by
 
-    def image(self, value: RationalFunction) -> Fraction:
+    def image(self, value: RationalFunction) -> Image:
         return self.probe.image(value.numerator, self.position), self.probe.image(value.denominator, self.position)
 
     def solve(self) -> tuple[Vector, Vector] | None:
@@ -103,35 +104,33 @@ class _System:
         lowest, highest = self.degrees(A, f)
         count = denominator.degree() + highest - lowest + 1
         limits.require_within(count, limits.IDENTITY_DEGREE, "the degree of a certificate")
-        numerators = self.solve_at_point(
-            A, f, (self.K ** max(lowest, 0), denominator * self.K ** max(-lowest, 0)), count
-        )
-        if numerators is None:
+        unit = self.K ** max(lowest, 0), denominator * self.K ** max(-lowest, 0)
+        if (numerators := self.solve_at_point(A, f, unit, count)) is None:
             return None
         return self.solve_exactly([self.shape(numerator, lowest, candidates) for numerator in numerators])
 
-    def candidate_factors(self) -> list[tuple[RationalFunction, nmod_poly, int]]:
-        """Irreducible factors that g may have, each with the highest power to which it can be in a denominator."""
+    def candidate_factors(self) -> list[Candidate]:
         numerators = [entry.numerator for row in self.f for entry in row if entry != 0]
         common = [common_factor(numerators)] if min(map(len, numerators)) < _SMALL_NUMERATOR else []
         sources = [[entry.denominator for row in rows for entry in row] for rows in (self.A, self.B, self.f)]
         # For each factor up to shifts, and each source: the order of each shift of it.
         families: list[tuple[RationalFunction, nmod_poly, list[Counter[int]]]] = []
-        for kind, polynomials in enumerate([*sources, common]):
+        sources.append(common)
+        for source, polynomials in enumerate(sources):
             for factor, order in (pair for part in polynomials for pair in self.moving_factors(part)):
                 image = self.probe.image(factor, self.position)
                 matches = ((orders, self.distance(first, image)) for _, first, orders in families)
                 orders, shift = next(((o, s) for o, s in matches if s is not None), (None, 0))
                 if orders is None:
-                    families.append((self.ring.element(factor), image, orders := [Counter[int]() for _ in range(4)]))
-                orders[kind][shift] = max(orders[kind][shift], order)
-        return [
-            (factor, image, order)
-            for first, _, orders in families
-            for shift, order in _pole_bounds(*orders).items()
-            for factor in [self.ring.element(self.shifted(first, shift).numerator)]
-            for image in [self.image(factor)[0]]
-        ]
+                    orders = [Counter[int]() for _ in sources]
+                    families.append((self.ring.element(factor), image, orders))
+                orders[source][shift] = max(orders[source][shift], order)
+        candidates = []
+        for first, _, orders in families:
+            for shift, order in _pole_bounds(*orders).items():
+                moved = self.ring.shift(first, self.index, shift).numerator
+                candidates.append(Candidate(self.ring.element(moved), self.probe.image(moved, self.position), order))
+        return candidates
 
     def moving_factors(self, polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
         if polynomial.degrees()[self.position] <= 0:
@@ -157,7 +156,7 @@ class _System:
         exponent = self.probe.logarithms.get(int(value))
         return None if exponent is None or exponent % degree else exponent // degree
 
-    def degrees(self, A: list[list[Fraction]], f: list[list[Fraction]]) -> tuple[int, int]:
+    def degrees(self, A: list[list[Image]], f: list[list[Image]]) -> tuple[int, int]:
         """Guesses at the lowest and the highest power of K in the expansions of g at 0 and at infinity."""
         entries, steps = ([entry for row in rows for entry in row if entry[0] != 0] for rows in (f, A))
         spread = max(abs(top.degree() - bottom.degree()) for top, bottom in steps) + _SPARE_DEGREE
@@ -174,7 +173,7 @@ class _System:
         return lowest, max(highest, 0)
 
     def solve_at_point(
-        self, A: list[list[Fraction]], f: list[list[Fraction]], unit: Fraction, count: int
+        self, A: list[list[Image]], f: list[list[Image]], unit: Image, count: int
     ) -> list[nmod_poly] | None:
         """Polynomials x with ``count`` coefficients, such that g = x·unit."""
         step, size = self.next_K(), self.size
@@ -196,7 +195,8 @@ class _System:
         solution = last_column_relation(columns)
         return None if solution is None else [nmod_poly(solution[b : count * size : size], PRIME) for b in range(size)]
 
-    def shape(self, x: nmod_poly, lowest: int, candidates: list[tuple[RationalFunction, nmod_poly, int]]) -> Shape:
+    def shape(self, x: nmod_poly, lowest: int, candidates: list[Candidate]) -> Shape:
+        """That of an entry of g whose numerator modulo the prime is x."""
         known = self.ring.one
         if x == 0:
             return Shape(known, range(0))
@@ -208,11 +208,12 @@ class _System:
         return Shape(known * generator**lowest, range(_valuation(x), x.degree() + 1))
 
     def solve_exactly(self, shapes: list[Shape]) -> tuple[Vector, Vector] | None:
+        """The c_j and g."""
         ring, zero = self.ring, self.ring.zero
         K = ring.element(ring.context.gen(self.position))
-        step, rows = self.shifted(K, 1), list[Sequence[fmpz_mpoly]]()
+        step, rows = self.ring.shift(K, self.index, 1), list[Sequence[fmpz_mpoly]]()
         unknowns = [(a, power) for a, shape in enumerate(shapes) for power in shape.powers]
-        ahead = [self.shifted(shape.known, 1) if shape.powers else zero for shape in shapes]
+        ahead = [self.ring.shift(shape.known, self.index, 1) if shape.powers else zero for shape in shapes]
         scale = max((power for _, power in unknowns), default=0)  # a rational q has a denominator
         for b, (known, powers) in enumerate(shapes):
             values = [*(part * row[b] for part, row in zip(ahead, self.A, strict=True)), known if powers else zero]
@@ -252,5 +253,6 @@ def _valuation(polynomial: nmod_poly) -> int:
 
 
 def _small(value: nmod) -> int | None:
+    """The small integer that a residue stands for."""
     whole = (int(value) + PRIME // 2) % PRIME - PRIME // 2
     return whole if abs(whole) <= limits.IDENTITY_DEGREE else None

@@ -1,17 +1,17 @@
 """Balls around the sides of an identity, at a point where they are not rational.
 
 The terms of an infinite sum satisfy a recurrence, which the checker proves. It gives the later terms, and a bound on
-the tail: if Σ_j |c_j/c_r| ρ^(j−r) ≤ 1 for all k ≥ K, then by induction |u_(K+i)| ≤ ρ^i max_(j<r) |u_(K+j)| ρ^(−j).
+the tail.
 """
 
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count
 
 import sympy
-from flint import acb, acb_poly, arb, fmpq, fmpq_poly, fmpz_mpoly
+from flint import acb, arb
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
@@ -22,23 +22,21 @@ from ...proofs.pointwise import Irrational
 from ...special import Hypergeometric
 from ...special.series import Series
 from .. import budget
-from ..checker.ring import Ring
-from ..checker.statement import Identity
-from ..operators import Relation, relation_of
+from ..operators import Relation, proved_relation
 from .exact import Point
-from .tails import slow_tail
+from .tails import TermRecurrence, slow_tail
 
 Values = Mapping[Symbol, Expr]
 
-_TAIL_BITS = 130
-_MOST_TERMS = 4000
-_TERMS_BETWEEN_BOUNDS = 32
+_TAIL_BITS = 130  # below the largest term; a check needs 100
+_MOST_TERMS = 4000  # enough for those bits at the slowest rate that a tail is tried at
+_TERMS_BETWEEN_BOUNDS = 32  # a bound costs more than a term
 _SLOW_START = 256  # terms of a series with ratio → ±1 that are added before its tail is estimated
-_RATES = (fmpq(1, 2), fmpq(4, 5), fmpq(19, 20))
 _INDEX = sympy.Dummy("index")
 
 
 def enclose_at(expr: Expr, values: Values) -> acb:
+    """At the working precision. It raises ``PoleError`` where a term is not finite."""
     budget.check()
     with suppress(Irrational):
         return acb(balls.enclose(sympy.Rational(Point(values)(expr))))
@@ -99,13 +97,16 @@ def _sum(total: sympy.Sum, values: Values) -> acb:
         return result if low <= high else -result
     if low is sympy.oo or high is -sympy.oo:
         raise Unsupported(f"{brief(total)} runs backwards")
-    halves = [low + _INDEX] if low.is_finite else [high - _INDEX] if high.is_finite else [_INDEX, -1 - _INDEX]
+    if low.is_finite or high.is_finite:
+        halves = [low + _INDEX if low.is_finite else high - _INDEX]
+    else:
+        halves = [_INDEX, -1 - _INDEX]
     return sum((_infinite_sum(term.xreplace({**values, index: half})) for half in halves), acb(0))
 
 
-@lru_cache(maxsize=16)
-def _recurrence(term: Expr) -> Relation:
-    relation = relation_of(Identity(term, sympy.S.Zero, (_INDEX,), (), {}), _INDEX, is_guess=False)
+@lru_cache(maxsize=16)  # a series that is free of the integers is the same at many points
+def _relation(term: Expr) -> Relation:
+    relation = proved_relation(term, _INDEX)
     if any(form.slopes[0] < 0 for form in relation.region.constraints):
         raise Unsupported("the terms of an infinite sum are not all finite")
     return relation
@@ -115,8 +116,8 @@ def _infinite_sum(term: Expr) -> acb:
     """Over index = 0, 1, 2, ..."""
     if term.free_symbols - {_INDEX}:
         raise Unsupported("an infinite sum stands inside another")
-    relation = _recurrence(term)
-    recurrence = _Recurrence(relation)
+    relation = _relation(term)
+    recurrence = TermRecurrence(relation.reader.ring, relation.coefficients, partial(enclose_at, values={}))
     total, largest, recent = acb(0), arb(0), list[acb]()
     for k, value in zip(range(_MOST_TERMS), _terms(term, relation.start, recurrence), strict=False):
         total, largest = total + value, largest.max(abs(value).upper())
@@ -131,63 +132,10 @@ def _infinite_sum(term: Expr) -> acb:
     raise Unsupported("a series converges too slowly to be enclosed, or not at all")
 
 
-def _terms(term: Expr, start: int, recurrence: "_Recurrence") -> Iterator[acb]:
+def _terms(term: Expr, start: int, recurrence: TermRecurrence) -> Iterator[acb]:
     known: list[acb] = []
     for k in count():
-        first, value = k - recurrence.order, None
-        if first >= start:
-            *lower, leading = (polynomial(recurrence.variable(first)) for polynomial in recurrence.polynomials)
-            if not leading.contains(0):
-                value = -sum((c * u for c, u in zip(lower, known[first:], strict=True)), acb(0)) / leading
+        first = k - recurrence.order
+        value = recurrence.next_term(first, known[first:]) if first >= start else None
         known.append(enclose_at(term, {_INDEX: sympy.Integer(k)}) if value is None else value)
         yield known[-1]
-
-
-class _Recurrence:
-    """Σ_j c_j u(k + j) = 0, with the c_j as polynomials in k or q^k whose coefficients are balls."""
-
-    def __init__(self, relation: Relation) -> None:
-        self.ring, self.order = relation.reader.ring, len(relation.coefficients) - 1
-        present = {position for c in relation.coefficients for position in self.ring.positions(c)}
-        self.is_basic = bool(self.ring.powers) and self.ring.width in present
-        if self.is_basic and 0 in present:
-            raise Unsupported("the terms of an infinite sum are rational in both k and q^k")
-        self.q = _constant(self.ring, self.ring.q.numerator) / _constant(self.ring, self.ring.q.denominator)
-        scale = math.prod(c.denominator for c in relation.coefficients)
-        position = self.ring.width * self.is_basic
-        self.exact = [
-            self.ring.coefficients(c.numerator * scale / c.denominator, position) for c in relation.coefficients
-        ]
-        self.polynomials = [acb_poly([_constant(self.ring, part) for part in parts]) for parts in self.exact]
-
-    def variable(self, k: int) -> acb:
-        return self.q**k if self.is_basic else acb(k)
-
-    def tail_bound(self, first: int, recent: list[acb]) -> arb:
-        """For Σ |u_k| from ``first`` on, given the first terms of that."""
-        rows = [polynomial.coeffs() for polynomial in self.polynomials]
-        if self.is_basic and abs(self.q) < 1:
-            radius = abs(self.q) ** first
-        elif self.is_basic:
-            return arb.pos_inf()
-        else:  # in powers of 1/k
-            length, radius = max(map(len, rows)), 1 / arb(first)
-            rows = [(row + [acb(0)] * (length - len(row)))[::-1] for row in rows]
-        *lower, leading = ([abs(c) * radius**power for power, c in enumerate(row)] for row in rows)
-        least = leading[0] - sum(leading[1:])
-        for rate in map(arb, _RATES) if least > 0 else ():
-            if sum((sum(row) * rate ** (j - self.order) for j, row in enumerate(lower)), arb(0)) <= least:
-                return sum((abs(u) / rate**j for j, u in enumerate(recent)), arb(0)) / (1 - rate)
-        return arb.pos_inf()
-
-    def slow_ratio(self) -> tuple[fmpq_poly, fmpq_poly] | None:
-        """The term ratio, if it has rational coefficients and tends to ±1."""
-        if self.order != 1 or self.is_basic or not all(part.is_constant() for row in self.exact for part in row):
-            return None
-        top, bottom = (fmpq_poly([sum(part.coeffs()) for part in row]) for row in self.exact)
-        is_slow = top.degree() == bottom.degree() and abs(top[top.degree()]) == abs(bottom[top.degree()])
-        return (-top, bottom) if is_slow else None
-
-
-def _constant(ring: Ring, polynomial: fmpz_mpoly) -> acb:
-    return enclose_at(ring.field.expression(polynomial), {})

@@ -9,7 +9,7 @@ from ...core import limits
 from ...proofs import pointwise
 from .. import budget
 
-_LARGEST_DEGREE = 10 * limits.IDENTITY_DEGREE
+LONGEST_RUN = 10 * limits.IDENTITY_DEGREE  # of the factors or terms that sympy is left to work out
 _WORKED_OUT_IN_FULL = ("sympy.functions.combinatorial", "sympy.functions.special")
 
 
@@ -23,6 +23,6 @@ class Point(pointwise.Point):
         if type(expr).__module__.startswith(_WORKED_OUT_IN_FULL) and not is_cheap:
             counts = expr.args[1:] if isinstance(expr, sympy.binomial | sympy.rf | sympy.ff) else expr.args
             for value in (self._value(count, indices) for count in counts):
-                if value.denominator <= 2:
-                    limits.require_within(abs(int(value)), _LARGEST_DEGREE, f"an argument of {expr.func}")
+                if value.denominator <= 2:  # at other fractions it stays a symbol
+                    limits.require_within(abs(int(value)), LONGEST_RUN, f"an argument of {expr.func}")
         return super()._work_out(expr, indices)
