@@ -28,9 +28,8 @@ def series(upper, lower):
             return (-1) ** k * factorial(-start) / factorial(-start - k)
         return factorial(start + k - 1) / factorial(start - 1)
 
-    return bd.Hypergeometric(upper, lower, 1), sympy.prod(map(rising, upper)) / sympy.prod(
-        map(rising, lower)
-    ) / factorial(k)
+    term = sympy.prod(map(rising, upper)) / sympy.prod(map(rising, lower)) / factorial(k)
+    return bd.Hypergeometric(upper, lower, 1), term
 
 
 def binomials(term, last=n):
@@ -70,7 +69,8 @@ def recurrences():
         took, found = seconds(lambda total=total: bd.find_recurrence(total, n))
         peer = maxima(term) if shutil.which("maxima") else None
         assert peer is None or peer[0] == found.order
-        ours, theirs = [*ours, took], [*theirs, peer and peer[1]]
+        ours.append(took)
+        theirs.append(peer and peer[1])
         print(f"| {name} | {found.order} | {compared(took, theirs[-1])} | |")
     print(f"| all seven | | {compared(sum(ours), None if None in theirs else sum(theirs))} | 3× |")
 

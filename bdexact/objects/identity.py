@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
@@ -26,10 +26,10 @@ from ..identities.text import NAMES
 from ..output import identities as rendering
 from ..output import identity_latex
 from ..output.identity_script import script
+from .aliases import Scalar
 from .report import Claim
 
-Formula: TypeAlias = Expr | str | numbers.Real | int | float
-Integers: TypeAlias = Iterable[Symbol | str] | Symbol | str | None
+Integers: TypeAlias = Iterable[Symbol | str] | Symbol | str | None  # text may name several, as in "n, x"
 Conditions: TypeAlias = Iterable[Boolean | str | bool] | Boolean | str | bool | None
 
 
@@ -99,10 +99,12 @@ class Recurrence:
 
     @property
     def order(self) -> int:
+        """The number of coefficients less one. It is 0 for a sum that telescopes outright."""
         return len(self.coefficients) - 1
 
     @property
     def certificate(self) -> dict[str, Expr]:
+        """Those of the proof, by name: each G of a telescoping, and the c_j of each induction."""
         return self.claim.certificate
 
     def __reduce__(self) -> Recipe:
@@ -110,8 +112,8 @@ class Recurrence:
 
 
 def prove(
-    left: Formula | sympy.Eq,
-    right: Formula | None = None,
+    left: Scalar | sympy.Eq,
+    right: Scalar | None = None,
     integers: Integers = None,
     assuming: Conditions = None,
     *,
@@ -134,7 +136,7 @@ def prove(
 
 
 def find_recurrence(
-    total: Formula,
+    total: Scalar,
     n: Symbol | str,
     integers: Integers = None,
     assuming: Conditions = None,
@@ -161,7 +163,7 @@ def find_recurrence(
 
 
 def closed_form(
-    total: Formula, integers: Integers = None, assuming: Conditions = None, *, seconds: float = limits.IDENTITY_SECONDS
+    total: Scalar, integers: Integers = None, assuming: Conditions = None, *, seconds: float = limits.IDENTITY_SECONDS
 ) -> Expr | None:
     """A product of powers and Pochhammer symbols that is proved to equal the total, or None if none is found.
 
@@ -175,7 +177,7 @@ def closed_form(
     return None if found is None else found.xreplace(identity.originals)
 
 
-def _total(total: Formula, integers: Integers, assuming: Conditions, *also: Symbol) -> Identity:
+def _total(total: Scalar, integers: Integers, assuming: Conditions, *also: Symbol) -> Identity:
     return _readings(_formula(total, "the total"), sympy.S.Zero, integers, assuming, *also)[0]
 
 
@@ -185,7 +187,7 @@ def _readings(left: Expr, right: Expr, integers: Integers, assuming: Conditions,
     return readings_of(identity) if integers is None else [identity]
 
 
-def _equation(equation: Any) -> tuple[Expr, Expr]:
+def _equation(equation: object) -> tuple[Expr, Expr]:
     if isinstance(equation, str):
         return parse_equation(equation, "the identity", NAMES)
     if isinstance(equation, sympy.Eq):
@@ -195,7 +197,7 @@ def _equation(equation: Any) -> tuple[Expr, Expr]:
     raise InputError(f"{brief(equation)} is not an equation; give a sympy.Eq, text with =, or two sides")
 
 
-def _formula(value: Any, what: str) -> Expr:
+def _formula(value: object, what: str) -> Expr:
     if isinstance(value, str):
         return parse(value, what, symbols=True, names=NAMES)
     if not isinstance(value, Expr) or value.is_Matrix:
@@ -205,7 +207,7 @@ def _formula(value: Any, what: str) -> Expr:
     return without_floats(value, what)
 
 
-def _symbol(value: Any) -> Symbol:
+def _symbol(value: object) -> Symbol:
     symbol = parse(value, "an integer", symbols=True) if isinstance(value, str) else value
     if not isinstance(symbol, Symbol):
         raise InputError(f"{brief(value)} is not a symbol, as each of the integers must be")
@@ -222,7 +224,7 @@ def _integers(integers: Integers) -> list[Symbol]:
     return list(map(_symbol, integers if isinstance(integers, Iterable) else [integers]))
 
 
-def _conditions(assuming: Any) -> list[Boolean]:
+def _conditions(assuming: Conditions) -> list[Boolean]:
     if isinstance(assuming, str):
         return [parse_condition(assuming, "the assumption", NAMES)]
     if assuming is None or isinstance(assuming, Iterable):
@@ -234,7 +236,7 @@ def _conditions(assuming: Any) -> list[Boolean]:
     return [without_floats(sympy.S(assuming), "an assumption")]
 
 
-def _seconds(seconds: Any) -> float:
+def _seconds(seconds: object) -> float:
     if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or math.isnan(seconds) or seconds <= 0:
         raise InputError(f"seconds = {brief(seconds)} must be a positive number")
     return float(seconds)

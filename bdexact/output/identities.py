@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -24,7 +23,7 @@ def listed(words: Sequence[str]) -> str:
 
 
 def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero: str) -> str:
-    """The part of the statement after the equation."""
+    """The part of the statement after the equation. ``at_least_zero`` is a format for the integers."""
     identity, parts = decision.identity, []
     if identity.integers:
         parts.append("all integers " + at_least_zero.format(", ".join(map(write, identity.integers))))
@@ -33,8 +32,12 @@ def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero
     text = f"for {' and '.join(parts)}" if parts else ""
     if conditions := [*identity.conditions, *decision.convergence]:
         text += f" with {listed(list(map(write, conditions)))}"
-    notes = [f"{text}, wherever its terms, as written, are finite".lstrip(", ")]
-    sides = sympy.Tuple(identity.left, identity.right)
+    return "; ".join([f"{text}, wherever its terms, as written, are finite".lstrip(", "), *_conventions(identity)])
+
+
+def _conventions(identity: Identity) -> list[str]:
+    """Those that this identity's meaning rests on."""
+    sides, notes = identity.sides, []
     if any(series.free_symbols for series in sides.atoms(Series, sympy.hyper)):
         notes.append("a series runs until an upper parameter that is made of integers alone stops it")
     if identity.is_infinite:
@@ -48,13 +51,13 @@ def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero
         notes.append("a sum whose upper limit is one below its lower limit is empty")
         if not all(_runs_forwards(identity, *limit[1:]) for total in sides.atoms(sympy.Sum) for limit in total.limits):
             notes[-1] += ", and further below it is minus the sum over the integers between them"
-    return "; ".join(notes)
+    return notes
 
 
 def _has_free_index(identity: Identity) -> bool:
     """C(a, a − k) and (−n)_b jump where the index passes an integer at a pole of Γ, so those points are left out."""
     solved = with_equations_put_in(identity)[0]
-    calls = sympy.Tuple(solved.left, solved.right).atoms(sympy.binomial, sympy.rf, sympy.ff, Pochhammer)
+    calls = solved.sides.atoms(sympy.binomial, sympy.rf, sympy.ff, Pochhammer)
     parts = (part for call in calls for part in sympy.preorder_traversal(call.args[1]) if isinstance(part, Expr))
     return any(part in solved.parameters or not (part.free_symbols or part.is_Rational) for part in parts)
 
@@ -65,11 +68,12 @@ def _runs_forwards(identity: Identity, low: Expr, high: Expr) -> bool:
 
 
 def statement(decision: Decision) -> str:
-    left, right = map(number_text, decision.identity[:2])
+    left, right = map(number_text, decision.identity.sides)
     return terminal_text(f"{left} = {right} {scope(decision, number_text, '{} ≥ 0')}")
 
 
 def text(verdict: Verdict) -> str:
+    """For the terminal."""
     status = verdict.status if verdict.ok else verdict.status.upper()
     return f"{verdict.statement}\n{status}: {terminal_text(verdict.reason)}"
 
@@ -78,7 +82,7 @@ def as_json(verdict: Verdict, decision: Decision) -> str:
     def texts(values: dict) -> dict[str, str | None]:
         return {str(name): None if value is None else number_text(value) for name, value in values.items()}
 
-    def goal(passage: Passage) -> dict[str, Any]:
+    def goal(passage: Passage) -> dict[str, object]:
         return {
             "step": passage.number,
             "substitution": texts(passage.substitution),

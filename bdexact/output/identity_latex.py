@@ -18,6 +18,11 @@ from .identities import listed, scope
 from .notation import LATEX, number_text
 
 _LONGEST_CANCELLATION = 150  # operations; a longer one is described and not displayed
+# Widths in ems, kept free on a line for what stands before a formula.
+_FOR_SUM_SIGN = 3
+_FOR_BRACKETS = 2
+_FOR_EQUALS = 2
+_FOR_NAME = 6  # such as "G(k) ="
 _OPENING = (
     r"\paragraph{Proof.} At fixed integers both sides are continuous in the parameters wherever their terms are"
     r" finite, so we may take the parameters to be generic. We put $1/m!=0$ and $1/(q;q)_m=0$ for $m<0$. Each step"
@@ -45,7 +50,7 @@ def _lines(expr: Expr, limit: float) -> list[str]:
     if isinstance(expr, sympy.Sum):
         ranges = ([LATEX.write(part, inline=True) for part in limits] for limits in reversed(expr.limits))
         signs = "".join(rf"\sum_{{{index}={low}}}^{{{high}}}" for index, low, high in ranges)
-        first, *rest = _lines(expr.function, limit - 3)
+        first, *rest = _lines(expr.function, limit - _FOR_SUM_SIGN)
         if expr.function.is_Add or first.startswith("-"):
             return _ending([rf"{signs}\biggl({first}", *rest], r"\biggr)")
         return [signs + first, *rest]
@@ -53,7 +58,7 @@ def _lines(expr: Expr, limit: float) -> list[str]:
     letters = {total: sympy.Symbol(f"{stem}_{number}") for number, total in enumerate(_outermost_sums(expr))}
     written = "\n".join(layout.lines([expr.xreplace(letters)], limit))
     for total, letter in letters.items():
-        inside, is_term = "\n".join(_lines(total, limit - 2)), total in sympy.Add.make_args(expr)
+        inside, is_term = "\n".join(_lines(total, limit - _FOR_BRACKETS)), total in sympy.Add.make_args(expr)
         written = written.replace(LATEX.symbol(letter), inside if is_term else rf"\biggl({inside}\biggr)")
     lines = written.split("\n")
     return lines if all(map(_is_balanced, lines)) else ["".join(lines)]
@@ -72,7 +77,7 @@ def _display(lines: Sequence[str]) -> str:
 
 
 def _equation(identity: Identity, limit: float) -> list[str]:
-    left, (first, *rest) = _lines(identity.left, limit), _lines(identity.right, limit - 2)
+    left, (first, *rest) = _lines(identity.left, limit), _lines(identity.right, limit - _FOR_EQUALS)
     return layout.filled([*left, "{}=" + first, *rest], limit)
 
 
@@ -88,7 +93,7 @@ def latex(verdict: Verdict, decision: Decision, standalone: bool) -> str:
     equation = _display(_equation(decision.identity, page))
     parts = [rf"\paragraph{{Identity ({verdict.status}).}} The claim is that{equation}{where}."]
     if verdict.status == "proved":
-        parts += _Proof(decision, page - 6).paragraphs()
+        parts += _Proof(decision, page - _FOR_NAME).paragraphs()
     else:
         parts.append(latex_text(verdict.reason[0].upper() + verdict.reason[1:]) + ".")
     return latex_document("\n\n".join([r"\begin{sloppypar}", *parts, r"\end{sloppypar}"]), standalone)
@@ -99,7 +104,7 @@ class _Proof:
 
     def __init__(self, decision: Decision, limit: float) -> None:
         self.decision, self.limit = decision, limit
-        sides = sympy.Tuple(*decision.identity[:2])
+        sides = decision.identity.sides
         self.stem = _unused_letter(sides, "STU")
         letters = (_unused_letter(sides, choices) for choices in ("EDH", "fgh", "GWV", "cCp"))
         self.E, self.f, self.G, self.c = (LATEX.symbol(sympy.Symbol(letter)) for letter in letters)
@@ -135,7 +140,7 @@ class _Proof:
         if passage.rule == "excluded":
             return "A term is not finite here, so nothing is claimed."
         if passage.rule != "cancel":
-            argument = getattr(self, f"_{passage.rule}")(passage)
+            argument = getattr(self, f"_{passage.rule}")(passage)  # each other rule has a method of its name
             return f"The expression comes to{self._shown((self._name(passage), passage.expression))}{argument}"
         stated, shown = passage.uncancelled(), ""
         if stated != 0 and sympy.count_ops(stated) < _LONGEST_CANCELLATION:

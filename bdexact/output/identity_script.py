@@ -25,6 +25,7 @@ There, assumed equations have been put in, and denominators that hold sums have 
 """
 '''
 _OWN_NAMES = ("VERDICT", "STATEMENT", "GOALS", "FIRST", "LEFT_OPEN", "DIGEST")
+_SHORT = 70  # characters of a collection that stays on one line
 
 
 def _checker() -> tuple[str, set[str]]:
@@ -32,10 +33,11 @@ def _checker() -> tuple[str, set[str]]:
     imports, bodies = set(), []
     for name in recheck.FILES:
         source = resources.files(recheck).joinpath(name).read_text(encoding="utf-8")
-        statements = [node for node in ast.parse(source).body if isinstance(node, ast.Import | ast.ImportFrom)]
+        module = ast.parse(source)
+        statements = [node for node in module.body if isinstance(node, ast.Import | ast.ImportFrom)]
         imports |= {ast.unparse(node) for node in statements if not getattr(node, "level", 0)}
         lines = source.splitlines()
-        summary = "\n".join(f"# {line}".rstrip() for line in (ast.get_docstring(ast.parse(source)) or "").splitlines())
+        summary = "\n".join(f"# {line}".rstrip() for line in (ast.get_docstring(module) or "").splitlines())
         bodies.append(summary + "\n" + "\n".join(lines[statements[-1].end_lineno :]))
     text = "\n".join(sorted(imports, key=lambda line: ("sympy" in line, line.startswith("from"), line)))
     text = re.sub(r"  # type: ignore.*", "", "\n\n\n".join([text, *bodies]))
@@ -52,14 +54,14 @@ def _top_level_names(module: ast.Module) -> Iterator[str]:
 
 
 def _goal(passage: Passage) -> Goal:
-    data: dict[str, Any] = {name: part for name, part in passage.data.items() if name[:2] != "c_" and name != "summand"}
+    data = {name: part for name, part in passage.data.items() if not name.startswith("c_") and name != "summand"}
     data |= {"coefficients": passage.coefficients} if passage.coefficients else {}
     data |= {"sums": passage.sums} if passage.sums else {}
     below = [part.number for part in passage.parts]
     return Goal(passage.substitution, passage.bounds, passage.expression, passage.rule, data, below)
 
 
-def _leaves(data: Any) -> Iterator[sympy.Basic]:
+def _leaves(data: object) -> Iterator[sympy.Basic]:
     if isinstance(data, sympy.Basic):
         yield data
     elif isinstance(data, dict | list | tuple):
@@ -82,7 +84,7 @@ def _as_in_the_script(data: Any, integers: dict[sympy.Symbol, sympy.Symbol]) -> 
     return data
 
 
-def _source(data: Any, printer: ScriptPrinter, indent: str = "") -> str:
+def _source(data: object, printer: ScriptPrinter, indent: str = "") -> str:
     """Records, and collections that are long, have a line for each item."""
     if isinstance(data, sympy.Basic):
         written = printer.doprint(data)
@@ -90,7 +92,7 @@ def _source(data: Any, printer: ScriptPrinter, indent: str = "") -> str:
     if not isinstance(data, dict | list | tuple):
         return literal(data) if isinstance(data, str) else repr(data)
 
-    def inner(part: Any) -> str:
+    def inner(part: object) -> str:
         return _source(part, printer, indent + "    ")
 
     items: Iterable[str] = map(inner, data)
@@ -101,12 +103,13 @@ def _source(data: Any, printer: ScriptPrinter, indent: str = "") -> str:
         items = (f"{name}={inner(part)}" for name, part in zip(data._fields, data, strict=True))
         opening = f"{type(data).__name__}("
     items = list(items)
-    if sum(map(len, items)) < 70:
+    if sum(map(len, items)) < _SHORT:
         return opening + ", ".join(items) + closing
     return "\n".join([opening, *(f"{indent}    {item}," for item in items), indent + closing])
 
 
 def script(verdict: Verdict, decision: Decision) -> str:
+    """The second checker is run here first, so that the script can name the checks that are known to be beyond it."""
     identity = with_equations_put_in(decision.identity)[0]
     left, right, integers, conditions, _ = with_denominators_cleared(identity) if decision.passages else identity
     end = decision.end or sympy.Symbol("end of partial sums")
@@ -128,10 +131,9 @@ def script(verdict: Verdict, decision: Decision) -> str:
         lines += [f"LEFT_OPEN = {_source(list(trial.not_shown), printer)}"]
         ending = ["print(recheck(STATEMENT, GOALS, FIRST, LEFT_OPEN))"]
     else:
-        ending = [
-            "print(compare(STATEMENT))",
-            *['raise SystemExit(f"FAILED: the identity is {VERDICT}")'] * (not verdict.ok),
-        ]
+        ending = ["print(compare(STATEMENT))"]
+    if not verdict.ok:
+        ending.append('raise SystemExit(f"FAILED: the identity is {VERDICT}")')
     if relies_on_points:
         lines.append("DIGEST = " + literal(digest("\n".join([*lines, "DIGEST = "]))))
         ending.insert(0, 'require_unaltered(globals().get("__file__"), DIGEST)')

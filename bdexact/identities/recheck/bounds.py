@@ -10,6 +10,8 @@ from sympy import Expr
 
 Bounds = Sequence[Expr]
 
+TRIED_VALUES = range(-2, 300)  # of an integer, where a step is tried at points; an index may start below 0
+
 
 class NotShown(Exception):
     """This script could not decide a step symbolically."""
@@ -37,9 +39,10 @@ def tightened(form: Expr) -> Expr:
 @cache
 def has_no_point(forms: frozenset[Expr]) -> bool:
     """Fourier–Motzkin elimination. A yes is certain."""
-    symbols = sorted({symbol for form in forms for symbol in form.free_symbols}, key=str)
-    if any(form.is_Integer and form < 0 for form in forms) or not symbols:
-        return any(form.is_Integer and form < 0 for form in forms)
+    if any(form.is_Integer and form < 0 for form in forms):
+        return True
+    if not (symbols := sorted({symbol for form in forms for symbol in form.free_symbols}, key=str)):
+        return False
     slopes = {form: form.coeff(symbols[0]) for form in forms}
     joined = [a * -slopes[b] + b * slopes[a] for a in forms for b in forms if slopes[a] > 0 > slopes[b]]
     return is_empty([*joined, *(form for form in forms if slopes[form] == 0)])
@@ -78,11 +81,11 @@ def ranges_of(condition: sympy.Basic) -> list[list[Expr]]:
 
 
 def first_points(bounds: Bounds, symbols: Sequence[sympy.Symbol], count: int) -> Iterator[dict[sympy.Symbol, Expr]]:
-    """For each symbol in turn, its ``count`` least values from −2 on."""
+    """For each symbol in turn, its ``count`` least values."""
     if not symbols:
         yield {}
         return
-    choices = ({symbols[0]: sympy.Integer(value)} for value in range(-2, 300))
+    choices = ({symbols[0]: sympy.Integer(value)} for value in TRIED_VALUES)
     fixed = ((choice, [form.xreplace(choice) for form in bounds]) for choice in choices)
     for choice, rest in itertools.islice((pair for pair in fixed if not is_empty(pair[1])), count):
         yield from (choice | point for point in first_points(rest, symbols[1:], count))

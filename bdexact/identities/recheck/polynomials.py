@@ -11,7 +11,8 @@ from sympy.polys.rings import PolyElement
 
 from .bounds import need
 
-GENERATORS = 48
+GENERATORS = 48  # sympy fixes their number beforehand; a step that needs more is not shown
+LONGEST_FACTORED = 40  # terms; sympy factors longer polynomials too slowly, so they stay whole
 
 
 class Term(NamedTuple):
@@ -75,18 +76,12 @@ class Polynomials:
         content, factors = polynomial.factor_list()
         return times(Term(sympy.Integer(content), {}), *(raised(self.term(f), order) for f, order in factors))
 
-    def factored(self, term: Term, longest: int = 40) -> Term:
-        """Longer polynomials stay as they are."""
-        parts = (
-            raised(
-                self.irreducible(key)
-                if isinstance(key, PolyElement) and len(key) <= longest
-                else Term(ONE.number, {key: 1}),
-                power,
-            )
-            for key, power in term.powers.items()
-        )
-        return times(Term(term.number, {}), *parts)
+    def factored(self, term: Term) -> Term:
+        parts = [Term(term.number, {})]
+        for key, power in term.powers.items():
+            is_short = isinstance(key, PolyElement) and len(key) <= LONGEST_FACTORED
+            parts.append(raised(self.irreducible(key), power) if is_short else Term(ONE.number, {key: power}))
+        return times(*parts)
 
     def collected(self, terms: Iterable[Term]) -> list[Term]:
         """Terms with the same atoms are added, by expanding what is left after their common factor is taken out."""

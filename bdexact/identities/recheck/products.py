@@ -16,7 +16,10 @@ from .bounds import Bounds, NotShown, implies, is_empty, is_form, need
 from .polynomials import ONE, Polynomials, Term, raised, times
 
 J = sympy.Dummy("j", integer=True)  # the running index of products
-SHIFTS = 12  # factors of products that differ by more are not seen to be shifts of each other
+# Past these limits a relation is missed, so that a step is not shown.
+SHIFTS = 12  # between two factors of products that are shifts of each other
+POWERS_OF_Q = 300  # that are recognised as such
+TRIAL_DIVISION = 10**5  # for the prime factors of a base
 
 
 def integers_in(expr: Expr) -> list[sympy.Symbol]:
@@ -29,7 +32,7 @@ class Products(Polynomials):
     def __init__(self, q: Expr | None, roots: dict[Expr, int]) -> None:
         super().__init__()
         self.q, self.roots = q, roots
-        self.logarithms = {} if q is None else {q**m: m for m in range(-300, 301)}
+        self.logarithms = {} if q is None else {q**m: m for m in range(-POWERS_OF_Q, POWERS_OF_Q + 1)}
         self.singular = [J + 1] if q is None else [J + 1, 1 - q ** (J + 1)]
         self.shifts: dict[PolyElement, tuple[Expr, int]] = {}
         self.rational, self.product = cache(self._rational), cache(self._product)
@@ -83,7 +86,7 @@ class Products(Polynomials):
         need(not term.atoms, "the base of a power is rational")
         parts = [Term(ONE.number, {(-1, monomial): int(bool(term.number < 0))})]
         bases = [(self.written(polynomial), power) for polynomial, power in term.powers.items()]
-        for base, power in [*bases, *sympy.factorrat(abs(term.number), limit=10**5).items()]:
+        for base, power in [*bases, *sympy.factorrat(abs(term.number), limit=TRIAL_DIVISION).items()]:
             base = sympy.S(base)
             if integers_in(base):
                 need(base.is_Pow and not integers_in(base.base), f"{base} is a power of a constant")
@@ -120,7 +123,7 @@ class Products(Polynomials):
             return self.power(factor.base, factor.exp / J * count * (count - 1) / 2)
         first, shift = next(((f, 0) for f in self.singular if polynomial in self.rational(f).powers), (None, 0))
         if first is None:
-            need(not self.has_integer_zero(polynomial), f"{factor} has no integer zero")
+            need(not self.zero_planes(polynomial, []), f"{factor} has no integer zero")
             if moving.coeff(integers_in(moving)[0]) < 0:
                 return raised(self.product(factor.xreplace({J: -1 - J}), -count), -1)
             for by in () if polynomial in self.shifts else range(-SHIFTS, SHIFTS + 1):
@@ -130,9 +133,6 @@ class Products(Polynomials):
         units = (raised(self._irreducible_product(key, count), power) for key, power in unit.powers.items())
         ends = self.run(first, moving, constant + shift), raised(self.run(first, sympy.S.Zero, shift), -1)
         return times(Term(ONE.number, {("product", first, moving): 1}), *ends, self.power(unit.number, count), *units)
-
-    def has_integer_zero(self, polynomial: PolyElement) -> bool:
-        return bool(self.zero_planes(polynomial, []))
 
     def place(self, start: Expr, base: Expr | None) -> tuple[Expr, Expr]:
         """(c, M) with start = c + M, or start = c·base^M, for an integer form M. If it can, c is 0 or 1."""

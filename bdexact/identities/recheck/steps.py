@@ -18,6 +18,9 @@ from .values import Assignment, NoValue, are_equal, value
 
 Parts = list[tuple[Expr, Assignment]]  # a sum of expressions, each with something put for some of its integers
 
+MOST_POINTS = 40  # at which one equation is tried
+VALUES_EACH = {0: 1, 1: 5, 2: 4, 3: 3}  # of each integer, by the number of integers; more of them get 2
+
 
 class Goal(NamedTuple):
     """``substitution`` gives the integers of the step above in terms of this one's."""
@@ -45,10 +48,8 @@ class Recheck:
 
     def __init__(self, statement: Statement, goals: Mapping[int, Goal]) -> None:
         self.statement, self.goals = statement, goals
-        everything = sympy.Tuple(statement.left, statement.right, statement.base or 1)
-        radicals = [
-            p for p in everything.atoms(sympy.Pow) if p.exp.is_Rational and p.base.is_Atom and not p.base.is_Rational
-        ]
+        powers = sympy.Tuple(statement.left, statement.right, statement.base or 1).atoms(sympy.Pow)
+        radicals = [p for p in powers if p.exp.is_Rational and p.base.is_Atom and not p.base.is_Rational]
         roots = {p.base: math.lcm(*(r.exp.q for r in radicals if r.base == p.base)) for p in radicals}
         self.terms = Terms(statement.base, roots, statement.end)
         self.checks = 0
@@ -129,7 +130,9 @@ class Recheck:
         """Those of the parts, at each of the first points of the range where they all have one."""
         forms = [at.get(v, v) for part, at in parts for v in integers_in(part)]
         symbols = integers_in(sympy.Tuple(*goal.bounds, *forms))
-        for point in itertools.islice(first_points(goal.bounds, symbols, 6 - min(len(symbols), 4)), 40):
+        for point in itertools.islice(
+            first_points(goal.bounds, symbols, VALUES_EACH.get(len(symbols), 2)), MOST_POINTS
+        ):
             point = (self.statement.points or [{}])[0] | point
             if goal.rule == "limit":  # its infinite sums are partial ones
                 point |= {sympy.oo: point[self.statement.end], -sympy.oo: -point[self.statement.end]}
@@ -191,17 +194,14 @@ def recheck(statement: Statement, goals: Mapping[int, Goal], firsts: Sequence[in
     """A report, or an exit with a failure. ``left_open`` names the checks that are known to be beyond this script."""
     checker = Recheck(statement, goals)
     checker.run(firsts)
-    failures = [
-        f"{name}: could not show that {what}" for name, what in checker.not_shown.items() if name not in left_open
-    ]
+    not_shown = checker.not_shown.items()
+    failures = [f"{name}: could not show that {what}" for name, what in not_shown if name not in left_open]
     if checker.wrong or failures:
         raise SystemExit("\n".join(["FAILED", *checker.wrong, *failures]))
-    open_checks = [f"  {name}: {what}" for name, what in checker.not_shown.items()]
-    if not open_checks:
+    if not not_shown:
         return f"ok: all {checker.checks} checks were done symbolically"
-    return "\n".join(
-        ["ok: all checks were done symbolically but these, whose equations were tried at points:", *open_checks]
-    )
+    heading = "ok: all checks were done symbolically but these, whose equations were tried at points:"
+    return "\n".join([heading, *(f"  {name}: {what}" for name, what in not_shown)])
 
 
 def digest(script: str) -> str:
@@ -223,8 +223,7 @@ def compare(statement: Statement) -> str:
         with suppress(NoValue):
             left, right = value(statement.left, point), value(statement.right, point)
             if not are_equal(left, right):
-                raise SystemExit(
-                    f"FAILED: the identity is false at {point}: {left.evalf(20)} against {right.evalf(20)}"
-                )
+                sides = f"{left.evalf(20)} against {right.evalf(20)}"
+                raise SystemExit(f"FAILED: the identity is false at {point}: {sides}")
             lines.append(f"the two sides agree at {point}")
     return "\n".join([*lines, "This is no proof."])

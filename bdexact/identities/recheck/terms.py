@@ -25,7 +25,8 @@ from .values import (
     series_term,
 )
 
-INDICES = [sympy.Dummy("k", integer=True) for _ in range(8)]  # of sums, by their height
+DEEPEST_SUM = 8  # far more than any proof has
+INDICES = [sympy.Dummy("k", integer=True) for _ in range(DEEPEST_SUM)]  # of sums, by their height
 
 
 def height(expr: sympy.Basic) -> int:
@@ -62,11 +63,8 @@ class Terms(Products):
             return [times(*choice) for choice in itertools.product(factor, repeat=abs(int(expr.exp)))]
         if isinstance(expr, Pochhammer | QPochhammer | sympy.factorial | sympy.gamma):
             return self._gamma_like(type(expr), [part.xreplace(at) for part in expr.args], bounds, sign)
-        if (
-            isinstance(expr, sympy.binomial | QBinomial)
-            and sign > 0
-            and implies(bounds, -expr.args[1].xreplace(at) - 1)
-        ):
+        is_binomial = isinstance(expr, sympy.binomial | QBinomial)
+        if is_binomial and sign > 0 and implies(bounds, -expr.args[1].xreplace(at) - 1):
             return []
         if (definition := in_pochhammers(expr)) is not None:
             return self.read(definition, at, bounds, sign)
@@ -147,18 +145,16 @@ class Terms(Products):
         for constant in (known for known, its_base in self.infinite_products if its_base == base):
             if (place := self.place(start / constant, base))[0] == 1:
                 scale = raised(self.generator(QPochhammer(constant, base, sympy.oo)), sign)
-                return [
-                    times(scale, t) for t in self._gamma_like(QPochhammer, [constant, base, place[1]], bounds, -sign)
-                ]
+                finite = self._gamma_like(QPochhammer, [constant, base, place[1]], bounds, -sign)
+                return [times(scale, term) for term in finite]
         raise NotShown("an infinite product has a normal form")
 
     def _stop(self, series: Expr, at: Assignment, bounds: Bounds) -> Expr:
         """Any upper parameter that stops the series will do, since the terms up to there are shown to be finite."""
         base = series.args[2] if len(series.args) == 4 else None
         places = [self.place(a.xreplace(at), base) for a in series.args[0] if a != 0 or base is None]
-        stops = [
-            -form for constant, form in places if constant == (0 if base is None else 1) and implies(bounds, -form)
-        ]
+        whole = 0 if base is None else 1
+        stops = [-form for constant, form in places if constant == whole and implies(bounds, -form)]
         return min(stops, key=lambda stop: (not stop.is_Integer, stop not in self.preferred), default=self.end)
 
     def sum(self, body: Expr, index: sympy.Symbol, low: Expr, high: Expr, at: Assignment, bounds: Bounds) -> list[Term]:
@@ -185,6 +181,9 @@ class Terms(Products):
             yield Term(number, fixed | {("sum", sympy.Tuple(k, low, high), frozenset(moving.items())): 1})
 
     def _holds(self, key: PolyElement | tuple, k: sympy.Symbol) -> bool:
+        """Whether a polynomial or an atom holds the index."""
         if not isinstance(key, tuple):
             return any(meaning.has(k) for meaning in self.used(key))
-        return key[1].has(k) or any(self._holds(inner, k) for inner, _ in key[2]) if key[0] == "sum" else key[-1].has(k)
+        if key[0] == "sum":
+            return key[1].has(k) or any(self._holds(inner, k) for inner, _ in key[2])
+        return key[-1].has(k)

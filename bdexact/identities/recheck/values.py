@@ -11,8 +11,11 @@ from sympy.combinatorics import Permutation
 Assignment = Mapping[sympy.Symbol, Expr]
 
 DIGITS = 250  # of the arithmetic, in which much may cancel
-AGREEING_DIGITS = 30
-MOST_TERMS = 1500
+AGREEING_DIGITS = 30  # that two sides must share, if they are not rational
+NEGLIGIBLE = sympy.Rational(1, 10 ** (AGREEING_DIGITS + 10))  # a term this far below the sum so far
+QUIET_TERMS = 40  # negligible ones in a row, after which an infinite sum is ended
+EXACT_TERMS = 120  # of a series; later ones are rounded, since fractions grow
+MOST_TERMS = 1500  # a slower series is given no value
 
 
 class Special(sympy.Function):
@@ -89,8 +92,8 @@ def endless_sum(terms: Iterable[Expr]) -> Expr:
     total, quiet = sympy.Float(0, DIGITS), 0
     for term in itertools.islice(terms, MOST_TERMS):
         total = (total + term).evalf(DIGITS)
-        quiet = quiet + 1 if abs(term.evalf(5)) <= abs(total) / 10 ** (AGREEING_DIGITS + 10) else 0
-        if quiet > 40:
+        quiet = quiet + 1 if abs(term.evalf(5)) <= abs(total) * NEGLIGIBLE else 0
+        if quiet > QUIET_TERMS:
             return total
     raise NoValue
 
@@ -117,9 +120,9 @@ def series_value(upper: list[Expr], lower: list[Expr], rest: list[Expr], last: E
         term *= (-(base[0] ** j)) ** (1 + len(lower) - len(upper)) if base else 1
         if not term.is_finite:
             break
-        if j > 120 or not term.is_Rational:
+        if j > EXACT_TERMS or not term.is_Rational:
             term, total = term.evalf(DIGITS), total.evalf(DIGITS)
-            if abs(term) < abs(total) / 10 ** (AGREEING_DIGITS + 10):
+            if abs(term) < abs(total) * NEGLIGIBLE:
                 return total
         total += term
     raise NoValue

@@ -120,9 +120,11 @@ class Witness:
         with working_precision(_BITS):
             left, right = (enclose_at(side, values) for side in self.identity.sides)
             gap = left - right
-            if gap.contains(0) or not gap.is_finite():
+            if not gap.is_finite():
+                return None
+            if gap.contains(0):
                 width = (gap.rad() / abs(left).max(abs(right)).max(arb(2) ** -_SHOWN_BITS)).upper()
-                if not (gap.is_finite() and width < _WIDEST):
+                if not width < _WIDEST:
                     return None
                 self.enclosed, self.widest = self.enclosed + 1, self.widest.max(width)
             return [_shown(ball) for ball in (left, right, gap)]
