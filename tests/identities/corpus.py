@@ -495,3 +495,11 @@ ONLY_CHECKED = {
     ),
     "Charlier generating function": Entry(S(charlier(k, x) * t**k / factorial(k), oo), exp(t) * (1 - t / a) ** x, (x,)),
 }
+
+AWKWARD = ["__import__('os').abort()", 'a"""\nb', "lambda", "sympy", "value", "print", "α", "</script>\\input{x}$"]
+
+
+def awkward_claim():
+    """The binomial theorem, in symbols whose names a script or a document must keep as text."""
+    index, top, *others = map(sympy.Symbol, AWKWARD)
+    return bd.prove(sympy.Sum(C(top, index) * sum(others) ** index, (index, 0, top)), (1 + sum(others)) ** top)

@@ -150,7 +150,7 @@ def test_what_evaluators_return():
     ],
 )
 def test_outside_the_method_is_undecided_with_the_reason(left, right, cause):
-    claim = bd.prove(left, right)
+    claim = bd.prove(left, right, seconds=2)
     assert claim.status == "undecided" and not claim and cause in claim.reason
 
 
@@ -160,7 +160,7 @@ def test_false_but_outside_the_method_is_still_refuted():
 
 def test_a_series_is_not_proved_where_it_diverges():
     assert bd.prove(S(2**k, oo), -1).status == "undecided"
-    assert bd.prove(S(z**k, oo), 1 / (1 - z), assuming=z > 1).status == "undecided"
+    assert bd.prove(S(z**k, oo), 1 / (1 - z), assuming=z > 1, seconds=1).status == "undecided"
     assert bd.prove(S((-1) ** k, oo), sympy.S.Half).status == "undecided"
     claim = bd.prove(S(a / ((a * k + 1) * (a * k + a + 1)), oo), 1)
     assert claim.status == "proved" and "Ne(a, 0)" in claim.statement

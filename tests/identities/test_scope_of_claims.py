@@ -83,6 +83,7 @@ def test_the_statement_says_that_no_parameter_stops_a_series():
     assert claim.status == "proved" and "made of integers alone stops it" in claim.statement
 
 
+@pytest.mark.long
 def test_a_theorem_may_bring_a_root_that_the_identity_lacks():
     series = S(sympy.rf(sympy.S.Half, k) / sympy.factorial(k) * (1 - a**2) ** k, oo)
     assert bd.prove(series, 1 / a, assuming=a > 0).status == "checked"

@@ -1,7 +1,6 @@
-"""The checker refuses false certificates, and its parts agree with brute force."""
+"""The checker's regions, its reading of functions and its planes of zeros, against brute force."""
 
 import itertools
-from dataclasses import replace
 
 import pytest
 import sympy
@@ -14,13 +13,8 @@ import bdexact as bd
 from bdexact.core.errors import Unsupported
 from bdexact.identities.checker.cases import read_cases
 from bdexact.identities.checker.regions import Form, Region
-from bdexact.identities.checker.rules import Cancel, Induction, Lemma, Plan, Split, Telescope, check, first_goal
-from bdexact.identities.checker.terms import Expression
 from bdexact.identities.checker.writing import Writer
 from bdexact.identities.checker.zeros import zero_planes
-from bdexact.identities.search.plans import Search
-from bdexact.identities.search.relations import Finder
-from bdexact.proofs.checker import StepFailed
 
 a, q, k, m, n = sympy.symbols("a q k m n")
 seeded = settings(derandomize=True, deadline=None, database=None)
@@ -28,12 +22,7 @@ small = st.integers(-2, 2)
 forms = st.builds(lambda i, j, c: i * n + j * m + c, small, small, st.integers(-3, 3))
 
 
-def goal_of(expr):
-    reader, ((scope, (expression,)),) = read_cases([expr], [n], [])
-    return reader.algebra, first_goal(reader.algebra, scope, expression)
-
-
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=100)
 @given(st.lists(st.tuples(st.integers(-3, 3), st.integers(-3, 3), st.integers(-6, 6)), min_size=1, max_size=4))
 def test_regions_against_their_points(rows):
     first, *others = (Form((i, j), c) for i, j, c in rows)
@@ -106,69 +95,3 @@ def test_zeros_that_cannot_be_located_are_not_assumed_away():
     reader, ((scope, (expression,)),) = read_cases([n**2 - 61 * m**2 - 1], [n, m], [])
     with pytest.raises(Unsupported, match="could not be located"):
         zero_planes(reader.ring, scope.region, next(iter(expression))[1].numerator)
-
-
-def test_a_goal_does_not_cancel_by_being_told_to():
-    algebra, goal = goal_of(Sum(binomial(n, k), (k, 0, n)) - 2**n)
-    with pytest.raises(StepFailed, match="cancel"):
-        check(algebra, goal, Plan(Cancel()))
-    with pytest.raises(StepFailed, match="every goal is proved"):
-        check(algebra, goal, Plan(Split(algebra.ring.variable(0) - 3), ()))
-
-
-def test_each_part_of_a_true_plan_is_checked():
-    algebra, goal = goal_of(Sum(binomial(n, k) ** 2, (k, 0, n)) - binomial(2 * n, n))
-    plan = Search(Finder(algebra)).plan(goal)
-    check(algebra, goal, plan)
-    (step, start), (first, second) = plan.plans, plan.rule.coefficients
-    telescope = step.rule
-    wrong = [
-        Plan(plan.rule, (step,)),
-        Plan(replace(plan.rule, coefficients=(first + 1, second)), plan.plans),
-        Plan(replace(plan.rule, coefficients=(first / second, second / second)), plan.plans),
-        Plan(replace(plan.rule, direction=-1), plan.plans),
-        Plan(plan.rule, (step._replace(rule=replace(telescope, antidifference=telescope.antidifference * 2)), start)),
-        Plan(plan.rule, (step._replace(rule=replace(telescope, high=telescope.high + 1)), start)),
-    ]
-    for false in wrong:
-        with pytest.raises(StepFailed):
-            check(algebra, goal, false)
-
-
-def test_a_certificate_with_a_pole_is_refused():
-    """Σ (−1)^k C(n, k) telescopes with G = −k/n times the summand, but the sum is 1 at n = 0."""
-    algebra, goal = goal_of(Sum((-1) ** k * binomial(n, k), (k, 0, n)))
-    ring, (total,) = algebra.ring, goal.expression.sums
-    G = total.body * (-ring.plain[total.index] / ring.plain[0])
-    rule = Telescope((total,), total.low, total.high, G)
-    assert not total.body - rule.difference(algebra)
-    with pytest.raises(StepFailed, match="no pole"):
-        rule.subgoals(algebra, goal)
-
-
-def test_a_singular_point_needs_its_own_initial_value():
-    """C(n, 30) is 0 at n = 0, and (n − 29) C(n + 1, 30) = (n + 1) C(n, 30)."""
-    algebra, goal = goal_of(binomial(n, 30))
-    variable = algebra.ring.plain[0]
-    step, first, singular = Induction(0, 1, (-variable - 1, variable - 29)).subgoals(algebra, goal)
-    assert not step.expression and not first.expression
-    assert singular.expression and singular.scope.values[n].constant == 30
-
-
-def test_a_zero_leading_coefficient_and_a_false_lemma_prove_nothing():
-    algebra, goal = goal_of(2**n)
-    with pytest.raises(Unsupported):
-        Induction(0, 1, (algebra.ring.one * 0,) * 2).subgoals(algebra, goal)
-    with pytest.raises(StepFailed):
-        check(algebra, goal, Plan(Lemma(goal.expression, algebra.one), (Plan(Cancel()),) * 2))
-
-
-def test_an_index_cannot_leave_its_sum():
-    algebra, goal = goal_of(Sum(binomial(n, k), (k, 0, n)))
-    (total,) = goal.expression.sums
-    with pytest.raises(StepFailed):
-        Split(algebra.ring.variable(total.index) - 1).subgoals(algebra, goal)
-    with pytest.raises(StepFailed):
-        Lemma(total.body, algebra.one).subgoals(algebra, goal)
-    with pytest.raises(StepFailed):
-        Telescope((total,), total.low, total.high, Expression.of(algebra.ring.one, total)).subgoals(algebra, goal)

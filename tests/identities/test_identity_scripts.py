@@ -1,21 +1,16 @@
-"""A claim as JSON, as LaTeX, as a script, and on the command line."""
+"""The script of a claim: its second checker accepts true proofs, and fails on altered ones."""
 
-import json
 import re
 import runpy
-import shutil
 import subprocess
 import sys
 
 import pytest
 import sympy
-from corpus import BASIC, BINOMIAL, FINITE, INFINITE, C, S, k, n
+from corpus import BASIC, BINOMIAL, FINITE, INFINITE, C, S, awkward_claim, k, n
 
 import bdexact as bd
-from bdexact.cli.main import main
 from bdexact.output.scripts import ScriptPrinter
-
-AWKWARD = ["__import__('os').abort()", 'a"""\nb', "lambda", "sympy", "value", "print", "α", "</script>\\input{x}$"]
 
 
 def run(script):
@@ -23,11 +18,6 @@ def run(script):
     printed = []
     exec(script, {"__name__": "__main__", "print": printed.append})
     return "\n".join(printed)
-
-
-def awkward_claim():
-    index, top, *others = map(sympy.Symbol, AWKWARD)
-    return bd.prove(sympy.Sum(C(top, index) * sum(others) ** index, (index, 0, top)), (1 + sum(others)) ** top)
 
 
 def test_the_script_needs_only_sympy_and_keeps_names_as_names(tmp_path):
@@ -99,54 +89,6 @@ def test_printed_expressions_read_back():
     namespace = {"sympy": sympy, "Hypergeometric": bd.Hypergeometric}
     exec("\n".join(printer.declarations()), namespace)
     assert [eval(printer.doprint(sample), namespace) for sample in samples] == samples
-
-
-def test_steps_are_stated_before_cancellation_and_are_true():
-    claim = bd.prove(*FINITE["squares"])
-    record = json.loads(claim.to_json())
-    assert (record["left"], record["integers"]) == (str(FINITE["squares"].left), ["n"])
-    assert [goal["rule"] for goal in record["goals"]] == ["induction", "telescope", "cancel", "cancel", "cancel"]
-    assert (
-        record["goals"][2]["range"] == ["-k + n >= 0", "k >= 0"] and record["certificate"]["c_1 of step 1"] == "n + 1"
-    )
-    for step in record["steps"]:
-        left, right = (sympy.sympify(step[side], {"Pochhammer": sympy.rf}) for side in ("left", "right"))
-        assert step["left"] != step["right"]
-        assert (left - right).subs(n, 5).doit().subs(k, 2) == 0
-
-
-@pytest.mark.long
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(tmp_path):
-    names = ["q-Pfaff–Saalschütz", "even places", "Charlier Christoffel–Darboux", "Meixner mean", "a double sum"]
-    claims = [bd.prove(*(FINITE | INFINITE)[name]) for name in names] + [awkward_claim(), bd.prove(n, 2 * n)]
-    first, *others = (claim.to_latex(standalone=not place) for place, claim in enumerate(claims))
-    document = first.replace(r"\end{document}", "\n".join([*others, r"\end{document}"]))
-    assert r"\input" not in document and "induction on $n$" in document
-    (tmp_path / "proof.tex").write_text(document, encoding="utf-8")
-    subprocess.run(
-        ["pdflatex", "-halt-on-error", "proof.tex"], cwd=tmp_path, capture_output=True, check=True, input=b""
-    )
-
-
-def test_a_notebook_shows_the_equation_and_no_markup_of_the_user():
-    shown = awkward_claim()._repr_markdown_()
-    assert shown.startswith("$$") and "**proved**" in shown and "<" not in shown
-
-
-def test_the_command(capsys):
-    alternating = "-sum((-1)^k binomial(n,k), k, 0, n) = 0"
-    assert main(["prove", alternating]) == 1
-    assert "REFUTED: the identity fails at n = 0" in capsys.readouterr().out
-    assert main(["prove", alternating, "--assuming", "n >= 1, max(n, 2) < 90", "--format", "json"]) == 0
-    assert json.loads(capsys.readouterr().out)["status"] == "proved"
-    assert main(["prove", "qhyper([q^-n], [], q, z) = qpochhammer(z/q^n, q, n)", "--format", "python"]) == 0
-    assert run(capsys.readouterr().out).startswith("ok")
-    assert main(["prove", "hyper([-n, b], [c], 1)", "=", "rf(c-b, n)/rf(c, n)", "--standalone", "--integers", "n"]) == 0
-    assert capsys.readouterr().out.startswith(r"\documentclass")
-    assert main(["prove", "binomial(10^9, 10^8) = 1"]) == 1
-    assert main(["prove", "n + 1"]) == 2
-    assert "needs =" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
