@@ -110,6 +110,15 @@ def test_conditions():
     assert point["c"] + point["d"] == point["a"] + point["b"] - point["n"] and point["a"] > 5
 
 
+def test_a_comparison_that_sympy_cannot_settle_the_order_of():
+    i = sympy.Symbol("i")
+    assert bd.prove(sympy.KroneckerDelta(2 * n - i, 2 * i - m) * (2 * n + m - 3 * i), 0).status == "proved"
+
+
+def test_a_count_with_a_large_step():
+    assert bd.prove(P(-q, 30 * n + 1), P(-q, 30 * n) * (1 + q ** (30 * n + 1))).status == "proved"
+
+
 def test_any_names_will_do():
     N, base = sympy.symbols("N h")
     assert bd.prove(Sum(C(k, N) * n**N, (N, 0, k)), (1 + n) ** k).status == "proved"

@@ -115,9 +115,11 @@ class Algebra:
         ring, j = self.ring, self.ring.variable(self.ring.running)
         if count.is_constant:
             return Expression.of(self.run(factor, ring.origin, count.constant))
-        if (step := count.content) > 1:
-            grouped, moving = self.run(factor, j * step, step), count - count.constant
-            return self.product(grouped, moving // step) * self.run(factor, moving, count.constant)
+        if (step := count.content) > 1:  # each remainder apart, since their product could take very long to factor
+            require_few_factors(step, "the number of factors to multiply out", are_short=False)
+            moving, classes = count - count.constant, (self.run(factor, j * step + r, 1) for r in range(step))
+            ends = Expression.of(self.run(factor, moving, count.constant))
+            return math.prod((self.product(part, moving // step) for part in classes), start=ends)
         number, factors = ring.factors(factor)
         result = self.power(ring.one * number, linear_exponent(count))
         for irreducible, order in factors:

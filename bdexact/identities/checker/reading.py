@@ -251,6 +251,11 @@ class Reader:
         return self.sums.over(summand, height(expr) - len(expr.limits) + depth, scope, low, high)
 
 
+def _either(value: Expr | int, condition: Boolean, otherwise: Expr | int) -> Expr:
+    """Unevaluated, since sympy can turn a comparison such as 2n − k = 2k − m round for ever."""
+    return sympy.Piecewise((value, condition), (otherwise, True), evaluate=False)
+
+
 def _in_plainer_terms(expr: Expr) -> Expr | None:
     """The definition of a function, in those that are read directly."""
     first, last = expr.args[0], expr.args[-1]
@@ -259,19 +264,18 @@ def _in_plainer_terms(expr: Expr) -> Expr | None:
     if isinstance(expr, sympy.beta):
         return sympy.gamma(first) * sympy.gamma(last) / sympy.gamma(first + last)
     if isinstance(expr, sympy.KroneckerDelta) and len(expr.args) == 2:  # a third would restrict it to a range
-        return sympy.Piecewise((1, sympy.Eq(first, last)), (0, True))
+        return _either(1, sympy.Eq(first, last), 0)
     if isinstance(expr, sympy.Min | sympy.Max):
         rest = expr.func(*expr.args[1:])
-        return sympy.Piecewise((first, first <= rest if isinstance(expr, sympy.Min) else first >= rest), (rest, True))
+        return _either(first, first <= rest if isinstance(expr, sympy.Min) else first >= rest, rest)
     if isinstance(expr, sympy.Abs):
-        return sympy.Piecewise((first, first >= 0), (-first, True))
+        return _either(first, first >= 0, -first)
     if isinstance(expr, sympy.ceiling):
         return -sympy.floor(-first, evaluate=False)
     if isinstance(expr, sympy.Mod):
         return first - last * sympy.floor(first / last)
     if isinstance(expr, sympy.catalan):
-        usual = sympy.binomial(2 * first, first) / (first + 1)
-        return sympy.Piecewise((-sympy.S.Half, sympy.Eq(first, -1)), (usual, True))
+        return _either(-sympy.S.Half, sympy.Eq(first, -1), sympy.binomial(2 * first, first) / (first + 1))
     if isinstance(expr, sympy.harmonic):
         j = sympy.Dummy("j")
         return sympy.Sum(j ** -(last if len(expr.args) == 2 else 1), (j, 1, first))
