@@ -30,7 +30,7 @@ def test_hitting_times(process, last, start, end):
         (FINITE[0], 5, 0, 5, 300),
         (TWO_SETS[0], 22, 3, 0, 30),
         (bd.QBessel(a=9, q="1/2"), 28, 2, 0, 5),
-        (bd.Charlier(a=9), 75, 5, 0, 2000),
+        pytest.param(bd.Charlier(a=9), 75, 5, 0, 2000, marks=pytest.mark.long),
     ],
     ids=repr,
 )

@@ -192,6 +192,7 @@ def test_closed_forms_with_symbols():
     )
 
 
+@pytest.mark.long
 def test_large_chains():
     epidemic = bd.sis(5000, infection=3, recovery=1).continuous()
     mean, rate = epidemic.mean_hitting_time(start=3000, end=0, digits=20), epidemic.decay_rate(digits=20)
