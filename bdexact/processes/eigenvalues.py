@@ -1,6 +1,7 @@
 """The eigenvalues of any rates ≥ 0. H̃ is block triangular, so they are those of the classes together."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import sympy
@@ -10,7 +11,7 @@ from ..arithmetic.asymptotes import asymptote, eventual_sign
 from ..arithmetic.constants import is_zero
 from ..arithmetic.digits import require_numbers
 from ..arithmetic.domains import BALLS
-from ..core.balls import SPARE_BITS, enclose, working_precision
+from ..core.balls import SPARE_BITS, enclose, refine, working_precision
 from ..core.errors import InputError, UnknownTail
 from ..core.symbols import x
 from .classes import Run, classes, closed_classes
@@ -61,18 +62,25 @@ def exact(system: System, level: int) -> sympy.Expr:
 
 def enclosures(system: System) -> Callable[[int], arb]:
     zeros = zero_levels(system)
-    jacobi = None if system.last is None else Jacobi(*system.rates(BALLS, range(system.last + 1)))
+    if system.last is not None:
+        positive = _on_lattice(system)
+        return lambda level: arb(0) if level < zeros else positive(level)
 
     def eigenvalue(level: int) -> arb:
         if level < zeros:
             return arb(0)
-        if jacobi is not None:
-            return jacobi.as_result(level)
         if (point := on_half_line(system, 0, level)).edge is not None:
             raise InputError(f"no such eigenvalue: the spectrum is continuous from {point.edge}")
         return point.ball
 
     return eigenvalue
+
+
+def _on_lattice(system: System) -> Callable[[int], arb]:
+    """A tiny eigenvalue gets more precision on its own, so that thousands of others are not found again with it."""
+    bits = max(ctx.prec - SPARE_BITS, 1)
+    jacobi = cache(lambda precision: Jacobi(*system.rates(BALLS, range(system.last + 1))))
+    return lambda level: refine(lambda: [jacobi(ctx.prec).eigenvalue(level, bits)], bits)[0]
 
 
 class Point(NamedTuple):

@@ -11,7 +11,7 @@ from ..arithmetic.domains import BALLS, Domain
 from ..core.balls import Number
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported
-from . import derived
+from . import derived, eigenvalues
 from .jacobi import Root, balanced_weights, exact_solution
 from .spectrum import Mode, SpectralSystem
 from .sturm import Jacobi, eigenvector
@@ -82,15 +82,20 @@ class ListedRates(System):
 class ListedSystem(ListedRates, SpectralSystem):
     """Positive rates, whose modes come from Sturm counts or from algebraic numbers."""
 
+    @cached_property
+    def is_mirrored(self) -> bool:
+        """Whether B(N − x) is written as D(x). The eigenvector of level n then has the parity of n about N/2."""
+        return self.births == self.deaths[::-1]
+
     def _rates(self, domain: Domain) -> tuple[list[Number], list[Number]]:
         return self.rates(domain, range(self.last + 1))
 
     def function(self, name: str, domain: Domain) -> Callable[..., Number]:
         if name in RATES:
             return super().function(name, domain)
-        births, deaths = self._rates(domain)
         if name == "eigenvalue" and domain is BALLS:
-            return Jacobi(births, deaths).as_result
+            return eigenvalues.enclosures(self)
+        births, deaths = self._rates(domain)
         weights = balanced_weights(births, deaths)
         if name == "weight":
             return weights.__getitem__
@@ -105,6 +110,8 @@ class ListedSystem(ListedRates, SpectralSystem):
                     del found[earlier]
                 eigenvalue = jacobi().eigenvalue(level)
                 values = eigenvector(births, deaths, eigenvalue)
+                if level % 2 and self.last % 2 == 0 and self.is_mirrored:  # a node, which no ball would establish
+                    values[self.last // 2] = domain.lift(0)
                 found[level] = Mode(
                     eigenvalue, 1 / sum(w * v * v for w, v in zip(weights, values, strict=True)), values
                 )

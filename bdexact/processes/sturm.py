@@ -9,7 +9,6 @@ from typing import NamedTuple
 from flint import arb, ctx
 
 from ..core import limits
-from ..core.balls import SPARE_BITS
 from ..core.caching import cached_property
 from .sturm_floats import ENTRY_BITS, FloatMatrix, Found
 
@@ -19,9 +18,10 @@ _ZERO, _ONE = arb(0), arb(1)  # in a loop, converting an int takes as long as th
 _WORTH_A_BATCH = 32  # eigenvalues, found one by one, cost about what numpy spends on its calls alone
 _BATCH = 2048  # eigenvalues that are found together
 _LEAST_USE = 64  # batches go on while one in so many of their eigenvalues is asked for
+_ESTIMATE_ERROR = 2.0**-50  # of an estimate in doubles, in units of the top of the spectrum
 _ROUNDING_BITS = 8  # that the pivots may lose
-_BITS_OF_A_BATCH = 82  # about the most that it proves for all but the least eigenvalues
-_SUFFICIENT_BITS = 2  # beyond those wanted of a result
+_BITS_OF_A_BATCH = 80  # about the most that it proves for all but the least eigenvalues
+_GUARD_BITS = 16  # beyond those wanted, for what may cancel later, as in 1 − t_S E
 _WIDENING = 16  # of a margin within which the pivots have no sign
 _OFF_CENTRE = 0.4990234371  # a split there avoids the rational points at which a pivot vanishes
 # Operations for each state: for an eigenvalue of a batch, for one found alone, for more digits, and for an eigenvector.
@@ -61,11 +61,9 @@ class Jacobi:
         for multiplicity in (1, 2):  # two wells give eigenvalues in close pairs
             if (found := self._polished(level, (estimate * self.top).mid(), bits, multiplicity)) is not None:
                 return found
+        around = (((estimate + side * _ESTIMATE_ERROR) * self.top).mid() for side in (-1, 1))
+        self.probes += filter(None, map(self._probe, around))
         return self._bisected(level)
-
-    def as_result(self, level: int) -> arb:
-        """An eigenvalue in which little will cancel, so that it need not have the spare bits."""
-        return self.eigenvalue(level, ctx.prec - SPARE_BITS + _SUFFICIENT_BITS)
 
     @cached_property
     def _in_floats(self) -> FloatMatrix:
@@ -74,8 +72,7 @@ class Jacobi:
     def _estimate(self, level: int, bits: int | None) -> Found:
         """Whoever has asked for many is likely to ask for their neighbours too."""
         self.asked += 1
-        if bits is not None:
-            require_affordable_levels(len(self.births), self.asked, bits, with_vectors=False)
+        require_affordable_levels(len(self.births), self.asked, bits or ctx.prec, with_vectors=bits is None)
         is_worth_it = self.asked > _WORTH_A_BATCH + len(self.batched) // _LEAST_USE
         if level not in self.batched and is_worth_it and len(self.births) > self.asked + _WORTH_A_BATCH:
             missing = (other for other in range(len(self.births)) if other not in self.batched)
@@ -92,7 +89,9 @@ class Jacobi:
             if (probe := self._probe(point)) is None or not probe.newton_step.is_finite():
                 break
             point = (point - multiplicity * probe.newton_step).mid()
-            margin = (self.resolution * size).max(_ZERO if bits is None else abs(point) / arb(2) ** (bits + 1))
+            margin = (self.resolution * size).max(
+                _ZERO if bits is None else abs(point) / arb(2) ** (bits + _GUARD_BITS)
+            )
             if probe.newton_step**2 * size**2 < margin * self.top:  # eigenvalues are some top/size² apart
                 break
         low, high = (point - margin).mid(), (point + margin).mid()
@@ -128,7 +127,6 @@ class Jacobi:
         """For an eigenvalue that doubles cannot tell from its neighbours. Once it is alone, Newton's method helps."""
         low = max((probe for probe in self.probes if probe.below <= level), key=lambda probe: probe.point.mid())
         high = min((probe for probe in self.probes if probe.below > level), key=lambda probe: probe.point.mid())
-        self.probes = [probe for probe in self.probes if probe.below >= low.below]
         guess, margin, stride = None, self.resolution, arb.pos_inf()
         while high.point - low.point > 4 * margin:
             point = (low.point + (high.point - low.point) * _OFF_CENTRE).mid() if guess is None else guess

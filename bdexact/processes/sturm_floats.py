@@ -30,6 +30,7 @@ _SPLITTER = 2.0**27 + 1  # Veltkamp's
 
 # Tuning. None of it bears on what is proved.
 _BISECTIONS = 53
+_NARROW = 2.0**-93  # the least margin that one step of Newton's method mostly reaches
 _FIRST_WIDTH = 1.0137  # unlike 1, it avoids the points at which simple rates have a pivot of 0
 _MULTIPLICITIES = (1, 1, 2, 1)  # that Newton's steps assume in turn, since two wells give eigenvalues in close pairs
 
@@ -65,12 +66,14 @@ class FloatMatrix:
         with numpy.errstate(all="ignore"):
             rows, high, low = self._paired_rows(), self._estimates(wanted), numpy.zeros(len(levels))
             is_open = numpy.full(len(levels), True)
-            for multiplicity in _MULTIPLICITIES:
+            for attempt, multiplicity in enumerate(_MULTIPLICITIES):
                 steps = multiplicity * _sweep(rows, high[is_open], low[is_open])[1]
                 high[is_open], low[is_open] = _two_sum(high[is_open], low[is_open] - numpy.nan_to_num(steps, posinf=0))
                 if bits is None:
                     break
-                margins = numpy.abs(high) * 2.0 ** -(bits + 1)
+                margins = numpy.abs(high) * 2.0 ** -(bits + 2)
+                if not attempt:  # the spare bits cost nothing, and a caller may lose some
+                    margins = numpy.minimum(margins, _NARROW)
                 if not (is_open := is_open & (margins > 4 * SLACK)).any():
                     break
                 holds = _holds(rows, wanted[is_open], (high[is_open], low[is_open]), margins[is_open] / 2)

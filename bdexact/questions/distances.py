@@ -30,7 +30,7 @@ from .law import Law
 from .limit import Limit
 from .totals import weighted_sum
 
-_FEW_STATES = 100  # up to which the modes of any rates are cheap
+_FEW_STATES = 400  # up to which the modes of any rates are cheap
 
 
 class Distance(NamedTuple):
@@ -91,7 +91,7 @@ def _folded(law: Law) -> Law:
     The slowest mode is then absent, and that shows in balls only once the chain is folded.
     """
     system, start = law.system, law.start
-    if not isinstance(system, ListedSystem) or system.last < 2 or system.births != system.deaths[::-1]:
+    if not isinstance(system, ListedSystem) or system.last < 2 or not system.is_mirrored:
         return law
     if any(start.get(system.last - state) != p for state, p in start.items()):
         return law

@@ -59,3 +59,14 @@ def test_eigenvectors_with_nodes_and_far_tails(p):
 def test_too_many_eigenvectors():
     with pytest.raises(bd.LimitError, match=r"1,000 levels of 20,001 states.*fewer levels"):
         bd.Rates(birth=1, death=x, N=20_000).eigenvectors(levels=range(1000), states=[0], digits=10)
+
+
+def test_the_middle_node_of_symmetric_rates():
+    assert bd.Rates(birth=200 - x, death=x, N=200).eigenvector(3, 100, digits=10) == 0
+
+
+def test_a_tiny_eigenvalue_among_others():
+    """Its reciprocal is the mean time to extinction from the bulk, but for a term of order 1."""
+    epidemic = bd.sis(300, infection=4, recovery=1)
+    zero, tiny, _ = epidemic.eigenvalue(range(3), digits=15)
+    assert zero == 0 and agrees(tiny, 1 / epidemic.continuous().mean_hitting_time(start=225, end=0, digits=30), 15)
