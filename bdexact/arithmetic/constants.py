@@ -7,9 +7,8 @@ import sympy
 from ..core import limits
 from ..core.balls import enclose, working_precision
 from ..core.errors import InputError, PrecisionError, brief
-from .field import Field
+from .field import field_for
 
-SPARE_GENERATORS = 24  # of a field, beside the symbols: for powers and irrational numbers
 _FIRST_BITS = 256  # nearly every constant shows its sign at this precision
 _GROWTH = 4  # of the precision, from one attempt to the next
 _MOST_SIGN_BITS = limits.PRECISION_BITS // 8  # a ball that still holds 0 then is likely an unrecognised zero
@@ -56,7 +55,7 @@ def is_zero(value: sympy.Expr) -> bool:
     """Whether a constant is zero, or an expression in symbols is identically zero."""
     if value.is_number:
         return sign(value) == 0
-    field = Field(capacity=len(value.free_symbols) + SPARE_GENERATORS)
+    field = field_for(value)
     element = field(value)
     if element == 0 or not any(generator.is_number for generator in field.generators_in(element)):
         return element == 0

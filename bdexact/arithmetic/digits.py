@@ -54,12 +54,17 @@ def wants_doubles(digits: Digits) -> bool:
     return isinstance(digits, type) and issubclass(digits, float)
 
 
+def digit_count(digits: Digits) -> int:
+    """How many digits are asked for, in whichever kind of number."""
+    wanted = AS_FOR_DOUBLES if wants_doubles(digits) else digits
+    return read_integer(wanted.digits if isinstance(wanted, Enclosure) else wanted, "digits", 1, limits.DIGITS)
+
+
 def bits_for(digits: Digits) -> int:
     """The relative accuracy that a ball needs. It also checks ``digits``."""
     if wants_doubles(digits):
         return DOUBLE_BITS + _GUARD_BITS
-    count = read_integer(digits.digits if isinstance(digits, Enclosure) else digits, "digits", 1, limits.DIGITS)
-    return math.ceil(count * math.log2(10)) + _GUARD_BITS
+    return math.ceil(digit_count(digits) * math.log2(10)) + _GUARD_BITS
 
 
 def certify(
@@ -75,7 +80,7 @@ def certify(
         return doubles(balls)
     if isinstance(digits, Enclosure):
         return balls
-    count = read_integer(digits, "digits", 1, limits.DIGITS)
+    count = digit_count(digits)
     return [_rounded(ball, count) for ball in balls]
 
 

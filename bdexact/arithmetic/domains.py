@@ -9,9 +9,8 @@ from ..core.balls import Number, enclose, to_fmpq, to_rational
 from ..core.errors import Unsupported, brief
 from ..core.symbols import INDICES
 from .compiler import compile_formula
-from .constants import SPARE_GENERATORS
 from .decisions import Undecided
-from .field import Field
+from .field import SPARE_GENERATORS, Field
 from .rational import RationalFunction
 from .removable import Values, value_at
 

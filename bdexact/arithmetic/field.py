@@ -16,7 +16,7 @@ from ..special.pochhammer import log_base, unfold
 from .rational import RationalFunction
 
 _LARGEST_DEGREE = 10**6  # a higher power is not multiplied out, but becomes a generator
-_CAPACITY = 24  # generators: enough for a family's parameters and powers, and all arithmetic slows down with more
+SPARE_GENERATORS = 24  # for powers and irrational numbers; all arithmetic slows down with more
 _ROOT_DEGREES = (2, 3, 5, 7)  # a number that is only a higher prime power stays whole, which can only hide a relation
 
 Terms = tuple[tuple[tuple[int, ...], fmpz], ...]  # a polynomial: (powers, coefficient), the leading term first
@@ -37,7 +37,7 @@ class Field:
     def __init__(
         self,
         values: Mapping[sympy.Symbol, sympy.Expr] | None = None,
-        capacity: int = _CAPACITY,
+        capacity: int = SPARE_GENERATORS,
         integers: Set[sympy.Symbol] = INDICES,
     ) -> None:
         self.integers = integers
@@ -242,11 +242,16 @@ def _takes_sign(power: tuple[sympy.Expr, int]) -> bool:
     return mixed and exponent % 2 == 1 and base.has(N) and base.free_symbols <= INDICES | {q}
 
 
+def field_for(expr: sympy.Expr) -> Field:
+    """A field with room for all the symbols of an expression."""
+    return Field(capacity=len(expr.free_symbols) + SPARE_GENERATORS)
+
+
 def tidy(expr: sympy.Expr) -> sympy.Expr:
     """An expression cancelled and factored."""
     if expr.is_Rational:
         return expr
-    field = Field(capacity=len(expr.free_symbols) + _CAPACITY)
+    field = field_for(expr)
     return field.factored(field(expr))
 
 

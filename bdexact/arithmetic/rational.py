@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from flint import fmpq, fmpz, fmpz_mpoly
 
-from ..core.errors import LimitError, Unsupported
+from ..core.errors import TooLarge
 
 _MOST_PAIRS = 4 * 10**8  # of terms in one product of polynomials, which nothing can interrupt
-
-
-class TooLarge(LimitError, Unsupported):
-    """A product of polynomials would take too long. Another method may still answer."""
 
 
 def expanded(first: fmpz_mpoly, second: fmpz_mpoly, most_pairs: int = _MOST_PAIRS) -> fmpz_mpoly:

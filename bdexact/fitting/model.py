@@ -124,7 +124,7 @@ def _family_at(family: Family, values: Values) -> Process:
     system = family._system
     arguments = tuple(argument.xreplace(values) for argument in system.arguments)
     scale = system.scale.xreplace(values)
-    if family._recipe is not None and not family.name.endswith("=...)"):  # replaced formulas may hold the symbols
+    if family._recipe is not None and not family._ends_in_with_formulas:  # replaced formulas may hold the symbols
         call, origins = family._recipe
         if origins:
             return call(_family_at(origins[0], values))

@@ -9,8 +9,7 @@ from typing import overload
 
 import sympy
 
-from ..arithmetic.digits import AS_FOR_DOUBLES, Digits, Enclosure, wants_doubles
-from ..arithmetic.reading import read_integer
+from ..arithmetic.digits import Digits, digit_count
 from ..core import limits
 from ..core.balls import working_precision
 from ..processes.inputs import read_start, read_states
@@ -94,8 +93,7 @@ class Laws(ChainBase[Held]):
         if digits is None:
             return list(range(law.support("the distribution")[-1] + 1))
         law.require_numbers()
-        wanted = AS_FOR_DOUBLES if wants_doubles(digits) else digits
-        count = read_integer(wanted.digits if isinstance(wanted, Enclosure) else wanted, "digits", 1, limits.DIGITS)
+        count = digit_count(digits)
         with working_precision(_BULK_BITS):
             return law.bulk(count)
 

@@ -225,6 +225,11 @@ class Family(Process):
         arguments = ", ".join(f"{name}=..." for name in named)
         return self._derived(changed, f"{self.title} (modified)", f"{self.name}.with_formulas({arguments})", step)
 
+    @property
+    def _ends_in_with_formulas(self) -> bool:
+        """Whether that was the last of the calls that made this family."""
+        return self.name.endswith("=...)")
+
     def _as_written(self, name: str, formula: Formula) -> sympy.Expr | tuple[sympy.Expr, ...]:
         """A user's formula as a definition would hold it: in the parameters, and without the scale."""
         system = self._system

@@ -7,17 +7,15 @@ import sympy
 from flint import arb
 
 from ..arithmetic.digits import (
-    AS_FOR_DOUBLES,
     Digits,
     Enclosure,
     bits_for,
     certify,
     certify_constant,
+    digit_count,
     require_numbers,
-    wants_doubles,
 )
 from ..arithmetic.domains import BALLS
-from ..arithmetic.reading import read_integer
 from ..core import limits
 from ..core.balls import working_precision
 from ..engines.clocks import Clock
@@ -66,8 +64,7 @@ class JoinedLaw:
 
     def bulk(self, digits: Digits) -> range:
         """As many states of each half as leave out less than 10^(−digits)."""
-        wanted = AS_FOR_DOUBLES if wants_doubles(digits) else digits
-        count = read_integer(wanted.digits if isinstance(wanted, Enclosure) else wanted, "digits", 1, limits.DIGITS)
+        count = digit_count(digits)
         bits, depth = bits_for(digits), _FIRST_DEPTH + max(map(abs, self.start))
         while True:
             limits.require_within(2 * depth, limits.LISTED_STATES, "the number of states", "pick some with states=")

@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 from bdexact.arithmetic.field import Field
-from bdexact.arithmetic.rational import TooLarge
+from bdexact.core.errors import TooLarge
 
 a, b = sympy.symbols("a b")
 

@@ -7,7 +7,7 @@ import sympy
 from flint import fmpz_mpoly
 from sympy import Expr
 
-from ...arithmetic.field import Field, tidy
+from ...arithmetic.field import Field, field_for, tidy
 from ...arithmetic.rational import RationalFunction
 from ...arithmetic.terms import shifted
 from ...core import limits
@@ -17,7 +17,6 @@ from ..notation.arrangement import OrderedSum, reads_negative, terms_of
 
 _MOST_TERMS = 2000  # multiplied out, short factors included
 _SHORT_TERMS = 6  # of a factor such as 2x + a + b + N − 1
-_SPARE_GENERATORS = 24  # beside the symbols, for powers such as q^x
 # A Casoratian of M seeds is a polynomial in η with the parameters shifted by about M.
 SHIFTS = (0, *chain.from_iterable((shift, -shift) for shift in range(1, 2 * limits.SEEDS + 1)))
 
@@ -50,10 +49,6 @@ def coordinate(eta: Expr, shift: int) -> Expr:
     ratio = tidy((total - total.xreplace({x: sympy.S.Zero})) / eta)
     varying = ratio.as_independent(x, as_Add=False)[1]
     return eta if varying == 1 else tidy(eta * varying)
-
-
-def field_for(function: Expr) -> Field:
-    return Field(capacity=len(function.free_symbols) + _SPARE_GENERATORS)
 
 
 def long_factors(function: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:

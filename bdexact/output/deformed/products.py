@@ -6,12 +6,11 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from ...arithmetic.field import tidy
+from ...arithmetic.field import field_for, tidy
 from ...core.symbols import x
 from ...special import Pochhammer, QBinomial, QPochhammer
 from ...special.base import SpecialFunction
 from ..notation.arrangement import OrderedSum, reads_negative
-from .polynomials import field_for
 
 _SHORT_PRODUCT = 12  # factors; a longer Pochhammer symbol is not multiplied out
 
