@@ -33,6 +33,8 @@ def is_infinity(value: object) -> bool:
 
 def read_index(value: object, what: str, system: System) -> int | sympy.Expr:
     """A state or a level on the lattice, or an expression in symbols."""
+    if type(value) is int and isinstance(system.last, int) and 0 <= value <= system.last:
+        return value  # spares long arrays the parser
     index = read_number(value, what)
     if index.has(N) and system.last is not None:
         last = sympy.S(system.last)
