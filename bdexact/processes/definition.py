@@ -95,6 +95,10 @@ class Transform:
     norm: sympy.Expr
 
     @property
+    def is_reflection(self) -> bool:
+        return len(self.terms) == 1
+
+    @property
     def deleted_levels(self) -> list[int]:
         """The levels of the base family that ``level`` skips. Beyond the last of its cases it skips none."""
         last_case = max((case.rhs for case in self.level.atoms(sympy.LessThan)), default=0)

@@ -1,15 +1,15 @@
 """Families made from families: the reflection, and Darboux transforms by eigenvectors or by virtual states."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
 from ..arithmetic.field import tidy
-from ..arithmetic.growth import eventually
 from ..arithmetic.reading import read_integer
 from ..arithmetic.terms import merge_powers, shifted
 from ..core import limits
@@ -20,18 +20,16 @@ from .definition import Formulas, Transform
 from .formula_system import FormulaSystem
 from .validation import bad_rate
 
-Call = tuple[Any, ...]  # the name of a family's method, and its arguments
-
 
 class Deformation(NamedTuple):
     system: FormulaSystem
     label: str  # what the title gains
-    call: Call
+    call: tuple[str] | tuple[str, list[int]]  # the name of the family's method, and its argument
 
 
 def _derive(
-    system: FormulaSystem, transform: Transform, last: Expr | None, origin: Expr, label: str, call: Call, **rest: Expr
-) -> Deformation:
+    system: FormulaSystem, transform: Transform, last: Expr | None, origin: Expr, **rest: Expr
+) -> FormulaSystem:
     """The family with the eigenvectors that ``transform`` describes. ``origin`` is their value at x = 0."""
     base, level = transform.base, transform.level
     combination = sympy.Add(
@@ -52,21 +50,23 @@ def _derive(
         is_classical=False,
         established=base.established,
     )
-    return Deformation(replace(system, formulas=derived), label, call)
+    return replace(system, formulas=derived)
 
 
 def reflected(system: FormulaSystem, title: str) -> Deformation:
-    f = system.formulas
-    if f.last is None:
+    if system.last is None:
         raise InputError(f"{title} lives on the half-line, which has no reflection")
+    return Deformation(_reflected(system), "reflected", ("reflected",))
+
+
+def _reflected(system: FormulaSystem) -> FormulaSystem:
+    f = system.formulas
     image = f.last - x
     return _derive(
         system,
         Transform(f, n, ((sympy.S.One, image),), norm=f.at("weight", f.last)),
         f.last,
         f.at("polynomial", n, f.last),
-        "reflected",
-        ("reflected",),
         birth=merge_powers(f.at("death", image)),
         death=merge_powers(f.at("birth", image)),
         eigenvalue=f["eigenvalue"],
@@ -84,14 +84,18 @@ class _Seeds(NamedTuple):
     gauge_ratio: Expr  # ν(x+1)/ν(x) = B(x)/B₀(x)
 
 
-def _darboux(
-    system: FormulaSystem, seeds: _Seeds, level: Expr, last: Expr | None, label: str, call: Call
-) -> Deformation:
+def _darboux(system: FormulaSystem, seeds: _Seeds, level: Expr, last: Expr | None) -> FormulaSystem:
     """With W = W[seeds] and W[seeds, νP̌_m] = ν U_m, the new eigenvectors are U_level(n)/U_level(0).
 
     The norms follow from Σ φ0² Π_j B₀(x+j) U_m²/(W(x) W(x+1)) = Π_j (E(m) − energy_j)/d_m².
     """
     f, count = system.formulas, len(seeds.functions)
+    limits.require_within(
+        (count + 1) * math.prod(len(transform.terms) for transform in f.transforms),
+        limits.DEFORMATION_TERMS,
+        "the number of terms in an eigenvector of the repeated deformation",
+        "use fewer levels or degrees in all",
+    )
     lowest = level.xreplace({n: sympy.S.Zero})
     rows = [[shifted(seed, x, j) for seed in seeds.functions] for j in range(count + 1)]
     cofactors = [
@@ -117,8 +121,6 @@ def _darboux(
         Transform(f, level, terms, norm=first_measure / spectral_product(level)),
         last,
         spectral_product(level) / spectral_product(lowest),
-        label,
-        call,
         birth=shifted(seeds.birth, x, count) * seeds.gauge_ratio * W / shifted(W, x) * shifted(U, x) / U,
         death=f["death"] * shifted(W, x) / W * shifted(U, x, -1) / U,
         eigenvalue=f.at("eigenvalue", level) - f.at("eigenvalue", lowest),
@@ -131,7 +133,7 @@ def _run(factor: Expr, length: int) -> Expr:
     return sympy.Mul(*(shifted(factor, x, j) for j in range(length)))
 
 
-def _read_indices(given: Any, what: str, least: int) -> list[int]:
+def _read_indices(given: Iterable[int], what: str, least: int) -> list[int]:
     if not isinstance(given, Iterable) or isinstance(given, str):
         raise InputError(f"give the {what}s as a list of integers, such as [2, 3], not {brief(given)}")
     listed = list(islice(given, limits.SEEDS + 1))
@@ -168,20 +170,25 @@ def delete_levels(system: FormulaSystem, title: str, given: Iterable[int]) -> De
             f"the levels {levels} break the Krein–Adler condition Π(m − d) ≥ 0 at m = {odd}; apart from a run "
             "that starts at 0, levels must be deleted in adjacent pairs, such as [2, 3]"
         )
-    deformed = _without(system, levels)._replace(label=f"without levels {levels}", call=("delete_levels", levels))
+    deformed = Deformation(_without(system, levels), f"without levels {levels}", ("delete_levels", levels))
     # The condition guarantees positive rates when the levels are numbered by their sign changes.
     return deformed if system.is_ordered else _require_positive(deformed, title)
 
 
-def _without(system: FormulaSystem, levels: list[int]) -> Deformation:
-    """By Crum's theorem, deleting levels twice is deleting them all at once, which nests no determinants."""
+def _without(system: FormulaSystem, levels: list[int]) -> FormulaSystem:
+    """Nested determinants grow too fast, so a second deletion is joined to the first, as Crum's theorem allows.
+
+    A reflection between them is made last. The two commute, since either order gives the same masses at x = 0.
+    """
     f = system.formulas
-    if f.transform is not None and f.transform.level != n:  # only a deletion renumbers the levels
-        _, first = eventually(f.transform.level, n)
-        reach = range(max(first, levels[-1]) + 1)
-        in_base = [int(f.transform.level.xreplace({n: sympy.Integer(m)})) for m in reach]
-        earlier = set(range(in_base[-1])) - set(in_base)
-        return _without(system.base, sorted([*earlier, *(in_base[m] for m in levels)]))
+    earlier = f.transform.deleted_levels if f.transform else []
+    if earlier:
+        kept = [m for m in range(levels[-1] + len(earlier) + 1) if m not in earlier]
+        return _without(system.base, sorted([*earlier, *(kept[m] for m in levels)]))
+    if f.transform and f.transform.is_reflection and any(t.deleted_levels for t in f.transforms):
+        mirrored = _reflected(_without(system.base, levels))
+        written = dict(mirrored.formulas.written) | {"eta": (f["eta"],)}
+        return replace(mirrored, formulas=replace(mirrored.formulas, written=tuple(written.items())))
     kept = [m for m in range(levels[-1] + 2) if m not in levels]
     # The n-th level that is kept lies as far above n as there are deleted levels below it.
     ends = {m - place: place for place, m in enumerate(kept[:-1])}
@@ -189,8 +196,7 @@ def _without(system: FormulaSystem, levels: list[int]) -> Deformation:
     seeds = _Seeds(
         [f.at("polynomial", d, x) for d in levels], [f.at("eigenvalue", d) for d in levels], f["birth"], sympy.S.One
     )
-    last = None if f.last is None else f.last - len(levels)
-    return _darboux(system, seeds, level, last, f"without levels {levels}", ("delete_levels", levels))
+    return _darboux(system, seeds, level, None if f.last is None else f.last - len(levels))
 
 
 def multi_indexed(system: FormulaSystem, title: str, given: Iterable[int]) -> Deformation | None:
@@ -208,6 +214,5 @@ def multi_indexed(system: FormulaSystem, title: str, given: Iterable[int]) -> De
         birth,
         merge_powers(tidy(f["birth"] / birth)),
     )
-    return _require_positive(
-        _darboux(system, seeds, n, f.last, f"multi-indexed {degrees}", ("multi_indexed", degrees)), title
-    )
+    deformed = Deformation(_darboux(system, seeds, n, f.last), f"multi-indexed {degrees}", ("multi_indexed", degrees))
+    return _require_positive(deformed, title)

@@ -17,7 +17,7 @@ from ..arithmetic.signs import first_failure, sign_at
 from ..core.balls import Number
 from ..core.caching import cached_property
 from ..core.errors import PoleError, Unsupported, brief
-from ..core.symbols import N, q, x
+from ..core.symbols import N, n, q, x
 from ..special.base import SpecialFunction
 from .definition import INDICES_OF, SCALED, Formulas, Range
 from .system import LinearRates, System, linear_part
@@ -108,6 +108,8 @@ class FormulaRates(System):
             value = _explicit(value_at(formula, self.values | integers))
             if not self.formulas.is_classical and not value.has(SpecialFunction, sympy.Piecewise):
                 value = tidy(value)
+            if self.formulas.transform and n in symbolic:
+                value = _by_cases_of_level(value)
             return (self._with_exceptions(formula, value, *symbolic) if is_function else value).xreplace(symbolic)
         except PoleError:  # far outside the stated range, a formula may have a limit only state by state
             if not (is_function and isinstance(self.last, int) and self.last <= _EXPANDED_FACTORS):
@@ -232,6 +234,14 @@ def _irrationals(*formulas: sympy.Expr) -> tuple[sympy.Expr, ...]:
     """Irrational numbers that a user has written into the rates themselves."""
     parts = sympy.Tuple(*formulas).atoms(sympy.Pow, sympy.exp, sympy.log, sympy.NumberSymbol)
     return tuple(part for part in parts if part.is_number)
+
+
+def _by_cases_of_level(value: sympy.Expr) -> sympy.Expr:
+    """The cases that skip deleted levels, taken outside. A ``Sum`` would try every combination of their copies."""
+    cases = [part for part in value.atoms(sympy.Piecewise) if part.free_symbols == {n}]
+    if len(cases) != 1 or value.count(cases[0]) == 1:
+        return value
+    return sympy.Piecewise(*((value.xreplace({cases[0]: gap}), condition) for gap, condition in cases[0].args))
 
 
 def _explicit(expr: sympy.Expr) -> sympy.Expr:

@@ -23,7 +23,7 @@ DARBOUX = Inheritance("the Darboux–Crum theorem for virtual states", needs_twi
 
 
 def inheritance(transform: Transform) -> Inheritance:
-    if len(transform.terms) == 1:
+    if transform.is_reflection:
         return REFLECTION
     return KREIN_ADLER if transform.deleted_levels else DARBOUX
 

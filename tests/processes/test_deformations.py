@@ -1,3 +1,5 @@
+"""Reflected, Krein–Adler and multi-indexed families, against the matrices of their own rates."""
+
 import dataclasses
 
 import pytest
@@ -123,6 +125,28 @@ def test_the_formulas_hold_state_by_state(family):
     assert not family.birth(x).is_Add
 
 
+def test_deletions_with_a_reflection_between_them():
+    base = bd.Hahn(N=6, a=2, b=3)
+    between = base.delete_levels([1, 2]).reflected()
+    twice = between.delete_levels([0, 2, 3])
+    assert_solves_its_own_rates(twice, [0, base.eigenvalue(6) - base.eigenvalue(3)])
+    assert twice.eta(1) == between.eta(1)
+    # Christoffel's formula: the masses at x = 0 gain a factor E(n) − E(d) for each deleted level d.
+    masses = [
+        between.dn_squared(m) * sp.prod(between.eigenvalue(m) - between.eigenvalue(d) for d in (0, 2, 3))
+        for m in (1, 4)
+    ]
+    assert twice.dn_squared(1) / twice.dn_squared(0) == masses[1] / masses[0]
+
+
+def test_the_closed_form_of_a_deformed_half_line_is_one_sum():
+    family = bd.LittleQJacobi(a="1/2", b="1/3", q="1/2").delete_levels([1, 2])
+    exact = family.continuous().probability(start=0, end=1, time=1)
+    (total,) = exact.atoms(sp.Sum)
+    partial = exact.xreplace({total: sum(total.function.subs(n, level) for level in range(5))})
+    assert agrees(partial.evalf(15), dense_exponential(family, 1, last=12)[1, 0], 12)
+
+
 def test_symbolic_parameters():
     general = bd.Hahn().delete_levels([1, 2])
     assert general.birth(x).subs(FINITE[1].parameters).subs(x, 1) == FINITE[1].delete_levels([1, 2]).birth(1)
@@ -186,6 +210,7 @@ def test_a_wrong_deformed_formula_does_not_pass():
         (lambda: FINITE[1].delete_levels([2, 2]), "differ"),
         (lambda: FINITE[1].delete_levels(2), "list"),
         (lambda: FINITE[1].delete_levels(range(10**9)), "limit"),
+        (lambda: bd.Charlier().delete_levels(range(8)).delete_levels(range(8)), "repeated deformation is 17"),
         (lambda: TWO_SETS[0].delete_levels([1, 2]), "two sets"),
         (lambda: TWO_SETS[0].reflected(), "half-line"),
         (lambda: FINITE[1].multi_indexed([1]), "Racah"),
