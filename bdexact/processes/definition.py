@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 
 from ..arithmetic.reading import read_formula
 from ..arithmetic.spelling import respell
 from ..arithmetic.terms import merge_powers
-from ..core import limits
 from ..core.caching import cached_property
 from ..core.errors import InputError, brief
 from ..core.symbols import INDICES, N, k, n, q, t, x
-from ..special import BasicHypergeometric, Pochhammer, QBinomial, QPochhammer
-from .summed import as_series
+from ..special import BasicHypergeometric, QBinomial, QPochhammer
+from .factors import Factor, Factors, read_factors, require_only
 
 # Each formula, and the indices that it is a function of.
 INDICES_OF = {
@@ -29,8 +28,9 @@ INDICES_OF = {
     "polynomial": (n, x),
     "companion_eigenvalue": (n,),
 }
-SCALED = ("birth", "death", "eigenvalue", "companion_eigenvalue")
-_RUNS = (Pochhammer, QPochhammer, QBinomial, sympy.gamma, sympy.factorial, sympy.binomial, sympy.rf, sympy.ff)
+SCALED = ("birth", "death", "eigenvalue", "companion_eigenvalue")  # the formulas that a scale multiplies
+
+Bound: TypeAlias = Factor | float  # the float is an infinity
 
 
 @dataclass(frozen=True)
@@ -60,22 +60,22 @@ class Definition:
         A warning for each condition on the parameters under which the solution is easily misread.
     """
 
-    birth: Any
-    death: Any
-    eigenvalue: Any
-    eta: Any
-    weight: Any
-    dn_squared: Any
-    polynomial: Any
-    ranges: Mapping[sympy.Symbol, tuple[Any, Any]] = field(default_factory=dict)
-    where: Mapping[sympy.Symbol, Any] = field(default_factory=dict)
-    involution: Mapping[sympy.Symbol, Any] = field(default_factory=dict)
-    companion_eigenvalue: Any = None
+    birth: Factors
+    death: Factors
+    eigenvalue: Factors
+    eta: Factors
+    weight: Factors
+    dn_squared: Factors
+    polynomial: Factors
+    ranges: Mapping[sympy.Symbol, tuple[Bound, Bound]] = field(default_factory=dict)
+    where: Mapping[sympy.Symbol, Factor] = field(default_factory=dict)
+    involution: Mapping[sympy.Symbol, Factor] = field(default_factory=dict)
+    companion_eigenvalue: Factors | None = None
     companion_sign: int = 1
-    mirror: Mapping[sympy.Symbol, Any] = field(default_factory=dict)
-    twist: Mapping[sympy.Symbol, Any] = field(default_factory=dict)
-    twist_factor: Any = 1
-    caveats: Mapping[Any, str] = field(default_factory=dict)
+    mirror: Mapping[sympy.Symbol, Factor] = field(default_factory=dict)
+    twist: Mapping[sympy.Symbol, Factor] = field(default_factory=dict)
+    twist_factor: Factor = 1
+    caveats: Mapping[sympy.Basic, str] = field(default_factory=dict)
 
 
 Pairs = tuple[tuple[Any, Any], ...]
@@ -174,7 +174,7 @@ class Formulas:
     def __hash__(self) -> int:
         return self._hash
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
     def expand(self, expr: sympy.Expr, substitution: Pairs = ()) -> sympy.Expr:
@@ -190,51 +190,23 @@ class Formulas:
     def at(self, name: str, *point: sympy.Expr | int) -> sympy.Expr:
         return self[name].xreplace(dict(zip(INDICES_OF[name], map(sympy.S, point), strict=True)))
 
-    def with_written(self, replacements: Mapping[str, Any]) -> Formulas:
+    def with_written(self, replacements: Mapping[str, Factors]) -> Formulas:
+        """With these formulas of a user's in place of its own."""
         known = (*self.parameters, *dict(self.where))
-        changed = {name: _read_factors(name, value, known) for name, value in replacements.items()}
+        changed = {name: read_factors(name, value, INDICES_OF[name], known) for name, value in replacements.items()}
         written = tuple((dict(self.written) | changed).items())
         formulas = replace(self, written=written, established=False)
         for name in changed if self.where else ():
             what = f"{name}, with its abbreviations written out,"
-            _require_only(formulas[name], (*INDICES_OF[name], *self.parameters), what)
+            require_only(formulas[name], (*INDICES_OF[name], *self.parameters), what)
         return formulas
 
 
-def _read_factors(name: str, value: Any, known: tuple[sympy.Symbol, ...]) -> tuple[sympy.Expr, ...]:
-    parts = (read_formula(part, name, known) for part in (value if isinstance(value, tuple) else (value,)))
-    parts = (as_series(part) if name == "polynomial" else part for part in parts)
-    factors = tuple(respell(part, INDICES) if part.has(sympy.hyper, sympy.Product) else part for part in parts)
-    _require_only(sympy.Tuple(*factors), (*INDICES_OF[name], *known), name)
-    limits.require_within(max(map(_ratio_degree, factors), default=0), limits.FORMULA_DEGREE, f"the degree of {name}")
-    return factors
-
-
-def _ratio_degree(formula: sympy.Basic) -> int:
-    """Roughly, how many linear factors one step of an index brings in."""
-    inner = max(map(_ratio_degree, formula.args), default=int(formula in INDICES))
-    if formula.is_Pow and formula.exp.is_Integer:
-        return inner * abs(int(formula.exp))
-    if formula.is_Pow or isinstance(formula, _RUNS):
-        arguments = [formula.exp] if formula.is_Pow else formula.args
-        terms = (term.as_coeff_Mul() for argument in arguments for term in sympy.Add.make_args(argument))
-        return max([inner, *(int(abs(slope)) for slope, index in terms if index in INDICES)])
-    return inner
-
-
-def _require_only(expr: sympy.Basic, allowed: tuple[sympy.Symbol, ...], what: str) -> None:
-    if stray := expr.free_symbols - set(allowed):
-        names, known = (", ".join(sorted(map(str, symbols))) for symbols in (stray, allowed))
-        raise InputError(f"{what} contains {names[:60]}, but may use only {known or 'numbers'}")
-
-
 def _read_ranges(definition: Definition, parameters: tuple[sympy.Symbol, ...]) -> tuple[Range, ...]:
-    stated = dict(definition.ranges)
-    _require_only(
-        sympy.Tuple(*(_symbol(key, "ranges") for key in stated)), tuple(p for p in parameters if p != N), "ranges"
-    )
+    stated, real = dict(definition.ranges), tuple(p for p in parameters if p != N)
+    require_only(sympy.Tuple(*(_symbol(key, "ranges") for key in stated)), real, "ranges")
     intervals = ({q: (0, 1)} if q in parameters else {}) | stated
-    intervals |= {p: (-sympy.oo, sympy.oo) for p in parameters if p not in intervals and p != N}
+    intervals |= {p: (-sympy.oo, sympy.oo) for p in real if p not in intervals}
     ranges: list[Range] = []
     for symbol, interval in intervals.items():
         what = f"the range of {symbol}"
@@ -242,27 +214,27 @@ def _read_ranges(definition: Definition, parameters: tuple[sympy.Symbol, ...]) -
             raise InputError(f"{what} must be a pair (lower, upper), such as (0, 1) or (0, sympy.oo)")
         lower, upper = (sympy.S(b) if b in (sympy.oo, -sympy.oo) else read_formula(b, what) for b in interval)
         earlier = (*(p for p in parameters if p == N), *(other for other, _, _ in ranges))
-        _require_only(sympy.Tuple(lower, upper), earlier, what)
+        require_only(sympy.Tuple(lower, upper), earlier, what)
         if lower is sympy.oo or upper is -sympy.oo or (upper - lower).is_nonpositive:
             raise InputError(f"{what} is empty: {brief(lower)} is not below {brief(upper)}")
         ranges.append((symbol, lower, upper))
     return tuple(ranges)
 
 
-def _symbol(key: Any, what: str) -> sympy.Symbol:
+def _symbol(key: object, what: str) -> sympy.Symbol:
     if not isinstance(key, sympy.Symbol):
         raise InputError(f"the keys of {what} must be sympy symbols, not {brief(key)}")
     return key
 
 
-def _read_abbreviations(given: Mapping[sympy.Symbol, Any], parameters: tuple[sympy.Symbol, ...]) -> Pairs:
+def _read_abbreviations(given: Mapping[sympy.Symbol, Factor], parameters: tuple[sympy.Symbol, ...]) -> Pairs:
     meanings: dict[sympy.Symbol, sympy.Expr] = {}
     for symbol, meaning in given.items():
         known = (*parameters, *meanings)
         if _symbol(symbol, "where").name in {taken.name for taken in (*known, *INDICES, t)}:
             raise InputError(f"an abbreviation may not be called {symbol}; that name is taken")
         meanings[symbol] = read_formula(meaning, symbol.name, known)
-        _require_only(meanings[symbol], (n, x, *known), f"the abbreviation {symbol}")
+        require_only(meanings[symbol], (n, x, *known), f"the abbreviation {symbol}")
     return tuple(meanings.items())
 
 
@@ -280,14 +252,14 @@ def read_definition(
     where = _read_abbreviations(definition.where, parameters)
     known = (*parameters, *dict(where))
 
-    def constant(value: Any, what: str) -> sympy.Expr:
+    def constant(value: Factor, what: str) -> sympy.Expr:
         formula = read_formula(value, what, known)
-        _require_only(formula, known, what)
+        require_only(formula, known, what)
         return formula
 
     def substitution(name: str) -> Pairs:
         mapping = getattr(definition, name)
-        _require_only(sympy.Tuple(*(_symbol(key, name) for key in mapping)), known, name)
+        require_only(sympy.Tuple(*(_symbol(key, name) for key in mapping)), known, name)
         return tuple((symbol, constant(value, f"the {name} of {symbol}")) for symbol, value in mapping.items())
 
     blank = Formulas(
@@ -305,16 +277,12 @@ def read_definition(
     formulas = replace(blank.with_written(given), established=established)
     if not definition.involution:
         return formulas, None
-    involution = substitution("involution")
-    written = tuple(
-        (
-            name,
-            tuple(_signed(formulas.expand(factor, involution), name, definition.companion_sign) for factor in factors),
-        )
-        for name, factors in formulas.written
-    )
-    return formulas, replace(formulas, written=written, where=(), mirror=(), twist=(), caveats=())
+    return formulas, _companion(formulas, substitution("involution"), definition.companion_sign)
 
 
-def _signed(formula: sympy.Expr, name: str, sign: int) -> sympy.Expr:
-    return sign * formula if name in SCALED else formula
+def _companion(formulas: Formulas, involution: Pairs, sign: int) -> Formulas:
+    written = []
+    for name, factors in formulas.written:
+        first, *rest = (formulas.expand(factor, involution) for factor in factors)
+        written.append((name, (sign * first if name in SCALED else first, *rest)))
+    return replace(formulas, written=tuple(written), where=(), mirror=(), twist=(), caveats=())

@@ -27,7 +27,9 @@ from .grammar import are_independent
 from .verdicts import Counterexample
 
 HALF_LINE_REACH = 16  # the states and levels that are tried on a half-line
-_SUMMED_STATES = 10_000
+_SUMMED_STATES = 10_000  # a finite sum may have so many terms, and those of an infinite one must shrink by then
+_CROSS_SUM_STATES = 64  # the weights of two sets decay like q^(x²/2), so this leaves a tiny tail
+_SHOWN_BITS = (4, 70)  # the fewest and the most, of a side of a counterexample
 _SUMMED_LEVELS = 3  # infinite sums are costly, so only these levels and any suspect one are summed
 
 
@@ -101,7 +103,12 @@ class Evidence(Comparisons):
     def _shown(self, value: Number) -> sympy.Expr:
         value = self.domain.lift(value)
         if isinstance(value, arb):
-            return sympy.S.Zero if value.contains(0) else midpoint(value, max(4, min(70, value.rel_accuracy_bits())))
+            fewest, most = _SHOWN_BITS
+            return (
+                sympy.S.Zero
+                if value.contains(0)
+                else midpoint(value, max(fewest, min(most, value.rel_accuracy_bits())))
+            )
         return self.domain.expression(value)
 
     def _bases(self) -> list[Number]:
@@ -127,7 +134,10 @@ class Evidence(Comparisons):
         if self.last is not None or self.domain is not BALLS:
             raise Unsupported("the sum is too long to be done exactly")
         settled, valid_from = eventually(formula(), index)
-        return infinite_sum(term, LatticeFunction(term_ratio(settled, index), self.system.values, index), valid_from)
+        ratio = LatticeFunction(term_ratio(settled, index), self.system.values, index)
+        if not ratio.bound_from(valid_from + _SUMMED_STATES) < 1:
+            raise Unsupported("the terms of an infinite sum are not shown to shrink soon enough")
+        return infinite_sum(term, ratio, valid_from)
 
     def _companion(self) -> Self:
         if self.domain is not BALLS or self.system.second_set is None:
@@ -138,6 +148,7 @@ class Evidence(Comparisons):
         return value.sqrt()
 
     def norms(self) -> Iterator[Comparison]:
+        """Beyond the lowest levels, only the first one at which the recurrence casts doubt is summed."""
         yield from super().norms()
         if not self.is_whole and self.system.formulas.is_classical:
             steps = map(self._norm_step, self.indices[1:])
@@ -153,10 +164,10 @@ class Evidence(Comparisons):
             yield comparison
 
     def cross_orthogonality(self) -> Iterator[Comparison]:
+        """The terms are ±φ0 φ0^(−), so the square of their ratio is that of the product of the weights."""
         other, vector = self._companion(), self._second_set()
         ours, theirs = self.system.formulas, other.system.formulas
         square = LatticeFunction(term_ratio(ours["weight"] * theirs["weight"], x), self.system.values)
-        total = sum(self.w(state) * vector(0, state) for state in range(4 * HALF_LINE_REACH))
-        tail = abs(self.w(4 * HALF_LINE_REACH) * vector(0, 4 * HALF_LINE_REACH))
-        bound = square.bound_from(4 * HALF_LINE_REACH).sqrt()
-        yield Comparison("Σ φ_0 φ_0^(−) = 0", {}, total + sum_tail(tail, bound), 0)
+        *terms, next_term = (self.w(state) * vector(0, state) for state in range(_CROSS_SUM_STATES + 1))
+        tail = sum_tail(next_term, square.bound_from(_CROSS_SUM_STATES).sqrt())
+        yield Comparison("Σ φ_0 φ_0^(−) = 0", {}, sum(terms) + tail, 0)

@@ -134,11 +134,33 @@ def test_a_gamma_function_of_half_an_index_has_no_pole_at_zero():
 
 
 @pytest.mark.parametrize(
-    "factor", [(1 + x) ** 10**5, 1 + a ** (10**5 * x), Pochhammer(a, 1000 * x), sp.factorial(10**4 * x)], ids=str
+    "factor",
+    [
+        Pochhammer(a, x + 10**5),
+        bd.QPochhammer(a, a, x + 500),
+        (1 + x) ** 10**5,
+        1 + a ** (10**5 * x),
+        Pochhammer(a, 1000 * x),
+        sp.factorial(10**4 * x),
+    ],
+    ids=str,
 )
 def test_a_formula_of_huge_degree_is_refused(factor):
     with pytest.raises(bd.LimitError, match="weight"):
         bd.Charlier().with_formulas(weight=factor)
+
+
+def test_a_sum_whose_terms_grow_for_long_is_not_begun():
+    report = bd.Charlier().with_formulas(weight=Pochhammer(10**5, x) * a**x / sp.factorial(x)).verify()
+    assert (report["weight"].status, report["total_mass"].status) == ("refuted", "undecided")
+
+
+def test_the_sign_of_a_companion_is_taken_once_by_rates_in_two_factors():
+    def define(a, b, q):
+        right = bd.DualBigQLaguerre.define(a, b, q)
+        return dataclasses.replace(right, birth=(b, right.birth / b))
+
+    assert own(define)().companion.birth(x) == bd.DualBigQLaguerre().companion.birth(x)
 
 
 @pytest.mark.long
