@@ -6,7 +6,7 @@ rewriting. It takes no limits either. Whatever reads 0/0 as written is undefined
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -14,12 +14,21 @@ import sympy
 from sympy import Expr
 
 from ..core.errors import PoleError, Unsupported, brief
-from ..special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer
+from ..special import Pochhammer, QPochhammer
+from .plain_functions import (
+    DEFINITIONS,
+    MOST_BITS,
+    MOST_FACTORS,
+    ONE,
+    TOO_LONG,
+    Irrational,
+    bits_of,
+    product,
+    rising,
+    whole_number,
+)
 
-_MOST_FACTORS = 2000  # of one product or sum
-_MOST_BITS = 100_000  # of one power, product or series
-_TOO_LONG = "the value is too long to be worked out plainly"
-ONE = Fraction(1)
+_GUARD_BITS = 16  # for the roundings of all the factors of an infinite product
 Indices = Mapping[sympy.Symbol, int]
 
 
@@ -27,111 +36,6 @@ class Undefined(PoleError):
     """The expression divides by zero at the point."""
 
 
-class Irrational(Unsupported):
-    """The value is not known to be rational."""
-
-
-def _whole(number: Fraction, largest: int = _MOST_FACTORS) -> int:
-    if number.denominator != 1:
-        raise Irrational(f"{brief(number)} stands where an integer must")
-    if abs(number) > largest:
-        raise Unsupported(_TOO_LONG)
-    return number.numerator
-
-
-def _bits(number: Fraction) -> int:
-    return max(number.numerator.bit_length(), number.denominator.bit_length())
-
-
-def _product(factors: Iterable[Fraction]) -> Fraction:
-    top = bottom = 1
-    for factor in factors:
-        top, bottom = top * factor.numerator, bottom * factor.denominator
-        if top.bit_length() + bottom.bit_length() > _MOST_BITS:
-            raise Unsupported(_TOO_LONG)
-    return Fraction(top, bottom)
-
-
-def _run(factor: Callable[[int], Fraction], count: Fraction) -> Fraction:
-    """factor(0) ... factor(count − 1), continued to negative counts so that it keeps its recurrence."""
-    length = _whole(count)
-    return _product(map(factor, range(length))) if length >= 0 else 1 / _product(map(factor, range(length, 0)))
-
-
-def _rising(a: Fraction, count: Fraction) -> Fraction:
-    return _run(lambda j: a + j, count)
-
-
-def _q_rising(a: Fraction, q: Fraction, count: Fraction) -> Fraction:
-    return _run(lambda j: 1 - a * q**j, count)
-
-
-def _binomial(top: Fraction, count: Fraction) -> Fraction:
-    count = top - count if count.denominator != 1 else count
-    return _run(lambda j: (top - j) / (j + 1), count) if count >= 0 or count.denominator != 1 else Fraction(0)
-
-
-def _q_binomial(top: Fraction, count: Fraction, q: Fraction) -> Fraction:
-    if count < 0:
-        return Fraction(0)
-    start = q ** _whole(top, _MOST_BITS // _bits(q))
-    return _run(lambda j: (1 - start / q**j) / (1 - q ** (j + 1)), count)
-
-
-def _series(ratio: Callable[[int], Fraction], terms: int | None) -> Fraction:
-    if terms is None:
-        raise Irrational("the series does not terminate")
-    total = term = ONE
-    for j in range(_whole(Fraction(terms))):
-        term *= ratio(j)
-        total += term
-        if _bits(total) > _MOST_BITS:
-            raise Unsupported(_TOO_LONG)
-    return total
-
-
-def _hypergeometric(upper: Sequence[Fraction], lower: Sequence[Fraction], z: Fraction) -> Fraction:
-    last = min((-a.numerator for a in upper if a.denominator == 1 and a <= 0), default=None if z else 0)
-    return _series(lambda j: z * _product(a + j for a in upper) / _product(b + j for b in (*lower, ONE)), last)
-
-
-def _basic_hypergeometric(upper: Sequence[Fraction], lower: Sequence[Fraction], q: Fraction, z: Fraction) -> Fraction:
-    def ratio(j: int) -> Fraction:
-        power = q**j
-        above, below = (_product(1 - a * power for a in row) for row in (upper, (*lower, q)))
-        return z * (-power) ** (1 + len(lower) - len(upper)) * above / below
-
-    # If a q^m = 1 then a is as long as q^m, which bounds m.
-    stops = (m for m in range(min(_MOST_FACTORS, max(map(_bits, upper), default=0)) + 1) if q**-m in upper)
-    return _series(ratio, next(stops, None if z else 0))
-
-
-def _determinant(rows: Sequence[Sequence[Fraction]]) -> Fraction:
-    """By elimination."""
-    if not rows:
-        return ONE
-    place = next((i for i, row in enumerate(rows) if row[0]), None)
-    if place is None:
-        return Fraction(0)
-    pivot, others = rows[place], [*rows[:place], *rows[place + 1 :]]
-    minor = [[entry - row[0] * p / pivot[0] for entry, p in zip(row[1:], pivot[1:], strict=True)] for row in others]
-    return (-1) ** place * pivot[0] * _determinant(minor)
-
-
-_DEFINITIONS: dict[type, Callable[..., Fraction]] = {
-    Pochhammer: _rising,
-    sympy.RisingFactorial: _rising,
-    sympy.FallingFactorial: lambda a, count: _rising(a - count + 1, count),
-    sympy.factorial: lambda a: _rising(ONE, a),
-    sympy.gamma: lambda a: _rising(ONE, a - 1),
-    sympy.binomial: _binomial,
-    QPochhammer: _q_rising,
-    QBinomial: _q_binomial,
-    Hypergeometric: _hypergeometric,
-    sympy.hyper: _hypergeometric,
-    BasicHypergeometric: _basic_hypergeometric,
-    Determinant: _determinant,
-}
 # The reciprocal of one of these is 0 at its poles, as 1/(−1)! is.
 _GAMMA_LIKE = (Pochhammer, QPochhammer, sympy.RisingFactorial, sympy.FallingFactorial, sympy.factorial, sympy.gamma)
 
@@ -203,7 +107,7 @@ class Point:
                     return self._value(branch, indices)
             raise ZeroDivisionError("no case applies")
         if isinstance(expr, sympy.Subs):
-            places = (_whole(self._value(place, indices)) for place in expr.point)
+            places = (whole_number(self._value(place, indices)) for place in expr.point)
             return self._value(expr.expr, {**indices, **dict(zip(expr.variables, places, strict=True))})
         if isinstance(expr, sympy.Sum | sympy.Product):
             return self._accumulate(expr, len(expr.limits), indices)
@@ -214,9 +118,9 @@ class Point:
         if not isinstance(expr, sympy.Function | sympy.Max | sympy.Min):
             raise Unsupported(f"{brief(expr)} cannot be worked out plainly")
         arguments = self._arguments(expr, indices)
-        if type(expr) in _DEFINITIONS:
+        if type(expr) in DEFINITIONS:
             try:
-                return _DEFINITIONS[type(expr)](*arguments)
+                return DEFINITIONS[type(expr)](*arguments)
             except Irrational:
                 if not isinstance(expr, sympy.gamma | sympy.factorial | sympy.binomial | sympy.RisingFactorial):
                     raise
@@ -230,8 +134,8 @@ class Point:
         if not number.is_Rational:
             if self.digits is None or not (rounded := number.evalf(self.digits)).is_Float:
                 raise Irrational(f"{brief(number)} is not rational")
-            if abs(sympy.log(abs(rounded))) > _MOST_BITS:
-                raise Unsupported(_TOO_LONG)
+            if abs(sympy.log(abs(rounded))) > MOST_BITS:
+                raise Unsupported(TOO_LONG)
             self.is_exact, number = False, sympy.Rational(rounded)
         return Fraction(number.p, number.q)
 
@@ -244,11 +148,11 @@ class Point:
                 whole, rest = divmod(self._value(call.args[0], indices) + isinstance(call, sympy.factorial), 1)
                 if rest:
                     gammas[rest] += int(power)
-                    values.append(_rising(rest, Fraction(whole)) ** int(power))
+                    values.append(rising(rest, Fraction(whole)) ** int(power))
                     continue
             values.append(self._value(factor, indices))
         values += [self._number(sympy.gamma(sympy.Rational(f))) ** power for f, power in gammas.items() if power]
-        return _product(values)
+        return product(values)
 
     def _power(self, base: Expr, exponent: Fraction, indices: Indices) -> Fraction:
         if exponent < 0 and isinstance(base, _GAMMA_LIKE) and base.args[-1] is not sympy.oo:
@@ -258,13 +162,13 @@ class Point:
             except ZeroDivisionError:
                 return Fraction(0)
         value = self._value(base, indices)
-        if abs(exponent) * (_bits(value) - 1) > _MOST_BITS:
-            raise Unsupported(_TOO_LONG)
+        if abs(exponent) * (bits_of(value) - 1) > MOST_BITS:
+            raise Unsupported(TOO_LONG)
         if exponent.denominator == 1:
             return value**exponent.numerator
         if value < 0:
             raise Irrational(f"a fractional power of {brief(value)} is not real")
-        if exponent.denominator <= _bits(value) or value in (0, 1):
+        if exponent.denominator <= bits_of(value) or value in (0, 1):
             parts = (value.numerator, value.denominator)
             (top, is_exact), (bottom, is_too) = (sympy.integer_nthroot(part, exponent.denominator) for part in parts)
             if is_exact and is_too:
@@ -278,34 +182,26 @@ class Point:
         index, *ends = expr.limits[depth - 1]
         if any(end.is_infinite for end in ends):
             raise Irrational(f"{brief(expr)} is infinite")
-        first, last = (_whole(self._value(end, indices)) for end in ends)
+        first, last = (whole_number(self._value(end, indices)) for end in ends)
         places = range(first, last + 1) if first <= last else range(last + 1, first)
         values = (self._accumulate(expr, depth - 1, {**indices, index: place}) for place in places)
         direction = 1 if first <= last else -1
-        return direction * sum(values, Fraction(0)) if isinstance(expr, sympy.Sum) else _product(values) ** direction
+        return direction * sum(values, Fraction(0)) if isinstance(expr, sympy.Sum) else product(values) ** direction
 
     def _infinite_product(self, a: Fraction, q: Fraction) -> Fraction:
+        """It stops when Σ |a q^j| over the factors left is below the last digit."""
         if self.digits is None or abs(q) >= 1:
             raise Irrational("an infinite product is not rational")
         self.is_exact, bits = False, math.ceil(self.digits * math.log2(10))
         result = ONE
-        for _ in range(_MOST_FACTORS):
+        for _ in range(MOST_FACTORS):
             if abs(a) * 2**bits < 1 - abs(q):
                 return result
-            result, a = _rounded(result * (1 - a), bits + 16), _rounded(a * q, bits + 16)
+            result, a = _rounded(result * (1 - a), bits + _GUARD_BITS), _rounded(a * q, bits + _GUARD_BITS)
         raise Unsupported("the infinite product converges too slowly to be worked out plainly")
 
 
 def _rounded(number: Fraction, bits: int) -> Fraction:
+    """Shortened, once it is twice as long as it need be."""
     surplus = min(number.numerator.bit_length(), number.denominator.bit_length()) - bits
     return Fraction(number.numerator >> surplus, number.denominator >> surplus) if surplus > bits else number
-
-
-def value(expr: Expr, values: Mapping[sympy.Symbol, Fraction | int | Expr]) -> Fraction:
-    """The exact value. It raises ``Undefined`` at a pole or a 0/0, and ``Unsupported`` if it is irrational or huge.
-
-    >>> q, n = sympy.symbols("q n")
-    >>> value(BasicHypergeometric([q**-n], [], q, 3), {q: Fraction(1, 2), n: 2})
-    Fraction(55, 1)
-    """
-    return Point(values)(expr)

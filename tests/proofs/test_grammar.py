@@ -12,12 +12,16 @@ import bdexact as bd
 from bdexact import BasicHypergeometric, Hypergeometric, Pochhammer, QBinomial, QPochhammer
 from bdexact.core.errors import Unsupported
 from bdexact.proofs.grammar import Grammar, OutsideGrammar, are_independent, free_generators
-from bdexact.proofs.pointwise import Irrational, Point, Undefined, value
+from bdexact.proofs.pointwise import Irrational, Point, Undefined
 from bdexact.special import Determinant
 
 a, b, q, n, m, j = sp.symbols("a b q n m j")
 GRAMMAR = Grammar({n, m}, q)
 AT = {a: R(3, 7), b: R(11, 5), q: R(2, 5), n: R(4), m: R(2)}
+
+
+def value(expr, values):
+    return Point(values)(expr)
 
 
 @pytest.mark.parametrize(
