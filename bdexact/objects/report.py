@@ -88,7 +88,7 @@ class Claim(Verdict):
     def __copy__(self) -> "Claim":
         return replace(self)
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Claim":
+    def __deepcopy__(self, memo: dict[int, object]) -> "Claim":
         return replace(self, certificate=dict(self.certificate))
 
     def __reduce__(self) -> Recipe:
@@ -108,7 +108,13 @@ class _UnknownClaim(InputError, KeyError):
 
 @dataclass(frozen=True, repr=False)
 class Report(Mapping[str, Claim], Generic[Held]):
-    """The claims about one family, by name."""
+    """The claims about one family, by name. It is true if they are all proved or checked.
+
+    >>> import bdexact as bd
+    >>> report = bd.Charlier().verify()
+    >>> report.ok, report["total_mass"].theorem
+    (True, 'the exponential series')
+    """
 
     family: Held
     claims: tuple[Claim, ...]
@@ -116,7 +122,7 @@ class Report(Mapping[str, Claim], Generic[Held]):
     def __post_init__(self) -> None:
         object.__setattr__(self, "claims", tuple(replace(claim, _family=self.family) for claim in self.claims))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         """That of release 0.1.0."""
         vars(self).update(state)
         self.__post_init__()

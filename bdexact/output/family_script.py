@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import sympy
 
@@ -29,7 +28,7 @@ _ENDING = """if FAILURES:
     raise SystemExit(f"FAILED: {', '.join(FAILURES)}")
 print("ok")"""
 _SPOT_SIZE = 4  # the N at which a claim that is inherited is worked out, if N is open
-_LARGEST_SPOT = 12
+_LARGEST_SPOT = 12  # the N up to which sympy does the sums of such a claim in seconds
 
 _RATES, _VECTORS = ("birth", "death"), ("weight", "polynomial")
 # The formulas that a claim speaks of, where these are not the ones that its lemma needs.
@@ -53,12 +52,13 @@ def _definition(target: Name, f: Formulas, names: Iterable[str], scope: Scope) -
 
 
 def _declared_range(symbol: sympy.Symbol) -> tuple | None:
+    """What a user's assumptions say of a symbol's sign, as a range of the script."""
     side = 1 if symbol.is_nonnegative else -1 if symbol.is_nonpositive else 0
     if not side:
         return None
     end = sympy.Integer(side if symbol.is_integer and symbol.is_nonzero else 0)
-    closed = ("closed",) * bool(symbol.is_integer or not symbol.is_nonzero)
-    return (symbol, *sorted([end, side * sympy.oo]), *closed)
+    interval = (symbol, *sorted([end, side * sympy.oo]))
+    return (*interval, "closed") if symbol.is_integer or not symbol.is_nonzero else interval
 
 
 class _Section:
@@ -78,6 +78,7 @@ class _Section:
             yield call("lies_in_range", self.name, dict(scope.given), size=known, assuming=margins)
 
     def claim(self, name: str) -> Iterator[Call]:
+        """A failure is confirmed, a proof is redone, a lattice is gone through again, and anything else is tried."""
         decider = self.verifier.deciding(name)
         verdict, proof = decider.claim(name), decider.proof_for_every_size(name)
         if not verdict.ok:
@@ -122,7 +123,7 @@ class _Section:
         )
 
     def _work_out(self, name: str, values: Mapping[sympy.Symbol, sympy.Expr], *reach: int) -> Call:
-        plan, certificate = self.verifier.plans[name], dict[str, Any]()
+        plan, certificate = self.verifier.plans[name], dict[str, sympy.Expr | int]()
         self.used.update(_STATED_IN.get(name, FORMULAS_OF[plan.lemma]))
         if plan.companion_premises:
             self.used_of_partner.update(["dn_squared"] if name == "completeness" else _VECTORS)

@@ -23,6 +23,7 @@ from .wording import statement
 
 
 def render(reports: Sequence[Findings], style: str, *, standalone: bool = False, as_list: bool = False) -> str:
+    """``style`` is text, markdown, json, latex or python."""
     if style != "text" and len(reports) == 1 and isinstance(reports[0].system, JoinedSystem):
         return render_joined(reports[0], style, standalone, render)
     if style == "json":
@@ -47,15 +48,12 @@ def _heading(report: Findings) -> str:
 
 
 def _text(report: Findings) -> str:
-    rows = [
-        [
-            "",
-            c.name,
-            c.status if c.ok else c.status.upper(),
-            terminal_text(f"{c.statement}: {c.reason}" if c.ok else c.reason),
-        ]
-        for c in report.claims
-    ]
+    rows = []
+    for claim in report.claims:
+        status, reason = str(claim.status), f"{claim.statement}: {claim.reason}"
+        if not claim.ok:
+            status, reason = claim.status.upper(), claim.reason
+        rows.append(["", claim.name, status, terminal_text(reason)])
     scope = Entries(report.system, report.title, ["range"]).text("range")
     heading = terminal_text(_heading(report)) + (scope and f", for {scope}")
     return f"{heading}\n{text_table(rows)}{'ok' if report.ok else 'FAILED'}: {tally(report)}"

@@ -6,7 +6,7 @@ The lemmas in it are the very text that bdexact runs. Under them, ``recheck`` re
 import ast
 import inspect
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib import resources
 from typing import Any, NamedTuple
@@ -16,7 +16,6 @@ import sympy
 from ..arithmetic import terms
 from ..core.symbols import INDICES, q
 from ..processes import recurrence
-from ..processes.definition import INDICES_OF
 from ..proofs import checker, comparisons, lemmas, theorems
 from . import recheck
 from .scripts import ScriptPrinter, literal
@@ -36,6 +35,8 @@ def _without_imports(source: str) -> tuple[str, set[str]]:
 
 @cache
 def common_part() -> str:
+    """The text with which every family's script begins."""
+
     def own(name: str) -> str:
         return resources.files(recheck).joinpath(name).read_text(encoding="utf-8")
 
@@ -44,12 +45,13 @@ def common_part() -> str:
         return f'"""{title}"""\nfrom functools import lru_cache\n' + "\n\n\n".join(texts)
 
     ratios = (terms.shifted, terms.is_integer_form, terms.term_ratio, terms._pochhammer_ratio, terms._run)
-    constants = f"Number = Any\nFormulaSystem = Any\nINDICES_OF = {list(INDICES_OF)}"
+    constants = f"FIELD_CAPACITY = {checker.FIELD_CAPACITY}\nFARTHEST_SHIFT = {checker.FARTHEST_SHIFT}"
+    aliases = "Number = Any\nFormulaSystem = Any"
     sources = [
         own("functions.py"),
         own("algebra.py"),
         excerpt("Term ratios.", *ratios, recurrence.SplitSeries, recurrence.split_series),
-        excerpt("The steps.", f"FARTHEST_SHIFT = {checker.FARTHEST_SHIFT}", checker.Step, checker.Checker, constants),
+        excerpt("The steps.", constants, checker.Step, checker.Checker, aliases),
         *map(inspect.getsource, (theorems, lemmas, comparisons)),
         own("claims.py"),
     ]
@@ -66,18 +68,17 @@ class Name(str):
 class Call(NamedTuple):
     function: Name
     arguments: tuple
-    keywords: dict[str, Any]
+    keywords: Mapping[str, object]
     target: Name | None = None  # what the result is assigned to
 
 
-def call(function: str, *arguments: Any, **keywords: Any) -> Call:
+def call(function: str, *arguments: object, **keywords: object) -> Call:
     """Keywords that are None or empty are left out."""
-    return Call(
-        Name(function), arguments, {key: value for key, value in keywords.items() if value not in (None, {}, [])}
-    )
+    given = {key: value for key, value in keywords.items() if value not in (None, {}, [])}
+    return Call(Name(function), arguments, given)
 
 
-def _leaves(data: Any) -> Iterator[Any]:
+def _leaves(data: object) -> Iterator[object]:
     if isinstance(data, dict | list | tuple):
         for part in data.items() if isinstance(data, dict) else data:
             yield from _leaves(part)
@@ -108,7 +109,7 @@ def _told_apart_by_name(symbols: set[sympy.Symbol]) -> dict[sympy.Symbol, sympy.
     return plain
 
 
-def _source(data: Any, printer: ScriptPrinter, indent: str) -> str:
+def _source(data: object, printer: ScriptPrinter, indent: str) -> str:
     if isinstance(data, sympy.Basic):
         return printer.doprint(data)
     if isinstance(data, str):
@@ -116,11 +117,11 @@ def _source(data: Any, printer: ScriptPrinter, indent: str) -> str:
     if not isinstance(data, dict | list | tuple):
         return repr(data)
 
-    def inner(part: Any) -> str:
+    def inner(part: object) -> str:
         return _source(part, printer, indent + _INDENT)
 
     if isinstance(data, Call):
-        opening, closing = f"{data.target} = " * bool(data.target) + f"{data.function}(", ")"
+        opening, closing = (f"{data.target} = {data.function}(" if data.target else f"{data.function}("), ")"
         items = [*map(inner, data.arguments), *(f"{key}={inner(value)}" for key, value in data.keywords.items())]
     elif isinstance(data, dict):
         opening, closing, items = "{", "}", [f"{inner(key)}: {inner(value)}" for key, value in data.items()]

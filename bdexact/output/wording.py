@@ -23,6 +23,7 @@ from .document import fitted
 from .escape import latex_text
 from .notation import LATEX
 
+_DISPLAY_MARGIN, _EQUALS_WIDTH = 4, 2  # in the units of ``layout.width``
 _SLOT = re.compile(r"<([A-Za-z][A-Za-z ]*)>")
 
 
@@ -75,6 +76,8 @@ def _listed(items: Sequence[str]) -> str:
 
 
 class Wording:
+    """Fills each ``<slot>`` of the texts in ``arguments``."""
+
     def __init__(self, system: FormulaSystem, page: float) -> None:
         self.system, self.formulas, self.page = system, system.formulas, page
         self.letters, self.is_finite = letters(system), system.last is not None
@@ -101,10 +104,10 @@ class Wording:
         return expr.xreplace({total: shortest(total) for total in _sums(expr)}) if self.formulas.where else expr
 
     def _equations(self, pairs: Sequence[tuple[str, Expr]], ending: str = "") -> str:
-        limit = self.page - 4
+        limit = self.page - _DISPLAY_MARGIN
         items = []
         for label, value in pairs:
-            first, *rest = layout.lines([value], limit - layout.width(label) - 2)
+            first, *rest = layout.lines([value], limit - layout.width(label) - _EQUALS_WIDTH)
             items.append([f"{label}={first}", *rest])
         *lines, last = layout.listed(items, limit)
         return display([*lines, last + ending])
@@ -149,7 +152,7 @@ class Wording:
                 values = [f" Here ${label}={inline(value)[1:]}." for label, value in self._certificate(claim)]
                 return "".join(values) or " The table shows one of them."
             case "last":
-                return " and $A_N=0$" * self.is_finite
+                return " and $A_N=0$" if self.is_finite else ""
             case "coefficients":
                 return display([_with_letters(arguments.COEFFICIENTS, self.letters)])
             case "weight ratio":
@@ -180,7 +183,7 @@ class Wording:
 
     def _signs(self, check: Checker, scale: Expr | int) -> str:
         """The sign of each factor of the rates, if they have signs as they are written."""
-        sentences = [r"The scale is negative, so the formulas in the table must be."] * (scale != 1)
+        sentences = [] if scale == 1 else ["The scale is negative, so the formulas in the table must be."]
         inner = (r"1\le x<N", r"1\le x\le N") if self.is_finite else (r"x\ge1", r"x\ge1")
         with suppress(BDExactError, ZeroDivisionError):
             first = merge_powers(tidy(self.formulas.at("birth", 0)))
@@ -218,9 +221,8 @@ class Wording:
         else:
             given = [(ratio, stated[0]), (primed, stated[1]), ("<rho>", stated[2])]
             conclusion, opening = (total + r"+<rho>\sum_{<i>\ge0}<t>'_{<i>}", stated[3]), "If $<t>_0=<t>'_0=1$ and"
-        given, (conclusion,) = (
-            [(_with_letters(label, self.letters), merge_powers(value)) for label, value in pairs]
-            for pairs in (given, [conclusion])
+        *given, conclusion = (
+            (_with_letters(label, self.letters), merge_powers(value)) for label, value in (*given, conclusion)
         )
         opening = _with_letters(opening, self.letters)
         return f"{opening}{self._equations(given, ',')}then{self._equations([conclusion], '.')}"

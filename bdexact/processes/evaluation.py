@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from flint import arb
@@ -22,6 +22,8 @@ from .system import System
 
 long_roots.mend()
 
+Index: TypeAlias = int | sympy.Expr
+
 
 class Evaluator:
     """``at("birth", 3)`` is B(3), as a sympy expression or as a ball."""
@@ -31,7 +33,7 @@ class Evaluator:
         self._function = cache(lambda name: system.function(name, BALLS))
         self._value = cache(system.exact if exact else lambda name, *point: self._function(name)(*point))
 
-    def __call__(self, name: str, *point: Any) -> Number:
+    def __call__(self, name: str, *point: Index) -> Number:
         return self._value(name, *point)
 
     def number(self, value: sympy.Expr | int) -> Number:
@@ -40,7 +42,7 @@ class Evaluator:
     def sqrt(self, value: Number) -> Number:
         return sympy.sqrt(value) if self.exact else value.sqrt()
 
-    def stationary(self, state: Any) -> Number:
+    def stationary(self, state: Index) -> Number:
         if isinstance(self.system, SpectralSystem):
             return self("dn_squared", 0) * self("weight", state)
         if not isinstance(state, int):
@@ -61,7 +63,7 @@ class Evaluator:
 
         return value
 
-    def eigenvector(self, level: Any, state: Any) -> Number:
+    def eigenvector(self, level: Index, state: Index) -> Number:
         return self.sqrt(self("dn_squared", level) * self("weight", state)) * self("polynomial", level, state)
 
     @cached_property
@@ -70,15 +72,15 @@ class Evaluator:
             raise InputError("this process has one set of eigenvectors; only the families of section 5 have a second")
         return Evaluator(self.system.second_set, exact=self.exact)
 
-    def second_eigenvalue(self, level: Any) -> Number:
-        return self.companion and self("companion_eigenvalue", level)
+    def second_eigenvalue(self, level: Index) -> Number:
+        return self.companion and self("companion_eigenvalue", level)  # the first raises if there is no second set
 
-    def second_polynomial(self, level: Any, state: int) -> Number:
+    def second_polynomial(self, level: Index, state: int) -> Number:
         """φ_n^(−)/φ0, the second set as eigenvectors of this family's H̃."""
         gauge = (-1) ** state * self.sqrt(self.companion("weight", state) / self("weight", state))
         return gauge * self.companion("polynomial", level, state)
 
-    def second_eigenvector(self, level: Any, state: Any) -> Number:
+    def second_eigenvector(self, level: Index, state: Index) -> Number:
         return (-1) ** state * self.companion.eigenvector(level, state)
 
 
@@ -95,7 +97,9 @@ def zero_test(exact: Callable[[], Sequence[sympy.Expr]]) -> Callable[[int], bool
     return lambda index: (found := values()) is not None and not found[index].has(sympy.Sum) and is_zero(found[index])
 
 
-def evaluate(system: System, build: Callable[[Evaluator], Sequence[Number]], digits: Digits, *inputs: Any) -> list[Any]:
+def evaluate(
+    system: System, build: Callable[[Evaluator], Sequence[Number]], digits: Digits, *inputs: Index
+) -> list[Any]:
     """The values that ``build`` makes. ``inputs`` are the other things it uses, which digits need to be numbers."""
 
     def exact() -> list[sympy.Expr]:
@@ -108,7 +112,11 @@ def evaluate(system: System, build: Callable[[Evaluator], Sequence[Number]], dig
 
 
 def evaluate_each(
-    system: System, formula: Callable[..., Number], points: Sequence[tuple[Any, ...]], digits: Digits, *inputs: Any
+    system: System,
+    formula: Callable[..., Number],
+    points: Sequence[tuple[Index, ...]],
+    digits: Digits,
+    *inputs: Index,
 ) -> list[Any]:
     """``formula(at, *point)`` at each point. An entry that looks like zero is tested alone, not with all the others."""
     exact = Evaluator(system, exact=True)
@@ -125,11 +133,11 @@ def evaluate_each(
     return certify(balls, digits, lambda place: zero_test(lambda: [sympy.S(formula(exact, *points[place]))])(0))
 
 
-def _is_symbolic(point: tuple[Any, ...]) -> bool:
+def _is_symbolic(point: tuple[Index, ...]) -> bool:
     return not all(isinstance(index, int) for index in point)
 
 
-def solve_all(system: System, build: Callable[[Domain], Sequence[Number]], digits: Digits, *inputs: Any) -> list[Any]:
+def solve_all(system: System, build: Callable[[Domain], Sequence[Number]], digits: Digits, *inputs: Index) -> list[Any]:
     """As ``evaluate``, for values that are written in the arithmetic of a domain, as long recursions must be."""
 
     def exact() -> list[sympy.Expr]:
@@ -142,7 +150,7 @@ def solve_all(system: System, build: Callable[[Domain], Sequence[Number]], digit
     return certify(lambda: list(map(BALLS.lift, build(BALLS))), digits, zero_test(exact))
 
 
-def solve(system: System, build: Callable[[Domain], Number], digits: Digits, *inputs: Any) -> Any:
+def solve(system: System, build: Callable[[Domain], Number], digits: Digits, *inputs: Index) -> Any:
     return solve_all(system, lambda domain: [build(domain)], digits, *inputs)[0]
 
 

@@ -24,6 +24,8 @@ from .system import LinearRates, System, linear_part
 
 _SCALE, _STEP = sympy.Dummy("scale"), sympy.Dummy("step")
 _EXPANDED_FACTORS = 200  # a longer product with symbols in it stays a Pochhammer symbol
+_STATE_BY_STATE = 200  # up to this N, going through the states is cheaper than studying a formula
+_STATES_TRIED_FOR_A_STEP = 2000  # the same where each state needs only a sign
 _END_STATES = 3  # 0/0 at positive rates needs a numerator and a denominator to coincide, as they do at the ends
 
 
@@ -54,6 +56,7 @@ class FormulaRates(System):
 
     @cached_property
     def base(self) -> Self:
+        """The family that this one is a reflection or a deformation of."""
         assert self.formulas.transform is not None
         return replace(self, formulas=self.formulas.transform.base, partner=None)
 
@@ -112,7 +115,7 @@ class FormulaRates(System):
                 value = _by_cases_of_level(value)
             return (self._with_exceptions(formula, value, *symbolic) if is_function else value).xreplace(symbolic)
         except PoleError:  # far outside the stated range, a formula may have a limit only state by state
-            if not (is_function and isinstance(self.last, int) and self.last <= _EXPANDED_FACTORS):
+            if not (is_function and isinstance(self.last, int) and self.last <= _STATE_BY_STATE):
                 raise
         ((index, argument),) = symbolic.items()
         states = range(self.last + 1)
@@ -129,10 +132,8 @@ class FormulaRates(System):
         for state in self.end_states():
             at_state = self.values | {index: sympy.Integer(state)}
             if any(value_at(denominator, at_state) == 0 for denominator in denominators):
-                true, read = (
-                    _explicit(value_at(formula, at_state)),
-                    _explicit(generic.xreplace({index: at_state[index]})),
-                )
+                true = _explicit(value_at(formula, at_state))
+                read = _explicit(generic.xreplace({index: at_state[index]}))
                 if read.has(sympy.nan, sympy.zoo) or not is_zero(true - read):
                     cases.append((true, sympy.Eq(index, state)))
         return sympy.Piecewise(*cases, (generic, True)) if cases else generic
@@ -168,10 +169,10 @@ class FormulaRates(System):
     def largest_exit_rate(self) -> sympy.Expr:
         if self.last is None and LatticeFunction(self._exit_rate, self.values).growth() > 0:
             return sympy.oo
-        if isinstance(self.last, int) and self.symbols and self.last <= _EXPANDED_FACTORS:
+        if isinstance(self.last, int) and self.symbols and self.last <= _STATE_BY_STATE:
             return sympy.Max(*(self.scale * self.evaluate(self._exit_rate, {x: s}) for s in range(self.last + 1)))
         require_numbers(self.symbols, "the largest step")
-        if isinstance(self.last, int) and self.last <= _EXPANDED_FACTORS:
+        if isinstance(self.last, int) and self.last <= _STATE_BY_STATE:
             states, candidates = list(range(self.last + 1)), []
         else:
             rate = LatticeFunction(self._exit_rate, self.values)
@@ -184,7 +185,7 @@ class FormulaRates(System):
         return [text for condition, text in self.formulas.caveats if condition.xreplace(self.values) is sympy.true]
 
     def allows_step(self, step: sympy.Expr) -> bool:
-        if isinstance(self.last, int) and self.last <= 10 * _EXPANDED_FACTORS:
+        if isinstance(self.last, int) and self.last <= _STATES_TRIED_FOR_A_STEP:
             values = self.values | {_STEP: step * self.scale}
             return first_failure(1 - _STEP * self._exit_rate, values, 0, self.last, strict=False) is None
         return sign(1 - step * self.largest_exit_rate()) >= 0

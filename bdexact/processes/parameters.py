@@ -5,7 +5,6 @@ symbol: if the user has declared it with assumptions, that object is used throug
 """
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import sympy
 
@@ -17,7 +16,7 @@ from ..core.symbols import is_plain, names_in, renamed
 Named = dict[str, sympy.Expr]
 
 
-def read_parameters(given: Mapping[str, Any], names: Iterable[str], title: str) -> Named:
+def read_parameters(given: Mapping[str, object], names: Iterable[str], title: str) -> Named:
     """The given values as exact expressions, under the names of their parameters."""
     read: Named = {}
     for typed, value in given.items():
@@ -28,7 +27,7 @@ def read_parameters(given: Mapping[str, Any], names: Iterable[str], title: str) 
     return read
 
 
-def read_value(value: Any, name: str) -> sympy.Expr:
+def read_value(value: object, name: str) -> sympy.Expr:
     number = read_number(value, name)
     if names_in(number) & {"n", "x", "t"}:
         raise InputError(f"{name} = {brief(number)} may not contain n, x or t, which stand for level, state and time")

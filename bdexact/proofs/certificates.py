@@ -16,7 +16,8 @@ from ..processes.recurrence import newton_factor, recurrence_of, solve_recurrenc
 from . import theorems
 from .lemmas import Certificate, standard_coordinates
 
-_SHIFTS = (1, -1, 2, -2, 3, -3, 4, -4)
+_SHIFTS = (1, -1, 2, -2, 3, -3, 4, -4)  # between two factors that are paired off, the nearest first
+_MOST_PAIRS = 40  # a cap on a loop that a true family leaves after a few
 
 
 def _neat(field: Field, expr: Expr) -> Expr:
@@ -75,7 +76,7 @@ def twist(field: Field, f: Formulas, twisted: Formulas | None) -> Certificate:
 def _telescoper(field: Field, ratio: Expr) -> Expr:
     """h with h(1) = 1 and h(k+1)/h(k) = ratio, from pairs of factors that are shifts of each other."""
     h = sympy.S.One
-    for _ in range(40):
+    for _ in range(_MOST_PAIRS):
         rest = field(ratio / term_ratio(h, k))
         if not field.depends_on(rest, k):
             h *= field.factored(rest) ** k
@@ -124,22 +125,19 @@ Guesses = Iterator[tuple[theorems.Theorem, tuple[Expr, ...]]]
 
 def _single_sums(shape: _Shape) -> Guesses:
     constant, slope = shape.linear(shape.index + 1, shape.index)
-    yield (
-        (theorems.binomial, (_neat(shape.field, constant / slope), slope))
-        if slope
-        else (theorems.exponential, (constant,))
-    )
+    if slope:
+        yield theorems.binomial, (_neat(shape.field, constant / slope), slope)
+    else:
+        yield theorems.exponential, (constant,)
     constant, slope = shape.linear(1 - shape.q ** (shape.index + 1), shape.q**shape.index)
     yield theorems.q_binomial, (constant, -slope)
     reciprocals = [sympy.S.Zero, *(1 / u for u in shape.roots(1, above=True))]
-    for C, rest in itertools.product(
-        shape.roots(1, above=False), itertools.combinations_with_replacement(reciprocals, 2)
-    ):
-        yield theorems.q_gauss, (C, *rest)
-    for A, more in itertools.product(
-        shape.roots(2, above=False), itertools.combinations_with_replacement(reciprocals, 3)
-    ):
-        yield theorems.very_well_poised, (A, *more)
+    for C in shape.roots(1, above=False):
+        for pair in itertools.combinations_with_replacement(reciprocals, 2):
+            yield theorems.q_gauss, (C, *pair)
+    for A in shape.roots(2, above=False):
+        for triple in itertools.combinations_with_replacement(reciprocals, 3):
+            yield theorems.very_well_poised, (A, *triple)
 
 
 def _double_sums(shape: _Shape) -> Guesses:

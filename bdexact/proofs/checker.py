@@ -18,6 +18,7 @@ from ..special import Pochhammer, QPochhammer
 from ..special.pochhammer import unfold
 from .region import ANY, I, J, M, Span, region
 
+FIELD_CAPACITY = 40  # generators: the parameters, the indices, their powers and the infinite products
 FARTHEST_SHIFT = 8  # between infinite products that are matched
 
 
@@ -29,7 +30,7 @@ class Step(NamedTuple):
 
 
 class StepFailed(Exception):
-    pass
+    """The step is not shown. It may still be true."""
 
 
 class IdentityChecker:
@@ -70,7 +71,7 @@ class Checker(IdentityChecker):
 
     def __init__(self, formulas: Formulas, companion: Formulas | None, values: Values) -> None:
         self.is_finite, self.companion, self.values = formulas.last is not None, companion, values
-        super().__init__(Field(values, capacity=40))
+        super().__init__(Field(values, capacity=FIELD_CAPACITY))
         self.region = region(formulas.ranges, tuple(values.items()))
         self.q = formulas.series_base
         self.any_size: Span = {N: J} if N in formulas.parameters else {}

@@ -10,16 +10,18 @@ from ..core.errors import BDExactError, Unsupported, brief
 from ..core.symbols import INDICES
 from ..processes.definition import Formulas
 from . import certificates, lemmas
-from .checker import Checker, Step, StepFailed
+from .checker import FIELD_CAPACITY, Checker, Step, StepFailed
 from .grammar import Grammar, OutsideGrammar
 from .lemmas import Certificate
 
 
 class Plan(NamedTuple):
+    """How a claim is proved: its lemma checks the certificate that its finder guesses."""
+
     statement: str
     lemma: lemmas.Lemma
     finder: certificates.Finder | None
-    method: str
+    method: str  # the reason that a report gives
     premises: tuple[str, ...] = ()
     companion_premises: tuple[str, ...] = ()  # the claims about the companion that are used
 
@@ -31,7 +33,9 @@ def plans(*, is_finite: bool, has_companion: bool) -> dict[str, Plan]:
     """In the order of a report."""
     both_sets = ("companion_eigenvalues", "cross_orthogonality") if has_companion else ()
     table = {
-        "boundary": Plan("D(0) = 0" + " and B(N) = 0" * is_finite, lemmas.boundary, None, "by substitution"),
+        "boundary": Plan(
+            "D(0) = 0 and B(N) = 0" if is_finite else "D(0) = 0", lemmas.boundary, None, "by substitution"
+        ),
         "positivity": Plan(
             "the rates are positive", lemmas.positivity, None, "each factor has one sign on the stated range"
         ),
@@ -171,18 +175,19 @@ def attempt(
     values: tuple[tuple[sympy.Symbol, sympy.Expr], ...] = (),
     scale: sympy.Expr = sympy.S.One,
 ) -> Attempt:
+    """For every N, with the values put in and the other parameters anywhere in their stated range."""
     certificate = Certificate({} if scale == 1 else {"scale": scale})
     try:
         check = Checker(formulas, companion, dict(values))
         admitted = _admitted(check, formulas, FORMULAS_OF[plan.lemma])
         check.companion = companion and _admitted(check, companion, FORMULAS_OF[plan.lemma])
         if plan.finder:
-            certificate = plan.finder(Field(dict(values), capacity=40), formulas, companion)
+            certificate = plan.finder(Field(dict(values), capacity=FIELD_CAPACITY), formulas, companion)
         plan.lemma(check, admitted, certificate)
     except (StepFailed, OutsideGrammar) as failure:
-        return Attempt(str(failure), certificate, ())
+        return Attempt(str(failure), certificate)
     except ZeroDivisionError:
-        return Attempt("a denominator vanishes identically", certificate, ())
+        return Attempt("a denominator vanishes identically", certificate)
     except BDExactError as error:
-        return Attempt(str(error), certificate, (), is_inapplicable=isinstance(error, Unsupported))
+        return Attempt(str(error), certificate, is_inapplicable=isinstance(error, Unsupported))
     return Attempt(None, certificate, tuple(dict.fromkeys(check.steps)), values=values)

@@ -3,14 +3,13 @@
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple, Self
 
 import sympy
 
 from ..core.balls import Number
 from ..core.symbols import n, x
-from ..processes.definition import INDICES_OF
 from ..processes.formula_system import FormulaSystem
 
 Function = Callable[..., Number]
@@ -32,7 +31,8 @@ class Comparisons(ABC):
 
     def __init__(self, system: FormulaSystem, indices: Sequence[int]) -> None:
         self.system, self.last, self.indices = system, system.last, indices
-        self.B, self.D, self.E, self.eta, self.w, self.d2, self.P = map(self._cached, list(INDICES_OF)[:7])
+        self.B, self.D, self.E, self.eta = map(self._cached, ("birth", "death", "eigenvalue", "eta"))
+        self.w, self.d2, self.P = map(self._cached, ("weight", "dn_squared", "polynomial"))
 
     def _cached(self, name: str) -> Function:
         bound = cache(lambda: self._function(name))
@@ -81,6 +81,7 @@ class Comparisons(ABC):
         return (Comparison(NORMALISED_POLYNOMIAL, {"n": level}, self.P(level, 0), 1) for level in self.indices)
 
     def coordinate(self) -> Iterator[Comparison]:
+        """Against the standard form that agrees the longest, with its d taken from η(1)."""
         forms: list[Function] = [lambda s: s, lambda s: s and s * (s + self.eta(1) - 1)]
         for Q in self._bases():
             forms += [
@@ -103,10 +104,8 @@ class Comparisons(ABC):
         for level in self.indices:
             differences = [self.P(level, state) for state in self.indices]
             for order in range(1, level + 1):
-                spacings = (self.eta(state + order) - self.eta(state) for state in itertools.count())
-                differences = [
-                    (b - a) / h for (a, b), h in zip(itertools.pairwise(differences), spacings, strict=False)
-                ]
+                neighbours = enumerate(itertools.pairwise(differences))
+                differences = [(b - a) / (self.eta(s + order) - self.eta(s)) for s, (a, b) in neighbours]
             yield Comparison("the coefficient of η^n in P̌_n is not 0", {"n": level}, differences[0], 0, False)
             for state, difference in enumerate(differences):
                 statement = "the n-th divided differences of P̌_n in η are constant"
@@ -114,7 +113,7 @@ class Comparisons(ABC):
 
     def difference_equation(self) -> Iterator[Comparison]:
         for level, state in self._pairs():
-            left = self._H(lambda s, level=level: self.P(level, s), state)  # type: ignore[misc]
+            left = self._H(partial(self.P, level), state)
             yield Comparison("H̃P̌_n = E(n) P̌_n", {"n": level, "x": state}, left, self.E(level) * self.P(level, state))
 
     def recurrence(self) -> Iterator[Comparison]:
@@ -179,7 +178,7 @@ class Comparisons(ABC):
     def companion_eigenvalues(self) -> Iterator[Comparison]:
         vector, eigenvalue = self._second_set(), self._function("companion_eigenvalue")
         for level, state in self._pairs():
-            left = self._H(lambda s, level=level: vector(level, s), state)  # type: ignore[misc]
+            left = self._H(partial(vector, level), state)
             right = eigenvalue(level) * vector(level, state)
             yield Comparison("Hφ_n^(−) = E′(n) φ_n^(−), divided by φ0", {"n": level, "x": state}, left, right)
 

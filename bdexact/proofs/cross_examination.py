@@ -1,6 +1,6 @@
 """A second opinion on each symbolic proof: what the claim says is worked out plainly, at a few points.
 
-Only ``pointwise.py`` computes here. Agreement proves nothing, but a disagreement withdraws the proof.
+Only ``Point`` computes here. Agreement proves nothing, but a disagreement withdraws the proof.
 """
 
 import copy

@@ -14,10 +14,12 @@ from .samples import rate_counterexample
 from .scope import Scope
 from .verdicts import Counterexample
 
-_LARGEST = 100  # N, at numbers
+# The largest N that is gone through. Orthogonality takes N³ operations, and these keep that to some seconds.
+_LARGEST = 100  # at numbers
 _LARGEST_WITH_SYMBOLS = 8
-_SYMBOLS_IN_DERIVED_SUMS = 1  # with more, a sum of quotients of Casoratians takes minutes
 _LARGEST_WITH_STRAY_IRRATIONALS = 12  # those that only the weight, the norms or the polynomial have
+_SYMBOLS_IN_DERIVED_SUMS = 1  # with more, a sum of quotients of Casoratians takes minutes
+_ROOM_FOR_IRRATIONALS = 64  # generators of a field
 
 
 class Lattice:
@@ -55,7 +57,7 @@ class Lattice:
     @cached_property
     def _evidence(self) -> list[Evidence]:
         """In the cheapest exact arithmetic, and in one that has room for any irrational numbers."""
-        domains = self.system.exact_domain(), RationalFunctions(capacity=64)
+        domains = self.system.exact_domain(), RationalFunctions(capacity=_ROOM_FOR_IRRATIONALS)
         return [Evidence(self.system, domain, self.last) for domain in domains]
 
     def _counterexample(self, claim: str) -> Counterexample | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 import sympy
 from sympy import Expr, Ge, Gt
@@ -21,6 +22,7 @@ from ..processes.witnesses import SMALL_SIZE, at_witness
 from .region import I, J, Region, Span, region
 
 _LARGEST_POWER = 40  # a larger N is not put into a sign test, where it would be a degree
+_CONDITION_WIDTH = 200  # characters of one side; a condition that is cut short says little
 _UNKNOWN = (AppliedUndef, sympy.Indexed)
 
 Given = tuple[tuple[sympy.Symbol, Expr], ...]
@@ -95,6 +97,7 @@ class Scope:
         return tuple(dict.fromkeys(relation for relation in relations if self.sign(_margin(relation)) != 1))
 
     def _presupposed(self) -> Iterator[Relational]:
+        """What the family needs to exist at all: a positive scale, and room for the levels that are deleted."""
         if self.scale_sign == 1:
             yield Gt(self.system.scale, 0, evaluate=False)
         for transform in self.system.formulas.transforms:
@@ -109,6 +112,7 @@ class Scope:
 
     @cached_property
     def hypotheses(self) -> tuple[Relational, ...]:
+        """The bounds of the stated range that the given values are not shown to keep."""
         return self._open(self._bounds(of_given=True))
 
     def margins_beyond_sign_test(self) -> list[Expr]:
@@ -200,7 +204,6 @@ def _margin(relation: Relational) -> Expr:
 
 def written(conditions: Sequence[Relational]) -> str:
     signs = {">=": "≥", "<=": "≤"}
-    return " and ".join(
-        f"{brief(c.lhs, 200)} {signs.get(c.rel_op, c.rel_op)} {brief(c.rhs, 200)}".replace("**", "^")
-        for c in conditions
-    )
+    side = partial(brief, width=_CONDITION_WIDTH)
+    texts = (f"{side(c.lhs)} {signs.get(c.rel_op, c.rel_op)} {side(c.rhs)}" for c in conditions)
+    return " and ".join(texts).replace("**", "^")

@@ -11,6 +11,8 @@ from .checker import Step
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
 
+_LONGEST_EXACT, _ROUNDED_DIGITS = 24, 12  # a side that takes more characters is shown to so many digits
+
 
 @dataclass(frozen=True)
 class Counterexample:
@@ -32,7 +34,9 @@ class Counterexample:
 
 
 def _short(value: sympy.Expr) -> str:
-    return brief(value.evalf(12)) if value.is_number and len(brief(value)) > 24 else brief(value)
+    return (
+        brief(value.evalf(_ROUNDED_DIGITS)) if value.is_number and len(brief(value)) > _LONGEST_EXACT else brief(value)
+    )
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Verdict:
 
     @property
     def ok(self) -> bool:
+        """Whether it is proved or checked."""
         return self.status in ("proved", "checked")
 
     def __repr__(self) -> str:
@@ -71,6 +76,7 @@ class Findings(NamedTuple):
 
 
 def in_own_symbols(verdict: Verdict, symbols: dict[sympy.Symbol, sympy.Expr]) -> Verdict:
+    """With what they stand for in place of the letters that the prover brought in."""
     if not symbols:
         return verdict
 

@@ -43,9 +43,8 @@ def flat_power(base: Expr, exponent: Expr) -> Expr:
         return flattened(base)
     if base.is_Rational and 0 < base != 1:  # (1/2)^x, 2^x and 4^x are powers of one indeterminate
         root, degree = sympy.perfect_power(max(base, 1 / base)) or (max(base, 1 / base), 1)
-        return indeterminate(sympy.Pow(1 / sympy.S(root), exponent, evaluate=False)) ** (
-            degree if base < 1 else -degree
-        )
+        letter = indeterminate(sympy.Pow(1 / sympy.S(root), exponent, evaluate=False))
+        return letter**degree if base < 1 else letter**-degree
     if exponent in INTEGERS and (base.is_Mul or (base.is_Pow and base.exp.is_Integer)):
         powers = (part.args if part.is_Pow and part.exp.is_Integer else (part, 1) for part in sympy.Mul.make_args(base))
         return sympy.Mul(*(flat_power(part, exponent) ** power for part, power in powers))
@@ -97,7 +96,7 @@ class Field:
     def __init__(self, values: Values, capacity: int) -> None:
         self.values = values
 
-    def __call__(self, side: Any) -> Element:
+    def __call__(self, side: Expr | int) -> Element:
         if isinstance(side, sympy.Subs):
             side = side.expr.xreplace(dict(zip(side.variables, side.point, strict=True)))
         return Element(sympy.S(side).xreplace(self.values))
@@ -105,9 +104,9 @@ class Field:
 
 class IdentityChecker:
     def __init__(self, field: Field) -> None:
-        self.field, self.steps = field, list[Any]()
+        self.field, self.steps = field, list[str]()
 
-    def identity(self, description: str, left: Expr, right: Any = 0) -> None:
+    def identity(self, description: str, left: Expr, right: Expr | int = 0) -> None:
         if self.field(left) != self.field(right):
             raise StepFailed(f"it is false that {description}")
         self.steps.append(description)
@@ -182,7 +181,7 @@ class Region:
     """The range of the symbols that ``values`` leaves free."""
 
     def __init__(self, ranges: tuple, values: tuple) -> None:
-        self.values, self.known_to_be_defined = dict(values), set[Any]()
+        self.values, self.known_to_be_defined = dict(values), set[tuple]()
         self.ranges: dict[sympy.Symbol, list] = {}
         free = [entry for entry in ranges if entry[0] not in self.values]
         for place, (symbol, lower, upper, *closed) in enumerate(free):
@@ -241,7 +240,7 @@ class LatticeFunction:
             raise StepFailed(f"{formula} is not a rational function of {index} or of its powers of one base")
         self.base = powers[0].base if is_exponential and not is_numeric else None  # the checker shows 0 < base < 1
 
-        def growth(exponents: tuple[int, ...]) -> Any:
+        def growth(exponents: tuple[int, ...]) -> Expr | int:
             if is_numeric:
                 return sympy.Mul(*(power.base**e for power, e in zip(powers, exponents, strict=True)))
             return exponents[0] if self.base is None else -exponents[0]

@@ -1,6 +1,6 @@
 """Rechecking one claim: by its lemma, or by working it out at a point."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -9,14 +9,18 @@ from sympy import Expr
 
 from ...arithmetic.terms import shifted
 from ...proofs.checker import Checker
-from ...proofs.comparisons import Comparison, Comparisons
-from ...proofs.lemmas import Certificate
+from ...proofs.comparisons import Comparison, Comparisons, Function
+from ...proofs.lemmas import Certificate, Lemma
+from ...proofs.theorems import Theorem
 from .algebra import J, is_zero, region
-from .functions import N, QPochhammer, Series, StepFailed, n, x
+from .functions import Formulas, N, QPochhammer, Series, StepFailed, n, x
 
 FAILURES: list[str] = []
-LOW_INDICES, LONGEST_SUM, MOST_FACTORS = 4, 400, 10**5
+LOW_INDICES = 4  # the largest n and x at which a claim is worked out, unless its call names another
+LONGEST_SUM, MOST_FACTORS = 400, 10**5  # of an infinite sum, and of an infinite product
+DIGITS, WORKING_DIGITS = 40, 60
 NEGLIGIBLE = sympy.Rational(1, 10**25)  # an infinite sum stops at terms that are this much smaller than it
+TOLERANCE = 10**5 * NEGLIGIBLE  # which leaves room for its tail
 
 
 def sympified(values: dict | None) -> dict:
@@ -36,7 +40,13 @@ def fail(claim: str, reason: str) -> None:
 
 
 def prove(
-    lemma: Any, family: Any, certificate: Any = None, *, theorem: Any = None, companion: Any = None, values: Any = None
+    lemma: Lemma,
+    family: Any,
+    certificate: dict | None = None,
+    *,
+    theorem: Theorem | None = None,
+    companion: Any = None,
+    values: dict | None = None,
 ) -> None:
     """Run a lemma, for every N, with the values put in and the other parameters anywhere in their range."""
 
@@ -54,7 +64,7 @@ def prove(
     record(lemma.__name__, check)
 
 
-def lies_in_range(family: Any, values: dict, *, size: Any = None, assuming: Any = ()) -> None:
+def lies_in_range(family: Formulas, values: dict, *, size: int | None = None, assuming: Sequence[Expr] = ()) -> None:
     """The given values lie in the range that the proofs are for, apart from the bounds that are assumed."""
 
     def check() -> str:
@@ -73,23 +83,21 @@ def multiplied_out(expr: Expr) -> Expr:
 
 
 def rounded(expr: Expr) -> Expr:
-    """To 40 digits."""
-
     def infinite_product(call: Expr) -> Expr:
-        (a, base), product = (argument.evalf(60) for argument in call.args[:2]), sympy.S.One
+        (a, base), product = (argument.evalf(WORKING_DIGITS) for argument in call.args[:2]), sympy.S.One
         for _ in range(MOST_FACTORS):
             if abs(a) < NEGLIGIBLE**2:
                 return product
             product, a = product * (1 - a), a * base
         raise StepFailed(f"{call} converges too slowly")
 
-    return expr.replace(lambda part: isinstance(part, QPochhammer), infinite_product).evalf(40)
+    return expr.replace(lambda part: isinstance(part, QPochhammer), infinite_product).evalf(DIGITS)
 
 
 class AtPoint(Comparisons):
     """Exact, except that infinite sums and square roots are compared to 20 digits."""
 
-    def __init__(self, family: Any, companion: Any, values: dict, reach: int, certificate: dict) -> None:
+    def __init__(self, family: Formulas, companion: Any, values: dict, reach: int, certificate: dict) -> None:
         last = None if family.last is None else int(sympy.S(family.last).xreplace(values))
         system: Any = SimpleNamespace(formulas=family, last=last, second_set=companion)
         super().__init__(system, range((reach if last is None else min(reach, last)) + 1))
@@ -112,17 +120,17 @@ class AtPoint(Comparisons):
             raise StepFailed("a formula has a pole")
         return result
 
-    def _function(self, name: str) -> Callable[..., Any]:
+    def _function(self, name: str) -> Function:
         return lambda *point: self.value(self.family.at(name, *point))
 
-    def _differ(self, left: Any, right: Any) -> bool:
+    def _differ(self, left: Expr, right: Expr) -> bool:
         left, right = sympy.S(left), sympy.S(right)
         if not (left - right).has(sympy.Float):
             return not is_zero(left - right) and (left - right).equals(0) is not True
         size, self.size = self.size, sympy.S.Zero
-        return bool(abs(rounded(left - right)) > 10**5 * NEGLIGIBLE * (abs(rounded(right)) or size or 1))
+        return bool(abs(rounded(left - right)) > TOLERANCE * (abs(rounded(right)) or size or 1))
 
-    def _sum(self, term: Callable[..., Any], formula: Any, index: Any = x) -> Any:
+    def _sum(self, term: Function, formula: object, index: sympy.Symbol = x) -> Expr:
         if self.last is not None:
             return sympy.Add(*map(term, range(self.last + 1)))
         terms = []
@@ -133,17 +141,17 @@ class AtPoint(Comparisons):
                 return sympy.Add(*terms)
         raise StepFailed("an infinite sum converges too slowly")
 
-    def _bases(self) -> list[Any]:
+    def _bases(self) -> list[Expr]:
         return [self.family.series_base.xreplace(self.values)]
 
-    def _recurrence(self) -> list[Callable[..., Any]]:
+    def _recurrence(self) -> list[Function]:
         coefficients = self.certificate["A_n"], self.certificate["C_n"]
         return [lambda level, c=c: self.value(c.xreplace({n: sympy.S(level)})) for c in coefficients]
 
-    def _companion(self) -> Any:
+    def _companion(self) -> "AtPoint":
         return AtPoint(self.companion, self.family, self.values, self.indices[-1], {})
 
-    def _sqrt(self, value: Any) -> Any:
+    def _sqrt(self, value: Expr) -> Expr:
         return sympy.sqrt(rounded(value))
 
     def positivity(self) -> Iterator[Comparison]:
@@ -159,14 +167,20 @@ class AtPoint(Comparisons):
 
 
 def work_out(
-    claim: str, family: Any, values: dict, reach: int = LOW_INDICES, *, certificate: Any = None, companion: Any = None
+    claim: str,
+    family: Formulas,
+    values: dict,
+    reach: int = LOW_INDICES,
+    *,
+    certificate: dict | None = None,
+    companion: Formulas | None = None,
 ) -> None:
     """Compare the two sides of a claim at the given values, for the indices up to ``reach``."""
 
     def check() -> str:
         point = AtPoint(family, companion, sympified(values), reach, sympified(certificate))
         for statement, indices, left, right, equal in getattr(point, claim)():
-            if point._differ(left, right) != (not equal):
+            if point._differ(left, right) == equal:
                 raise StepFailed(f"{statement} is false at {values | indices}")
         is_whole = point.indices[-1] == point.last
         return f"holds at {values}, " + ("on the whole lattice" if is_whole else f"for indices up to {reach} only")
