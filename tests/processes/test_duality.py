@@ -99,6 +99,13 @@ def test_a_dual_that_reaches_infinity_says_so():
     assert system_of(bd.AlSalamCarlitzII(a="2/3", q="1/2").dual()).caveats() == []
 
 
+def test_it_is_the_limit_of_chains_that_are_reflected_at_a_last_state():
+    dual = bd.AlSalamCarlitzII(a="3/2", q="1/10").dual()
+    with pytest.warns(bd.BDExactWarning):
+        value = dual.continuous().probability(start=2, end=1, time="1/2", digits=8)
+    assert oracles.agrees(value, oracles.dense_exponential(dual, "1/2", last=14)[1, 2], 8)
+
+
 def linked_chain(family, time, kept=26, summed=90):
     """exp(tL) on so many levels of each set, from the recurrences and the d_n² of the original alone.
 

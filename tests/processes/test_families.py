@@ -1,3 +1,5 @@
+"""The formulas of the catalogue against the matrices of their rates, at 0/0 points too, and the input they accept."""
+
 import pickle
 
 import pytest

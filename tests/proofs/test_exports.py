@@ -13,6 +13,7 @@ import sys
 import pytest
 import sympy as sp
 from oracles import SYMBOLIC
+from own_families import own
 
 import bdexact as bd
 from bdexact import n, x
@@ -22,10 +23,6 @@ from bdexact.processes.definition import INDICES_OF
 a, b, d, k, q, s, N = sp.symbols("a b d k q s N")
 size = sp.Symbol("m", integer=True, positive=True)
 MARK = "# The families"
-
-
-def own(define, **attributes):
-    return type("Own", (bd.Family,), {"define": staticmethod(define), **attributes})
 
 
 class Script:
