@@ -5,12 +5,13 @@ from functools import partial
 
 import sympy
 
-from ..arithmetic.digits import Digits
+from ..arithmetic.digits import Digits, bits_for
 from ..arithmetic.reading import read_number
 from ..core.balls import Number
 from ..processes.evaluation import evaluate_each
 from ..processes.formula_system import FormulaSystem
 from ..processes.inputs import read_index, read_state
+from ..processes.sturm import require_affordable_levels
 from ..processes.system import System
 from ..questions import polynomials
 from .aliases import Scalar, Scalars, Value, Values
@@ -32,6 +33,11 @@ def values_at(
 ) -> Values:
     """``formula(at, *indices)``, in one evaluation however many they are. ``inputs`` are what else it uses."""
     grid = Grid(*(index(name, given, system) for name, given in indices.items()))
+    needs_sturm_counts = isinstance(system.last, int) and not system.has_formulas and "n" in indices
+    if needs_sturm_counts and digits is not None:
+        place = list(indices).index("n")
+        levels = {point[place] for point in grid.points}
+        require_affordable_levels(system.last + 1, len(levels), bits_for(digits), with_vectors="x" in indices)
     return grid.answer(lambda digits: evaluate_each(system, formula, grid.points, digits, *inputs), digits)
 
 
