@@ -12,6 +12,7 @@ from flint import fmpq, fmpz, fmpz_poly
 from ..arithmetic.domains import RATIONALS
 from ..core import limits
 from ..core.caching import cached_property
+from ..processes.jacobi import determinant
 from .stepping import Walk
 
 WORD_BITS = 64
@@ -60,7 +61,8 @@ class IntegerWalk:
         step_by_step, by_remainder = self._costs(one.bit_length())
         if by_remainder < step_by_step:
             totals = [fmpz(0)] * len(places)
-            remainder = _power_modulo(self.steps, _characteristic(up, down, one))
+            characteristic = determinant(up, down).numer()(fmpz_poly([one, -1]))  # det(z − T), as T = one − H̃
+            remainder = _power_modulo(self.steps, characteristic)
             for coefficient, vector in zip(remainder.coeffs(), vectors, strict=False):
                 totals = [total + coefficient * vector[place] for total, place in zip(totals, places, strict=True)]
         else:
@@ -68,14 +70,6 @@ class IntegerWalk:
             totals = [vector[place] for place in places]
         divisor = whole * one**self.steps
         return [fmpq(total, divisor) for total in totals]
-
-
-def _characteristic(up: Sequence[fmpz], down: Sequence[fmpz], one: fmpz) -> fmpz_poly:
-    """det(z − T), by the recurrence of its leading minors."""
-    before, minor = fmpz_poly(), fmpz_poly([1])
-    for rise_to_here, rise, fall in zip([fmpz(0), *up], up, down, strict=False):
-        before, minor = minor, fmpz_poly([rise + fall - one, 1]) * minor - rise_to_here * fall * before
-    return minor
 
 
 def _power_modulo(exponent: int, modulus: fmpz_poly) -> fmpz_poly:

@@ -8,7 +8,7 @@ from functools import cache, cmp_to_key, lru_cache
 from typing import NamedTuple
 
 import sympy
-from flint import arb, fmpq_poly
+from flint import arb, fmpq, fmpq_poly, fmpz
 
 from ..arithmetic.constants import sign
 from ..arithmetic.field import simplified
@@ -85,6 +85,14 @@ def minors(births: Sequence[sympy.Expr], deaths: Sequence[sympy.Expr], variable:
         found.append(found[-1].mul_ground(birth + death) - found[-1] * variable - before.mul_ground(coupling))
         before = found[-2]
     return found
+
+
+def determinant(births: Sequence[fmpq | fmpz], deaths: Sequence[fmpq | fmpz]) -> fmpq_poly:
+    """The last of those minors, for rational rates. In flint it serves thousands of states."""
+    before, minor = fmpq_poly(), fmpq_poly([1])
+    for earlier_birth, birth, death in zip([0, *births], births, deaths, strict=False):
+        before, minor = minor, fmpq_poly([birth + death, -1]) * minor - earlier_birth * death * before
+    return minor
 
 
 def roots_of(polynomial: sympy.Poly) -> list[Root]:

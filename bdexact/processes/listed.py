@@ -5,17 +5,22 @@ from dataclasses import dataclass
 from functools import cache
 
 import sympy
+from flint import arb
 
 from ..arithmetic.constants import is_zero, largest, sign
-from ..arithmetic.domains import BALLS, Domain
+from ..arithmetic.domains import BALLS, RATIONALS, Domain
+from ..core import limits
 from ..core.balls import Number
 from ..core.caching import cached_property
 from ..core.errors import InputError, Unsupported
 from . import derived, eigenvalues
+from .coincidences import Nodes, rational_eigenvalue
 from .jacobi import Root, balanced_weights, exact_solution
 from .spectrum import Mode, SpectralSystem
 from .sturm import Jacobi, eigenvector
 from .system import RATES, System, first_among
+
+_BITS_BESIDE_A_NODE = 32  # tuning: a ball around 0 next to a less accurate one is merely wide
 
 
 @dataclass(frozen=True)
@@ -110,11 +115,10 @@ class ListedSystem(ListedRates, SpectralSystem):
                     del found[earlier]
                 eigenvalue = jacobi().eigenvalue(level)
                 values = eigenvector(births, deaths, eigenvalue)
-                if level % 2 and self.last % 2 == 0 and self.is_mirrored:  # a node, which no ball would establish
-                    values[self.last // 2] = domain.lift(0)
-                found[level] = Mode(
-                    eigenvalue, 1 / sum(w * v * v for w, v in zip(weights, values, strict=True)), values
-                )
+                for state in self._nodes(level, eigenvalue, values):
+                    values[state] = domain.lift(0)
+                mass = 1 / sum(w * v * v for w, v in zip(weights, values, strict=True))
+                found[level] = Mode(eigenvalue, mass, values)
             return found[level]
 
         functions: dict[str, Callable[..., Number]] = {
@@ -124,6 +128,18 @@ class ListedSystem(ListedRates, SpectralSystem):
             "polynomial": lambda level, state: mode(level).values[state],
         }
         return functions[name]
+
+    def _nodes(self, level: int, eigenvalue: arb, values: Sequence[arb]) -> Iterator[int]:
+        """The states at which an eigenvector is shown to be exactly 0, which no ball would establish."""
+        for state in range(1, self.last):
+            is_by_symmetry = level % 2 and 2 * state == self.last and self.is_mirrored
+            is_likely = values[state].contains(0) and values[state - 1].rel_accuracy_bits() > _BITS_BESIDE_A_NODE
+            if is_by_symmetry or (is_likely and self._node_test and self._node_test.is_shown(state, eigenvalue)):
+                yield state
+
+    @cached_property
+    def _node_test(self) -> Nodes | None:
+        return Nodes(*self._rates(RATIONALS)) if self.exact_domain() is RATIONALS else None
 
     def modes(self, domain: Domain, states: Sequence[int]) -> Iterator[Mode]:
         for eigenvalue, mass, values in map(self.function("mode", domain), range(self.last + 1)):
@@ -152,6 +168,9 @@ class ListedSystem(ListedRates, SpectralSystem):
         try:
             return domain.expression(self.function(name, domain)(*indices))
         except Unsupported:
+            may_be_rational = name == "eigenvalue" and domain is RATIONALS and self.last >= limits.ALGEBRAIC_DEGREE
+            if may_be_rational and (rational := rational_eigenvalue(*self._rates(domain), indices[0])):
+                return domain.expression(rational)
             polynomials, roots, norm = self._algebraic
             root = roots[indices[0]]
             if name == "eigenvalue":

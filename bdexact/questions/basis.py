@@ -5,16 +5,15 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq_poly
+from flint import arb, ctx
 
 from ..arithmetic.digits import Digits, bits_for, certify, require_numbers
-from ..arithmetic.domains import BALLS, RATIONALS
+from ..arithmetic.domains import BALLS
 from ..core import limits
-from ..core.balls import refine, working_precision
+from ..core.balls import refine
 from ..core.errors import InputError
 from ..processes.evaluation import Evaluator, zero_test
 from ..processes.inputs import read_states
-from ..processes.jacobi import solution
 from ..processes.spectrum import SpectralSystem
 from ..processes.sturm import require_affordable_levels
 from ..processes.system import System
@@ -23,7 +22,6 @@ from .matrices import as_matrix
 
 _PILOT_STATES = 4  # the precision that so many columns need is where the whole matrix starts
 _WORTH_A_PILOT = 32  # columns
-_FIRST_BITS = 256  # at which a node is first looked for
 
 
 def eigenvectors(system: System, levels: object, states: object, digits: Digits) -> Any:
@@ -41,7 +39,11 @@ def eigenvectors(system: System, levels: object, states: object, digits: Digits)
 
 
 def _certified(system: SpectralSystem, levels: Sequence[int], states: Sequence[int], digits: Digits) -> list[Answer]:
-    vanishes, precision = cache(_node_test(system)), 0
+    precision = 0
+
+    @cache
+    def vanishes(level: int, state: int) -> bool:
+        return zero_test(lambda: [system.exact("polynomial", level, state)])(0)
 
     def task(columns: Sequence[int]) -> tuple[Callable[[], list[arb]], Callable[[int], bool]]:
         def compute() -> list[arb]:
@@ -75,39 +77,3 @@ def _balls(system: SpectralSystem, levels: Sequence[int], states: Sequence[int])
             norm = mass.sqrt() * first.sgn()  # a mode comes in any normalisation, and φ̂_n(0) is positive
             rows[level] = [norm * root * value for root, value in zip(roots, values, strict=True)]
     return [entry for row in rows.values() for entry in row]
-
-
-def _node_test(system: SpectralSystem) -> Callable[[int, int], bool]:
-    """Whether P̌_level(state) is exactly zero."""
-    if system.has_formulas or system.exact_domain() is not RATIONALS:
-        return lambda level, state: zero_test(lambda: [system.exact("polynomial", level, state)])(0)
-
-    @cache
-    def polynomials() -> list[fmpq_poly]:
-        births, deaths = (
-            list(map(system.function(name, RATIONALS), range(system.last + 1))) for name in ("birth", "death")
-        )
-        return solution(births, deaths, fmpq_poly([0, 1]))
-
-    @cache
-    def factors(state: int) -> tuple[fmpq_poly, fmpq_poly]:
-        """The characteristic polynomial, split into the part that it shares with Q_state, and the rest."""
-        shared = polynomials()[state].gcd(polynomials()[-1])
-        return shared, polynomials()[-1] / shared
-
-    @cache
-    def eigenvalue(level: int, bits: int) -> arb:
-        return system.function("eigenvalue", BALLS)(level)
-
-    def vanishes(level: int, state: int) -> bool:
-        """The eigenvalues are simple, so each is a root of just one of the two factors."""
-        bits = _FIRST_BITS
-        while factors(state)[0].degree():
-            with working_precision(bits):
-                shared, rest = (arb_poly(factor.coeffs())(eigenvalue(level, bits)) for factor in factors(state))
-            if not (shared.contains(0) and rest.contains(0)):
-                return not rest.contains(0)
-            bits *= 2
-        return False
-
-    return vanishes

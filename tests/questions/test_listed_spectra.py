@@ -70,3 +70,26 @@ def test_a_tiny_eigenvalue_among_others():
     epidemic = bd.sis(300, infection=4, recovery=1)
     zero, tiny, _ = epidemic.eigenvalue(range(3), digits=15)
     assert zero == 0 and agrees(tiny, 1 / epidemic.continuous().mean_hitting_time(start=225, end=0, digits=30), 15)
+
+
+def test_too_many_eigenvalues_are_refused_before_any_is_sought(monkeypatch):
+    monkeypatch.setattr("bdexact.processes.sturm.Jacobi.eigenvalue", None)
+    with pytest.raises(bd.LimitError, match="fewer levels"):
+        bd.Rates(birth=1, death=2, N=6000).eigenvalue(range(6001), digits=30)
+
+
+def test_exact_zeros_beyond_the_sizes_of_exact_eigenvalues():
+    """The plain walk has the eigenvalues 2 − 2 cos(πn/L) and the eigenvectors cos(πn(x + 1/2)/L), with L states."""
+    walk = bd.Rates(birth=1, death=1, N=98)
+    assert walk.eigenvalue(33) == 1 and walk.discrete("1/3").kappa(66, digits=15) == 0
+    with pytest.raises(bd.LimitError, match="ask for digits"):
+        walk.eigenvalue(34)
+    values = walk.eigenvector(3, range(99), digits=15)
+    assert [state for state, value in enumerate(values) if value == 0] == [16, 49, 82]
+
+
+def test_a_value_that_is_nearly_zero_is_no_node():
+    walk = bd.Rates(birth=[1 + sp.Rational(1, 10**80), *[1] * 97], death=[1] * 98, N=98)
+    assert 0 < abs(walk.eigenvector(3, 16, digits=15)) < 1e-75
+    with pytest.raises(bd.LimitError):
+        walk.eigenvalue(33)
