@@ -86,7 +86,7 @@ class TwoHalfLines(Process, Generic[Held]):
     def _require_solution(self) -> None:
         original = self._system.original
         require_solution(original, self.title)
-        if not (original.formulas.established_as_pair or eta_increases(self._system)):
+        if not (original.formulas.established or eta_increases(self._system)):
             raise InputError(f"{self.title} is not known to be solved by its formulas: η is not shown to increase")
 
     def continuous(self) -> TwoHalfLinesChain:  # type: ignore[override]

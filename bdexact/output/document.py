@@ -89,3 +89,8 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(length, column)) for column in zip(*rows, strict=True)]
     padded = ([cell + " " * (size - length(cell)) for cell, size in zip(row, widths, strict=True)] for row in rows)
     return "\n".join("  ".join(row).rstrip() for row in padded) + "\n"
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,7 +1,7 @@
 """A decided identity in words, and as JSON."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import sympy
 from sympy import Expr
@@ -14,12 +14,9 @@ from ..proofs.checker import Step
 from ..proofs.verdicts import Verdict
 from ..special import Pochhammer
 from ..special.series import Series
+from .document import listed
 from .escape import terminal_text
-from .notation import number_text
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+from .notation import number_text, number_texts
 
 
 def scope(decision: Decision, write: Callable[[sympy.Basic], str], at_least_zero: str) -> str:
@@ -79,27 +76,24 @@ def text(verdict: Verdict) -> str:
 
 
 def as_json(verdict: Verdict, decision: Decision) -> str:
-    def texts(values: dict) -> dict[str, str | None]:
-        return {str(name): None if value is None else number_text(value) for name, value in values.items()}
-
     def goal(passage: Passage) -> dict[str, object]:
         return {
             "step": passage.number,
-            "substitution": texts(passage.substitution),
+            "substitution": number_texts(passage.substitution),
             "range": [f"{number_text(bound)} >= 0" for bound in passage.bounds],
             "before_cancellation": number_text(passage.stated),
             "is_zero": None if passage.rule == "excluded" else number_text(passage.expression),
             "rule": passage.rule,
-            "data": texts(passage.data),
+            "data": number_texts(passage.data),
             "rests_on": [part.number for part in passage.parts],
         }
 
     def step(decided: Step) -> dict[str, str | None]:
         left, right = decided.statement.args
-        return texts({"description": decided.description, "left": left, "right": right})
+        return number_texts({"description": decided.description, "left": left, "right": right})
 
     identity, found = decision.identity, verdict.counterexample
-    sides = found and texts({"left": found.left, "right": found.right, "difference": found.difference})
+    sides = found and number_texts({"left": found.left, "right": found.right, "difference": found.difference})
     record = {
         "status": verdict.status,
         "ok": verdict.ok,
@@ -111,9 +105,9 @@ def as_json(verdict: Verdict, decision: Decision) -> str:
         "parameters": [symbol.name for symbol in identity.parameters],
         "assuming": [number_text(condition) for condition in (*identity.conditions, *decision.convergence)],
         "theorem": verdict.theorem,
-        "certificate": texts(verdict.certificate),
+        "certificate": number_texts(verdict.certificate),
         "steps": list(map(step, verdict.steps)),
         "goals": [goal(passage) for first in decision.passages for passage in first.walk()],
-        "counterexample": found and {"statement": found.statement, "point": texts(found.point), **(sides or {})},
+        "counterexample": found and {"statement": found.statement, "point": number_texts(found.point), **(sides or {})},
     }
     return json.dumps(record, indent=2)

@@ -12,9 +12,9 @@ from ..identities.decide import Decision
 from ..identities.outline import Passage
 from ..proofs.verdicts import Verdict
 from . import layout
-from .document import fitted, latex_document, page_width
+from .document import fitted, latex_document, listed, page_width
 from .escape import latex_text, markdown_text
-from .identities import listed, scope
+from .identities import scope
 from .notation import LATEX, number_text
 
 _LONGEST_CANCELLATION = 150  # operations; a longer one is described and not displayed

@@ -1,7 +1,6 @@
 """The script that rechecks an identity's proof with sympy alone."""
 
 import ast
-import re
 from collections.abc import Iterable, Iterator
 from importlib import resources
 from typing import Any
@@ -16,7 +15,7 @@ from ..identities.recheck import values
 from ..identities.recheck.steps import Goal, Recheck, Statement, digest
 from ..proofs.verdicts import Verdict
 from ..special.base import SpecialFunction
-from .scripts import ScriptPrinter, literal
+from .scripts import ScriptPrinter, as_one_module, literal
 
 _HEADING = '''"""Rechecks a verdict of bdexact with sympy alone. The exit status is 0 only if the identity passes.
 
@@ -30,17 +29,7 @@ _SHORT = 70  # characters of a collection that stays on one line
 
 def _checker() -> tuple[str, set[str]]:
     """The files of the second checker as one text, and the names that it defines."""
-    imports, bodies = set(), []
-    for name in recheck.FILES:
-        source = resources.files(recheck).joinpath(name).read_text(encoding="utf-8")
-        module = ast.parse(source)
-        statements = [node for node in module.body if isinstance(node, ast.Import | ast.ImportFrom)]
-        imports |= {ast.unparse(node) for node in statements if not getattr(node, "level", 0)}
-        lines = source.splitlines()
-        summary = "\n".join(f"# {line}".rstrip() for line in (ast.get_docstring(module) or "").splitlines())
-        bodies.append(summary + "\n" + "\n".join(lines[statements[-1].end_lineno :]))
-    text = "\n".join(sorted(imports, key=lambda line: ("sympy" in line, line.startswith("from"), line)))
-    text = re.sub(r"  # type: ignore.*", "", "\n\n\n".join([text, *bodies]))
+    text = as_one_module(resources.files(recheck).joinpath(name).read_text(encoding="utf-8") for name in recheck.FILES)
     return text, set(_top_level_names(ast.parse(text)))
 
 

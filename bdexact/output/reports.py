@@ -1,7 +1,7 @@
 """Reports and their claims, for a terminal, as JSON and as Markdown. The other forms have modules of their own."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -18,7 +18,7 @@ from .entries import Entries
 from .escape import markdown_text, terminal_text
 from .family_script import script
 from .joined import render_joined
-from .notation import LATEX, number_text
+from .notation import LATEX, number_text, number_texts
 from .wording import statement
 
 
@@ -59,15 +59,11 @@ def _text(report: Findings) -> str:
     return f"{heading}\n{text_table(rows)}{'ok' if report.ok else 'FAILED'}: {tally(report)}"
 
 
-def _texts(values: Mapping[Any, Any]) -> dict[str, str | None]:
-    return {str(name): None if value is None else number_text(value) for name, value in values.items()}
-
-
 def _claim_record(claim: Verdict, verifier: Verifier) -> dict[str, Any]:
     found, proof = claim.counterexample, verifier.deciding(claim.name).proofs.get(claim.name)
-    sides = found and _texts({"left": found.left, "right": found.right, "difference": found.difference})
+    sides = found and number_texts({"left": found.left, "right": found.right, "difference": found.difference})
     steps = [
-        {"description": text, "relation": step.rel_op, **_texts({"left": step.lhs, "right": step.rhs})}
+        {"description": text, "relation": step.rel_op, **number_texts({"left": step.lhs, "right": step.rhs})}
         for text, step in claim.steps
         if step.is_Relational  # those of release 0.1.0 load as True
     ]
@@ -77,11 +73,11 @@ def _claim_record(claim: Verdict, verifier: Verifier) -> dict[str, Any]:
         "reason": claim.reason,
         "conditions": list(map(str, claim.conditions)),
         "theorem": claim.theorem,
-        "certificate": _texts(claim.certificate),
-        "values_put_in": _texts(dict(proof.values) if proof else {}),
+        "certificate": number_texts(claim.certificate),
+        "values_put_in": number_texts(dict(proof.values) if proof else {}),
         "steps": steps,
         "rests_on": [name for name in support(verifier, [claim.name])[verifier] if name != claim.name],
-        "counterexample": found and {"statement": found.statement, "point": _texts(found.point), **(sides or {})},
+        "counterexample": found and {"statement": found.statement, "point": number_texts(found.point), **(sides or {})},
     }
 
 
@@ -89,7 +85,7 @@ def _formulas_record(f: Formulas) -> dict[str, Any]:
     """In the parameters, as the certificates and the steps are."""
     return {
         "last_state": None if f.last is None else str(f.last),
-        "formulas": _texts({name: f[name] for name in INDICES_OF if name in f}),
+        "formulas": number_texts({name: f[name] for name in INDICES_OF if name in f}),
         "ranges": {str(symbol): [number_text(lower), number_text(upper)] for symbol, lower, upper in f.ranges},
     }
 
@@ -104,7 +100,7 @@ def _subject_record(report: Findings, names: Sequence[str]) -> dict[str, Any]:
     ]
     return {
         "family": report.title,
-        "parameters": _texts(system.values),
+        "parameters": number_texts(system.values),
         "scale": number_text(system.scale),
         **_formulas_record(system.formulas),
         "companion": others[0] if system.partner and others else None,

@@ -3,9 +3,7 @@
 The lemmas in it are the very text that bdexact runs. Under them, ``recheck`` replaces all of bdexact's arithmetic.
 """
 
-import ast
 import inspect
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib import resources
@@ -18,19 +16,10 @@ from ..core.symbols import INDICES, q
 from ..processes import recurrence
 from ..proofs import checker, comparisons, lemmas, theorems
 from . import recheck
-from .scripts import ScriptPrinter, literal
+from .scripts import ScriptPrinter, as_one_module, literal
 
 _INDENT = "    "
 _LONGEST_LINE = 90  # of arguments; longer ones get a line each
-
-
-def _without_imports(source: str) -> tuple[str, set[str]]:
-    """A module's text with its docstring as a comment, and its imports from outside bdexact."""
-    module = ast.parse(source)
-    imports = [node for node in module.body if isinstance(node, ast.Import | ast.ImportFrom)]
-    comment = "\n".join(f"# {line}".rstrip() for line in (ast.get_docstring(module) or "").splitlines())
-    body = "\n".join(source.splitlines()[imports[-1].end_lineno :]).strip()
-    return f"{comment}\n\n{body}", {ast.unparse(node) for node in imports if not getattr(node, "level", 0)}
 
 
 @cache
@@ -55,10 +44,8 @@ def common_part() -> str:
         *map(inspect.getsource, (theorems, lemmas, comparisons)),
         own("claims.py"),
     ]
-    bodies, imports = zip(*map(_without_imports, sources), strict=True)
-    ordered = sorted(set().union(*imports), key=lambda line: ("sympy" in line, line.startswith("from"), line))
     safe_output = 'import sys\n\ngetattr(sys.stdout, "reconfigure", dict)(errors="backslashreplace")'
-    return re.sub(r"  # (type: ignore|noqa).*", "", "\n\n\n".join(["\n".join([*ordered, safe_output]), *bodies]))
+    return as_one_module(sources, safe_output)
 
 
 class Name(str):

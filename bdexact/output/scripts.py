@@ -1,5 +1,6 @@
 """Writing expressions into Python scripts, so that a user's names and text can never become code."""
 
+import ast
 import builtins
 import keyword
 import re
@@ -96,3 +97,17 @@ class ScriptPrinter(StrPrinter):
 
 def _is_safe(name: str) -> bool:
     return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name)) and not keyword.iskeyword(name)
+
+
+def as_one_module(sources: Iterable[str], *prelude: str) -> str:
+    """Modules one after another. Docstrings become comments, and the imports from outside bdexact stand first."""
+    imports, bodies = set(), []
+    for source in sources:
+        module = ast.parse(source)
+        statements = [node for node in module.body if isinstance(node, ast.Import | ast.ImportFrom)]
+        imports |= {ast.unparse(node) for node in statements if not getattr(node, "level", 0)}
+        comment = "\n".join(f"# {line}".rstrip() for line in (ast.get_docstring(module) or "").splitlines())
+        body = "\n".join(source.splitlines()[statements[-1].end_lineno :]).strip()
+        bodies.append(f"{comment}\n\n{body}")
+    ordered = sorted(imports, key=lambda line: ("sympy" in line, line.startswith("from"), line))
+    return re.sub(r"  # (type: ignore|noqa).*", "", "\n\n\n".join(["\n".join([*ordered, *prelude]), *bodies]))

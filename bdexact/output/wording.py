@@ -19,7 +19,7 @@ from ..proofs.theorems import NAMES, Summation, instance
 from ..proofs.verdicts import Verdict
 from . import arguments, layout
 from .coefficients import written_recurrence
-from .document import fitted
+from .document import fitted, listed
 from .escape import latex_text
 from .notation import LATEX
 
@@ -71,10 +71,6 @@ def inline(expr: Expr) -> str:
     return "$" + LATEX.write(expr, inline=True).replace(")(", r")\allowbreak(") + "$"
 
 
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
 class Wording:
     """Fills each ``<slot>`` of the texts in ``arguments``."""
 
@@ -120,7 +116,7 @@ class Wording:
     def inheritance(self, theorem: str) -> str:
         assert self.formulas.transform is not None
         base = self.formulas.transform.base
-        twist = _listed([rf"${LATEX.symbol(p)}\to {inline(value)[1:]}" for p, value in base.twist] or [""])
+        twist = listed([rf"${LATEX.symbol(p)}\to {inline(value)[1:]}" for p, value in base.twist] or [""])
         return arguments.INHERITANCE[theorem].replace("<twist>", twist).replace("<factor>", inline(base.twist_factor))
 
     def proof(self, claim: Verdict, values: dict[sympy.Symbol, Expr]) -> str:
@@ -147,7 +143,7 @@ class Wording:
             case "coordinates":
                 forms = standard_coordinates(sympy.Symbol(self.letters["d"]), self.formulas.series_base)
                 is_basic = any(power.exp.has(x) for power in self.formulas["eta"].atoms(sympy.Pow))
-                return _listed(list(map(inline, forms[2:] if is_basic else forms[:2])))
+                return listed(list(map(inline, forms[2:] if is_basic else forms[:2])))
             case "constant":
                 values = [f" Here ${label}={inline(value)[1:]}." for label, value in self._certificate(claim)]
                 return "".join(values) or " The table shows one of them."
@@ -197,7 +193,7 @@ class Wording:
                 word: [inline(t) for t in signs if signs[t] == s] for word, s in (("positive", 1), ("negative", -1))
             }
             clauses = [
-                f"the factors {_listed(some)} are {word}" if some[1:] else f"the factor {some[0]} is {word}"
+                f"the factors {listed(some)} are {word}" if some[1:] else f"the factor {some[0]} is {word}"
                 for word, some in groups.items()
                 if some
             ]

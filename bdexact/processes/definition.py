@@ -137,10 +137,6 @@ class Formulas:
         return {}
 
     @property
-    def established_as_pair(self) -> bool:
-        return self.established
-
-    @property
     def transforms(self) -> list[Transform]:
         """Those that led to this family, from the last one made to the first."""
         return [self.transform, *self.transform.base.transforms] if self.transform else []

@@ -90,7 +90,7 @@ def _is_known_to_be_polynomial(formulas: Formulas) -> bool:
     """For the catalogue it is proved, and a transform with one term only renames the states."""
     if formulas.transform:
         return len(formulas.transform.terms) == 1 and _is_known_to_be_polynomial(formulas.transform.base)
-    return formulas.is_classical and (formulas.established or formulas.established_as_pair)
+    return formulas.is_classical and formulas.established
 
 
 def _coefficients(system: FormulaSystem, degree: int, domain: Domain) -> list[Number]:

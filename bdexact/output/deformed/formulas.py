@@ -10,7 +10,7 @@ from ...arithmetic.constants import is_zero
 from ...arithmetic.removable import value_at
 from ...arithmetic.terms import merge_powers
 from ...core.symbols import n, x
-from ...processes.definition import INDICES_OF, SCALED, Formulas, Transform
+from ...processes.definition import INDICES_OF, SCALED
 from ...processes.formula_system import FormulaSystem
 from ...special import Determinant
 from ...special.series import Series
@@ -26,7 +26,7 @@ class DeformedFormulas:
     def __init__(self, system: FormulaSystem) -> None:
         self.system = system
         self._casoratians = Casoratians(system)
-        transforms = _transforms(system.formulas)
+        transforms = system.formulas.transforms
         self._base = transforms[-1].base["polynomial"] if transforms else None
         self._level = reduce(lambda level, transform: transform.level.xreplace({n: level}), transforms, n)
         self._base_letter = sympy.Function(self._casoratians.fresh_name(*"QRS"))
@@ -83,11 +83,6 @@ class DeformedFormulas:
                 if read.has(sympy.nan, sympy.zoo) or not is_zero(true - read):
                     cases.append((true, sympy.Eq(index, state)))
         return cases
-
-
-def _transforms(formulas: Formulas) -> list[Transform]:
-    """From the last one made to the first."""
-    return [formulas.transform, *_transforms(formulas.transform.base)] if formulas.transform else []
 
 
 def _in_cases(level: Expr) -> Expr:

@@ -1,5 +1,8 @@
 """Writing a rational number exactly, with a power of ten in place of a long run of zeros."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import sympy
 from flint import fmpz
 
@@ -12,6 +15,11 @@ def number_text(value: object) -> str:
     if isinstance(value, sympy.Rational):
         return str(fmpz(value.p)) + (f"/{fmpz(value.q)}" if value.q != 1 else "")
     return str(value)
+
+
+def number_texts(values: Mapping[Any, object]) -> dict[str, str | None]:
+    """For JSON, in which None stays null."""
+    return {str(name): None if value is None else number_text(value) for name, value in values.items()}
 
 
 def _without_zeros(integer: int) -> tuple[str, int]:
