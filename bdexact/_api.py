@@ -41,7 +41,7 @@ from .objects.family import Family
 from .objects.identity import Recurrence, closed_form, find_recurrence, prove
 from .objects.rates import Rates
 from .objects.report import Claim, Report
-from .processes.definition import Definition
+from .processes.formulas.definition import Definition
 from .special import BasicHypergeometric, Determinant, Hypergeometric, Pochhammer, QBinomial, QPochhammer
 
 __all__ = [

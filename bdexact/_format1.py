@@ -21,8 +21,11 @@ _MOVED = {
     "processes.catalogue.basic_half_line": ("catalogue.basic_half_line",),
     "processes.catalogue.ordinary": ("catalogue.ordinary",),
     "processes.catalogue.two_sets": ("catalogue.two_sets",),
+    "processes.definition": ("processes.formulas.definition",),
     "processes.family": ("objects.family",),
-    "processes.rates": ("processes.listed", "objects.rates"),
+    "processes.formula_system": ("processes.formulas.formula_system",),
+    "processes.rates": ("processes.any_rates.listed", "objects.rates"),
+    "processes.recurrence": ("processes.formulas.recurrence",),
     "proofs.report": ("proofs.verdicts", "objects.report"),
 }
 

@@ -4,7 +4,7 @@ from sympy import Symbol, oo
 
 from ..core.symbols import n, x
 from ..objects.family import Family
-from ..processes.definition import Definition
+from ..processes.formulas.definition import Definition
 from ..special import QBinomial
 from .notation import d_tilde, phi, q_rising
 

@@ -4,7 +4,7 @@ from sympy import S, Symbol, oo
 
 from ..core.symbols import n, x
 from ..objects.family import Family
-from ..processes.definition import Definition
+from ..processes.formulas.definition import Definition
 from .notation import phi, q_rising
 
 # fmt: off

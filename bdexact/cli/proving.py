@@ -8,8 +8,8 @@ from ..core import limits
 from ..core.progress import track
 from ..objects.identity import prove
 from ..objects.report import findings_of
-from ..output import identities, reports
 from ..output.document import text_table
+from ..output.proofs import identities, reports
 from . import subjects
 from .options import format_of, split_at_commas, write
 

@@ -23,9 +23,9 @@ from ..output.entries import Entries
 from ..output.notation.numerals import latex_numeral
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.formula_system import FormulaSystem
 from ..processes.inputs import read_states
-from ..questions.distances import DISTANCES
+from ..questions.convergence.distances import DISTANCES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

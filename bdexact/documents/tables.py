@@ -26,9 +26,9 @@ from ..output.notation import LATEX, TEXT
 from ..output.tables.formulas import render_formulas
 from ..output.tables.frames import Frame, read_format, read_frame
 from ..output.tables.values import FORMATS, render_values
-from ..processes.definition import INDICES_OF
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate
+from ..processes.formulas.definition import INDICES_OF
 from ..processes.inputs import read_states
 
 Tabulated: TypeAlias = Family | TwoHalfLines | type[Family] | str  # an instance, a class or a name

@@ -27,7 +27,7 @@ from ..arithmetic.terms import term_ratio
 from ..core.balls import to_fmpq
 from ..core.errors import Unsupported
 from ..core.symbols import n
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.formula_system import FormulaSystem
 from ..processes.system import System
 
 LAMBDA = fmpq_poly([0, 1])

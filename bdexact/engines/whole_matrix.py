@@ -17,7 +17,7 @@ from flint import arb, ctx
 from ..arithmetic.domains import BALLS
 from ..core.balls import working_precision
 from ..core.progress import track
-from ..processes.jacobi import balanced_weights
+from ..processes.eigenproblem.jacobi import balanced_weights
 from ..processes.system import System
 from .request import price
 

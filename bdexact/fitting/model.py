@@ -19,11 +19,11 @@ from ..objects.family import Family
 from ..objects.process import Process
 from ..objects.rates import Rates
 from ..objects.subject import system_of
-from ..processes.given import Rule
-from ..processes.half_line import HalfLineRates
-from ..processes.listed import ListedRates
+from ..processes.any_rates.given import Rule
+from ..processes.any_rates.half_line import HalfLineRates
+from ..processes.any_rates.listed import ListedRates
+from ..processes.formulas.validation import validate
 from ..processes.system import RATES
-from ..processes.validation import validate
 from ..questions.observations import read_observations
 
 Values = dict[sympy.Symbol, sympy.Expr]

@@ -11,7 +11,7 @@ from ..core.errors import BDExactError
 from ..objects.chain_data import likelihood_of
 from ..objects.continuous import ContinuousChain
 from ..objects.discrete import DiscreteChain
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.formula_system import FormulaSystem
 from ..questions.observations import Observed, Transition
 from .linear import LinearRoute
 from .model import Model

@@ -14,8 +14,8 @@ from ..core.balls import working_precision
 from ..core.symbols import x
 from ..objects.chain import clock_of
 from ..objects.subject import system_of
-from ..processes.formula_system import FormulaSystem
-from ..processes.half_line import HalfLineRates
+from ..processes.any_rates.half_line import HalfLineRates
+from ..processes.formulas.formula_system import FormulaSystem
 from ..processes.system import RATES, System
 from .model import Model, has_formulas
 

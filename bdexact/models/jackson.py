@@ -11,8 +11,8 @@ from ..objects.aliases import Scalar
 from ..objects.family import Family
 from ..objects.subject import system_of
 from ..objects.two_half_lines import TwoHalfLines
-from ..processes.definition import Definition
-from ..processes.duality import joined_system
+from ..processes.formulas.definition import Definition
+from ..processes.formulas.duality import joined_system
 
 
 class _AtMinusA(Family):

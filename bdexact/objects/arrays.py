@@ -9,7 +9,7 @@ import sympy
 from ..arithmetic.digits import AS_FOR_DOUBLES, Digits, bits_for, doubles, wants_doubles
 from ..core import limits
 from ..core.errors import InputError, LimitError
-from ..processes.given import is_sequence
+from ..processes.any_rates.given import is_sequence
 from .aliases import Array, Scalar, Scalars, Value, Values, Vector
 
 Entry: TypeAlias = int | sympy.Expr  # a state, a level or a time, as read

@@ -4,7 +4,7 @@ import sympy
 
 from ..core.errors import InputError, brief
 from ..engines.clocks import Clock
-from ..output.sheets import notebook_chain
+from ..output.notebook import notebook_chain
 from .aliases import Times
 from .arrays import as_list
 from .chain_base import ChainBase

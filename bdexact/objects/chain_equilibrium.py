@@ -11,13 +11,13 @@ from ..arithmetic.digits import Digits
 from ..arithmetic.reading import read_number
 from ..core.errors import BDExactError, InputError, brief
 from ..core.names import match_name
+from ..processes.any_rates.half_line import HalfLineRates
 from ..processes.equilibrium import resting_class
 from ..processes.evaluation import Evaluator, evaluate, infinite
-from ..processes.half_line import HalfLineRates
 from ..processes.infinity import escapes
 from ..processes.inputs import read_states
-from ..questions import distances, mixing
-from ..questions.distances import DISTANCES
+from ..questions.convergence import distances, mixing
+from ..questions.convergence.distances import DISTANCES
 from .aliases import Initial, Scalar, Scalars, Value, Values
 from .arrays import Argument, Grid
 from .chain_base import ChainBase

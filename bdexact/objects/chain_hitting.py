@@ -9,8 +9,8 @@ import sympy
 from ..arithmetic.digits import Digits
 from ..processes.evaluation import evaluate
 from ..processes.inputs import read_start
-from ..questions import hitting
-from ..questions.survival import Survival
+from ..questions.arrival import hitting
+from ..questions.arrival.survival import Survival
 from .aliases import Initial, Scalars, StateSet, Value, Values
 from .arrays import Grid
 from .chain_base import ChainBase

@@ -13,9 +13,10 @@ from ..arithmetic.digits import Digits, digit_count
 from ..core import limits
 from ..core.balls import working_precision
 from ..processes.inputs import read_start, read_states
-from ..questions import expectations, matrices
-from ..questions.expectations import Expectation
+from ..questions import matrices
 from ..questions.law import Law
+from ..questions.means import expectations
+from ..questions.means.expectations import Expectation
 from ..questions.times import probabilities_over_time
 from ..questions.transitions import transitions
 from .aliases import Array, Initial, Matrix, OfState, Scalar, Scalars, Selection, Value, Values

@@ -14,7 +14,7 @@ from ..core.errors import BDExactWarning, InputError
 from ..engines.clocks import Clock
 from ..processes.evaluation import Evaluator
 from ..questions import matrices
-from ..questions.gaps import least_positive
+from ..questions.convergence.gaps import least_positive
 from .aliases import Array, Initial, Matrix, Scalar, Scalars, Seed, Value, Values
 from .arrays import Entry
 from .chain import Chain

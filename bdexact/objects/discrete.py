@@ -17,7 +17,7 @@ from ..processes.evaluation import Evaluator, evaluate
 from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
 from ..questions import matrices
-from ..questions.gaps import extreme, least_positive, outer_levels
+from ..questions.convergence.gaps import extreme, least_positive, outer_levels
 from ..questions.limit import is_periodic
 from ..questions.steps import read_step
 from .aliases import Array, Initial, Scalar, Scalars, Seed, Value, Values

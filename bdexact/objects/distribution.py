@@ -15,7 +15,7 @@ from ..core import limits
 from ..core.caching import cached_property
 from ..core.errors import BDExactError, InputError, brief
 from ..core.pickling import Recipe, public
-from ..output.sheets import notebook_distribution
+from ..output.notebook import notebook_distribution
 from .aliases import Array, Value
 
 if TYPE_CHECKING:

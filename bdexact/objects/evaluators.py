@@ -8,10 +8,10 @@ import sympy
 from ..arithmetic.digits import Digits, bits_for
 from ..arithmetic.reading import read_number
 from ..core.balls import Number
+from ..processes.eigenproblem.sturm import require_affordable_levels
 from ..processes.evaluation import evaluate_each
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.formula_system import FormulaSystem
 from ..processes.inputs import read_index, read_state
-from ..processes.sturm import require_affordable_levels
 from ..processes.system import System
 from ..questions import polynomials
 from .aliases import Scalar, Scalars, Value, Values

@@ -20,14 +20,14 @@ from ..core import symbols
 from ..core.errors import BDExactError, InputError
 from ..core.names import match_name
 from ..core.pickling import Recipe, by_keywords
-from ..processes import deformations
-from ..processes.definition import INDICES_OF, SCALED, Definition, Formulas, read_definition
-from ..processes.duality import dual_system, joined_system
 from ..processes.evaluation import Evaluator
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas import deformations
+from ..processes.formulas.definition import INDICES_OF, SCALED, Definition, Formulas, read_definition
+from ..processes.formulas.duality import dual_system, joined_system
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.formulas.recurrence import recurrence_of
+from ..processes.formulas.validation import validate
 from ..processes.parameters import Named, completed, in_parameters, read_parameters, read_value, require_size
-from ..processes.recurrence import recurrence_of
-from ..processes.validation import validate
 from ..proofs.verify import require_solution, verdicts
 from ..questions import polynomials
 from . import signatures

@@ -23,9 +23,9 @@ from ..identities.decide import Decision, decide, written_out
 from ..identities.outline import steps_of
 from ..identities.search.integers import readings_of
 from ..identities.text import NAMES
-from ..output import identities as rendering
-from ..output import identity_latex
-from ..output.identity_script import script
+from ..output.proofs import identities as rendering
+from ..output.proofs import identity_latex
+from ..output.proofs.identity_script import script
 from .aliases import Scalar
 from .report import Claim
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NoReturn, Self
 import sympy
 
 from ..arithmetic.digits import Digits
-from ..output.sheets import notebook_sheet
+from ..output.notebook import notebook_sheet
 from ..processes.classes import absorbing_states
 from ..processes.evaluation import Evaluator, infinite
 from ..processes.system import System

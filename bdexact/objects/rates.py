@@ -11,10 +11,10 @@ from ..arithmetic.reading import read_integer
 from ..core import limits
 from ..core.errors import InputError, brief
 from ..core.pickling import by_keywords
-from ..processes.given import is_sequence, last_state, read_rule, tabulate
-from ..processes.half_line import HalfLineRates
+from ..processes.any_rates.given import is_sequence, last_state, read_rule, tabulate
+from ..processes.any_rates.half_line import HalfLineRates
+from ..processes.any_rates.listed import ListedRates, ListedSystem
 from ..processes.inputs import is_infinity
-from ..processes.listed import ListedRates, ListedSystem
 from .aliases import OfState, Scalar
 from .process import Process
 

@@ -6,8 +6,8 @@ import sympy
 
 from ..core.pickling import Recipe
 from ..core.symbols import n
-from ..output.sheets import notebook_recurrence
-from ..processes import recurrence
+from ..output.notebook import notebook_recurrence
+from ..processes.formulas import recurrence
 
 
 class Recurrence(recurrence.Recurrence):

@@ -11,8 +11,8 @@ import sympy
 from ..core.errors import InputError
 from ..core.names import match_name
 from ..core.pickling import Recipe, by_keywords, public
-from ..output.reports import claim_json, claim_markdown, render
-from ..processes.formula_system import FormulaSystem
+from ..output.proofs.reports import claim_json, claim_markdown, render
+from ..processes.formulas.formula_system import FormulaSystem
 from ..proofs.checker import Step
 from ..proofs.verdicts import Counterexample, Findings, Verdict
 from .subject import Held, Subject, system_of

@@ -14,9 +14,9 @@ from ..core.errors import InputError
 from ..core.pickling import Recipe
 from ..engines.clocks import Clock
 from ..output.entries import titled_rows
-from ..output.sheets import notebook_sheet
-from ..processes.duality import JoinedSystem
+from ..output.notebook import notebook_sheet
 from ..processes.evaluation import evaluate
+from ..processes.formulas.duality import JoinedSystem
 from ..processes.inputs import read_start, read_states
 from ..proofs.duality import eta_increases, joined_verdicts
 from ..proofs.verify import require_solution

@@ -6,8 +6,8 @@ from functools import lru_cache
 import sympy
 
 from ..arithmetic.field import tidy
-from ..processes.definition import Formulas
-from ..processes.recurrence import Recurrence, recurrence_of
+from ..processes.formulas.definition import Formulas
+from ..processes.formulas.recurrence import Recurrence, recurrence_of
 
 _CACHED_FAMILIES = 256  # the catalogue many times over, but no leak in a loop over modified families
 

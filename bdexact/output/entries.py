@@ -10,10 +10,10 @@ from sympy.core.function import AppliedUndef
 from ..core.errors import InputError, PoleError
 from ..core.names import match_name
 from ..core.symbols import n
-from ..processes.definition import INDICES_OF
-from ..processes.duality import JoinedSystem
-from ..processes.formula_system import FormulaSystem
-from ..processes.recurrence import recurrence_of
+from ..processes.formulas.definition import INDICES_OF
+from ..processes.formulas.duality import JoinedSystem
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.formulas.recurrence import recurrence_of
 from . import layout
 from .coefficients import written_recurrence
 from .deformed.formulas import DeformedFormulas

@@ -8,7 +8,7 @@ from ..core.balls import Number
 from ..core.errors import InputError
 from . import infinity
 from .classes import Run, closed_classes
-from .jacobi import balanced_weights
+from .eigenproblem.jacobi import balanced_weights
 from .spectrum import SpectralSystem
 from .system import System
 

@@ -25,8 +25,8 @@ from ..core.balls import Number, enclose, working_precision
 from ..core.errors import UnknownTail, Unsupported
 from ..core.symbols import x
 from .classes import Run
-from .eigenvalues import bracket
-from .sturm import Jacobi
+from .eigenproblem.eigenvalues import bracket
+from .eigenproblem.sturm import Jacobi
 from .system import FarRates, System, first_among
 
 

@@ -11,8 +11,8 @@ from ..arithmetic.field import Field
 from ..arithmetic.terms import merge_powers, shifted, term_ratio
 from ..core.errors import Unsupported, brief
 from ..core.symbols import N, k, n, x
-from ..processes.definition import Formulas
-from ..processes.recurrence import newton_factor, recurrence_of, solve_recurrence, split_series
+from ..processes.formulas.definition import Formulas
+from ..processes.formulas.recurrence import newton_factor, recurrence_of, solve_recurrence, split_series
 from . import theorems
 from .lemmas import Certificate, standard_coordinates
 

@@ -13,7 +13,7 @@ from ..arithmetic.removable import Values
 from ..arithmetic.terms import is_integer_form, term_ratio
 from ..core.errors import Unsupported, brief
 from ..core.symbols import N
-from ..processes.definition import Formulas
+from ..processes.formulas.definition import Formulas
 from ..special import Pochhammer, QPochhammer
 from ..special.pochhammer import unfold
 from .region import ANY, I, J, M, Span, region

@@ -8,7 +8,7 @@ import sympy
 from ..arithmetic.field import Field
 from ..core.errors import BDExactError, Unsupported, brief
 from ..core.symbols import INDICES
-from ..processes.definition import Formulas
+from ..processes.formulas.definition import Formulas
 from . import certificates, lemmas
 from .checker import FIELD_CAPACITY, Checker, Step, StepFailed
 from .grammar import Grammar, OutsideGrammar

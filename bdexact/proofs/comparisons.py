@@ -10,7 +10,7 @@ import sympy
 
 from ..core.balls import Number
 from ..core.symbols import n, x
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.formula_system import FormulaSystem
 
 Function = Callable[..., Number]
 NORMALISED_POLYNOMIAL, NORMALISED_WEIGHT = "P̌_n(0) = 1", "φ0(0)² = 1"

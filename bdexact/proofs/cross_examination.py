@@ -17,8 +17,8 @@ import sympy
 from ..core.caching import cached_property
 from ..core.errors import PoleError, Unsupported, brief
 from ..core.symbols import k, n, x
-from ..processes.definition import INDICES_OF, SCALED
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.definition import INDICES_OF, SCALED
+from ..processes.formulas.formula_system import FormulaSystem
 from .checker import Step
 from .claims import Attempt
 from .comparisons import Comparison, Comparisons, Function

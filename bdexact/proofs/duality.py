@@ -1,8 +1,8 @@
 """The claims about a process on two half-lines, from those about its two sets. docs/duality.md has the arguments."""
 
 from ..core.symbols import x
-from ..processes.duality import JoinedSystem
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.duality import JoinedSystem
+from ..processes.formulas.formula_system import FormulaSystem
 from .scope import written
 from .verdicts import Status, Verdict
 from .verifier import verifier_of

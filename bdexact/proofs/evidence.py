@@ -20,8 +20,8 @@ from ..core.balls import Number, midpoint
 from ..core.errors import PoleError, Unsupported, brief
 from ..core.progress import track
 from ..core.symbols import INDICES, n, x
-from ..processes.formula_system import FormulaSystem
-from ..processes.recurrence import recurrence_of
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.formulas.recurrence import recurrence_of
 from .comparisons import Comparison, Comparisons, Function
 from .grammar import are_independent
 from .verdicts import Counterexample

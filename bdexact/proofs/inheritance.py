@@ -5,7 +5,7 @@ docs/deformations.md proves them. Which one applies is read off the transform it
 
 from typing import NamedTuple
 
-from ..processes.definition import Transform
+from ..processes.formulas.definition import Transform
 from .claims import EIGENSYSTEM
 
 SPECTRAL = ("orthogonality", "total_mass", "norms", "completeness")

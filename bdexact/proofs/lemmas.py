@@ -11,8 +11,8 @@ from sympy import Expr, Subs
 
 from ..arithmetic.terms import shifted, term_ratio
 from ..core.symbols import N, k, n, x
-from ..processes.definition import Formulas
-from ..processes.recurrence import SplitSeries, split_series
+from ..processes.formulas.definition import Formulas
+from ..processes.formulas.recurrence import SplitSeries, split_series
 from ..special import QPochhammer
 from .checker import Checker, StepFailed
 from .region import ANY, I, J, M

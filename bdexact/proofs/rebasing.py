@@ -9,8 +9,8 @@ from sympy import Expr
 from ..arithmetic.terms import merge_powers
 from ..core.errors import BDExactError
 from ..core.symbols import INDICES, q
-from ..processes.definition import Formulas
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.definition import Formulas
+from ..processes.formulas.formula_system import FormulaSystem
 from ..special import BasicHypergeometric, QBinomial, QPochhammer
 from ..special.pochhammer import log_base
 from .region import region

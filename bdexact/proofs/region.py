@@ -16,8 +16,8 @@ from ..arithmetic.rational import RationalFunction
 from ..arithmetic.removable import Values
 from ..core.errors import Unsupported
 from ..core.symbols import INDICES, N, q
-from ..processes.definition import Range
-from ..processes.witnesses import between
+from ..processes.formulas.definition import Range
+from ..processes.formulas.witnesses import between
 from .grammar import free_generators
 
 # Spans are written in these. The first three are non-negative integers, and the last is any integer.

@@ -10,9 +10,9 @@ from ..arithmetic.growth import LatticeFunction
 from ..core.balls import working_precision
 from ..core.caching import cached_property
 from ..core.errors import BDExactError, Unsupported, brief
-from ..processes.formula_system import FormulaSystem
-from ..processes.validation import bad_rate
-from ..processes.witnesses import FAR, SMALL_SIZE
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.formulas.validation import bad_rate
+from ..processes.formulas.witnesses import FAR, SMALL_SIZE
 from .evidence import HALF_LINE_REACH, Evidence, has_known_poles
 from .scope import Scope
 from .verdicts import Counterexample

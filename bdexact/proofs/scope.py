@@ -16,9 +16,9 @@ from ..arithmetic.terms import shifted
 from ..core.caching import cached_property
 from ..core.errors import BDExactError, brief
 from ..core.symbols import N, k
-from ..processes.formula_rates import range_conditions
-from ..processes.formula_system import FormulaSystem
-from ..processes.witnesses import SMALL_SIZE, at_witness
+from ..processes.formulas.formula_rates import range_conditions
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.formulas.witnesses import SMALL_SIZE, at_witness
 from .region import I, J, Region, Span, region
 
 _LARGEST_POWER = 40  # a larger N is not put into a sign test, where it would be a degree

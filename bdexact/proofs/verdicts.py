@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import sympy
 
 from ..core.errors import brief
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.formula_system import FormulaSystem
 from .checker import Step
 
 Status = Literal["proved", "checked", "refuted", "undecided"]

@@ -9,8 +9,8 @@ import sympy
 
 from ..core.caching import cached_property
 from ..core.symbols import n, x
-from ..processes.deformations import breaks_krein_adler
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.deformations import breaks_krein_adler
+from ..processes.formulas.formula_system import FormulaSystem
 from . import inheritance
 from .claims import EIGENSYSTEM, TWIST, Attempt, attempt, plans
 from .comparisons import NORMALISED_POLYNOMIAL, NORMALISED_WEIGHT

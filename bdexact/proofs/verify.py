@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from ..core.errors import BDExactError, InputError, brief
-from ..processes.formula_system import FormulaSystem
-from ..processes.recurrence import recurrence_of
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.formulas.recurrence import recurrence_of
 from .scope import Scope
 from .verdicts import Verdict, in_own_symbols
 from .verifier import Verifier, verifier_of

@@ -12,10 +12,10 @@ from ..arithmetic.domains import BALLS
 from ..core import limits
 from ..core.balls import refine
 from ..core.errors import InputError
+from ..processes.eigenproblem.sturm import require_affordable_levels
 from ..processes.evaluation import Evaluator, zero_test
 from ..processes.inputs import read_states
 from ..processes.spectrum import SpectralSystem
-from ..processes.sturm import require_affordable_levels
 from ..processes.system import System
 from . import Answer
 from .matrices import as_matrix

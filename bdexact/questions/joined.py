@@ -19,11 +19,11 @@ from ..arithmetic.domains import BALLS
 from ..core import limits
 from ..core.balls import working_precision
 from ..engines.clocks import Clock
-from ..engines.closed_forms import exact_columns
+from ..engines.exact.closed_forms import exact_columns
 from ..engines.spectral import SpectralSum
-from ..processes.duality import JoinedSystem
 from ..processes.equilibrium import resting_class, stationary
 from ..processes.evaluation import Evaluator, evaluate_each
+from ..processes.formulas.duality import JoinedSystem
 from ..processes.inputs import Start
 from . import Answer
 

@@ -16,14 +16,14 @@ from ..core.errors import InputError, Unsupported
 from ..core.symbols import x
 from ..engines import choice, journeys
 from ..engines.clocks import Clock
-from ..engines.closed_forms import exact_columns
+from ..engines.exact.closed_forms import exact_columns
 from ..engines.request import Request
 from ..processes.classes import connects, highest, leads_to, lowest
+from ..processes.eigenproblem.jacobi import balanced_weights
 from ..processes.equilibrium import resting_class, stationary
 from ..processes.evaluation import zero_test
 from ..processes.infinity import is_explosive
 from ..processes.inputs import Start
-from ..processes.jacobi import balanced_weights
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
 from . import Answer

@@ -23,8 +23,8 @@ from ..processes.evaluation import Evaluator
 from ..processes.inputs import Start
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
+from .arrival.passages import Goal, chance
 from .law import Law
-from .passages import Goal, chance
 
 
 class Fates(NamedTuple):

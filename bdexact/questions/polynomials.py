@@ -17,13 +17,13 @@ from ..core.balls import Number
 from ..core.errors import InputError, LimitError, Unsupported, brief
 from ..core.floats import DOUBLE_BITS
 from ..core.symbols import n, x
-from ..processes.definition import Formulas
+from ..processes.eigenproblem.jacobi import exact_roots, solution
+from ..processes.eigenproblem.sturm import Jacobi
 from ..processes.evaluation import zero_test
-from ..processes.formula_system import FormulaSystem
+from ..processes.formulas.definition import Formulas
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.formulas.recurrence import recurrence_of
 from ..processes.inputs import read_index, read_state
-from ..processes.jacobi import exact_roots, solution
-from ..processes.recurrence import recurrence_of
-from ..processes.sturm import Jacobi
 from ..special.arguments import is_high_root
 from . import Answer
 

@@ -9,9 +9,10 @@ from oracles import ball, dense_exponential, dense_power
 
 import bdexact as bd
 from bdexact.core.balls import to_fmpq, working_precision
-from bdexact.engines import moment_series, moment_steps, pearson
+from bdexact.engines import moment_series, pearson
 from bdexact.engines.clocks import Clock
-from bdexact.engines.integer_walk import IntegerWalk
+from bdexact.engines.exact import moment_steps
+from bdexact.engines.exact.integer_walk import IntegerWalk
 from bdexact.engines.request import Request
 
 Q_MEIXNER = bd.QMeixner(b="3/7", c="4/3", q="2/5")

@@ -18,7 +18,7 @@ from bdexact import n, t, x
 from bdexact.arithmetic.field import tidy
 from bdexact.cli.main import main
 from bdexact.objects.subject import system_of
-from bdexact.processes.duality import dual_formulas
+from bdexact.processes.formulas.duality import dual_formulas
 
 ONE_SET = [cls for cls in bd.families() if cls().companion is None]
 TWO_SETS = [type(family) for family in oracles.TWO_SETS]

@@ -18,7 +18,7 @@ from own_families import own
 import bdexact as bd
 from bdexact import n, x
 from bdexact.cli.main import main
-from bdexact.processes.definition import INDICES_OF
+from bdexact.processes.formulas.definition import INDICES_OF
 
 a, b, d, k, q, s, N = sp.symbols("a b d k q s N")
 size = sp.Symbol("m", integer=True, positive=True)

@@ -15,7 +15,7 @@ from sympy import Rational as R
 
 import bdexact as bd
 from bdexact.core.errors import PoleError, Unsupported
-from bdexact.processes.definition import INDICES_OF
+from bdexact.processes.formulas.definition import INDICES_OF
 from bdexact.proofs import verifier
 from bdexact.proofs.cross_examination import Examiner
 from bdexact.proofs.pointwise import Point

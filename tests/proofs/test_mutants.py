@@ -8,7 +8,7 @@ import sympy as sp
 from oracles import SYMBOLIC
 
 from bdexact import n, x
-from bdexact.processes.definition import INDICES_OF
+from bdexact.processes.formulas.definition import INDICES_OF
 from bdexact.special.series import Series
 
 BLAMED = {

@@ -10,8 +10,8 @@ from oracles import agrees, fractions
 import bdexact as bd
 from bdexact import x
 from bdexact.core.balls import enclose, working_precision
-from bdexact.processes.sturm import Jacobi
-from bdexact.processes.sturm_floats import FloatMatrix
+from bdexact.processes.eigenproblem.sturm import Jacobi
+from bdexact.processes.eigenproblem.sturm_floats import FloatMatrix
 
 
 def listed(family):
@@ -73,7 +73,7 @@ def test_a_tiny_eigenvalue_among_others():
 
 
 def test_too_many_eigenvalues_are_refused_before_any_is_sought(monkeypatch):
-    monkeypatch.setattr("bdexact.processes.sturm.Jacobi.eigenvalue", None)
+    monkeypatch.setattr("bdexact.processes.eigenproblem.sturm.Jacobi.eigenvalue", None)
     with pytest.raises(bd.LimitError, match="fewer levels"):
         bd.Rates(birth=1, death=2, N=6000).eigenvalue(range(6001), digits=30)
 

@@ -17,7 +17,7 @@ from ...arithmetic.field import tidy
 from ...arithmetic.terms import merge_powers, shifted
 from ...core.errors import PoleError, Unsupported
 from ...core.symbols import n, x
-from ...processes.formula_system import FormulaSystem
+from ...processes.formulas.formula_system import FormulaSystem
 from ...special import Determinant
 from ...special.series import Series
 from ..notation import TEXT

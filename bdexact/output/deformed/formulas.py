@@ -10,8 +10,8 @@ from ...arithmetic.constants import is_zero
 from ...arithmetic.removable import value_at
 from ...arithmetic.terms import merge_powers
 from ...core.symbols import n, x
-from ...processes.definition import INDICES_OF, SCALED
-from ...processes.formula_system import FormulaSystem
+from ...processes.formulas.definition import INDICES_OF, SCALED
+from ...processes.formulas.formula_system import FormulaSystem
 from ...special import Determinant
 from ...special.series import Series
 from ..notation.arrangement import Variable

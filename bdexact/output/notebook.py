@@ -1,0 +1,95 @@
+"""How a process, a chain, a recurrence or a distribution shows itself in a notebook."""
+
+import re
+from collections.abc import Sequence
+
+import sympy
+from flint import arb
+
+from ..processes.formulas.formula_system import FormulaSystem
+from ..processes.system import System
+from . import layout
+from .entries import LABELS, RECURRENCE, Entries
+from .notation import LATEX
+from .notation.numerals import latex_numeral, numerals
+
+_LISTED_RATES = 8  # of Rates, which have no formulas to show
+_SHORT_SHEET = ("birth", "death", "eigenvalue")  # the other formulas of a deformed family would fill the screen
+_LONGEST_FRACTION = 100  # digits; a longer one is shown rounded
+_LINE = 50  # ems
+_FIRST_STATES, _LAST_STATES = 9, 3  # of a distribution that is too long to show whole
+_MOST_OPERATIONS = 400  # of a closed form that is still shown
+_ROUNDED_DIGITS = 15
+
+
+def _title(text: str) -> str:
+    """MathJax knows few text commands, so only what could end the text or start markup is dropped."""
+    plain = "".join(character for character in text if character.isprintable() and character not in "\\{}$<>&%#^_~")
+    return rf"\textbf{{{plain}}}"
+
+
+def _aligned(title: str, rows: list[tuple[str, str]]) -> str:
+    lines = [f"&{title}"] * bool(title) + [f"{label}&{value}" for label, value in rows]
+    body = r"\\ ".join(lines).replace("<", r"\lt ").replace(">", r"\gt ")
+    return rf"$\displaystyle\begin{{aligned}}{body}\end{{aligned}}$"
+
+
+def _equation(label: str, lines: Sequence[str], sign: str = "=") -> list[tuple[str, str]]:
+    return [(label, sign + lines[0]), *(("", rf"\quad {line}") for line in lines[1:])]
+
+
+def _listed_rates(system: System) -> list[tuple[str, str]]:
+    states = range(_LISTED_RATES if system.last is None else min(system.last + 1, _LISTED_RATES))
+    rows = [("N", r"=\infty" if system.last is None else f"={system.last}")]
+    for name in ("birth", "death"):
+        rates = [LATEX.write(system.exact(name, state)) for state in states] + [r"\ldots"] * (states[-1] != system.last)
+        rows.append((LABELS[name].latex, "=" + r",\ ".join(rates)))
+    return rows
+
+
+def _rows(system: System, names: tuple[str, ...]) -> list[tuple[str, str]]:
+    if not isinstance(system, FormulaSystem):
+        return _listed_rates(system)
+    entries = Entries(system, "", [name for name in names if system.formulas.is_classical or name in _SHORT_SHEET])
+    rows = []
+    for name in (*entries.columns, "where"):
+        lines = entries.latex(name, _LINE)
+        rows += _equation(LABELS[name].latex, lines) if name in entries.formulas else [("", line) for line in lines]
+    return rows
+
+
+def notebook_sheet(system: System, title: str) -> str:
+    return _aligned(_title(title), _rows(system, tuple(LABELS)))
+
+
+def notebook_chain(system: System, title: str, step: sympy.Expr | None) -> str:
+    steps = [] if step is None else [("t_S", "=" + LATEX.write(step))]
+    return _aligned(_title(title), _rows(system, ("birth", "death")) + steps)
+
+
+def notebook_recurrence(up: sympy.Expr, down: sympy.Expr, level: sympy.Expr) -> str:
+    index = LATEX.script(level)
+    rows = [_equation(f"{letter}_{index}", layout.lines([value], _LINE)) for letter, value in (("A", up), ("C", down))]
+    left, _, right = RECURRENCE.latex.partition("=")
+    return _aligned("", [(left, f"={right}"), *rows[0], *rows[1]])
+
+
+def _probability(state: int, value: sympy.Expr | float | arb) -> list[tuple[str, str]]:
+    label = rf"\mathcal{{P}}({state})"
+    if not isinstance(value, sympy.Expr):  # a float, or a ball [m +/- r]
+        numeral = re.compile(r"[\d.]+e[-+]?\d+")
+        return [(label, "=" + numeral.sub(lambda found: latex_numeral(found[0]), str(value)).replace("+/-", r"\pm"))]
+    if value.is_Rational and sum(map(len, numerals(value))) > _LONGEST_FRACTION:
+        return _equation(label, [LATEX.write(value.evalf(_ROUNDED_DIGITS))], r"\approx ")
+    if value.is_Number:
+        return _equation(label, layout.number_lines(value, _LINE))
+    if sympy.count_ops(value) > _MOST_OPERATIONS:
+        return _equation(label, [rf"\text{{a long closed form: see [{state}]}}"])
+    return _equation(label, layout.lines([value], _LINE))
+
+
+def notebook_distribution(items: Sequence[tuple[int, sympy.Expr | float | arb]]) -> str:
+    is_long = len(items) > _FIRST_STATES + _LAST_STATES + 1
+    first, last = (items[:_FIRST_STATES], items[-_LAST_STATES:]) if is_long else (items, [])
+    above, below = ([row for item in part for row in _probability(*item)] for part in (first, last))
+    return _aligned("", [*above, *[("", r"\ \ \vdots")] * is_long, *below])

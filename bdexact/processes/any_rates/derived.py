@@ -1,0 +1,48 @@
+"""Weights and eigenvalues of rates that have no spectrum of modes, and why they have no more than that."""
+
+import math
+from collections.abc import Callable
+
+import sympy
+
+from ...arithmetic.domains import BALLS, Domain
+from ...core.balls import Number
+from ...core.errors import InputError, Unsupported
+from ..eigenproblem import eigenvalues
+from ..equilibrium import require_affordable
+from ..system import System
+
+
+def function(system: System, name: str, domain: Domain) -> Callable[..., Number]:
+    if name == "weight":
+        return lambda state: _weight(system, domain, state)
+    if name != "eigenvalue":
+        raise no_modes(system)
+    if domain is not BALLS:
+        raise Unsupported("the eigenvalues of arbitrary rates are not rational")
+    return eigenvalues.enclosures(system)
+
+
+def exact(system: System, name: str, *indices: int) -> sympy.Expr:
+    if name == "eigenvalue":
+        return eigenvalues.exact(system, *indices)
+    domain = system.exact_domain()
+    return domain.expression(function(system, name, domain)(*indices))
+
+
+def no_modes(system: System) -> InputError:
+    if system.last is None:
+        return InputError(
+            "rates on the half-line need not have a basis of eigenvectors; bd.identify may find their family"
+        )
+    birth, death = system.first_zero("birth", range(system.last)), system.first_zero("death", range(1, system.last + 1))
+    zero = f"D({death})" if birth is None else f"B({birth})"
+    return InputError(f"{zero} = 0, so the chain is not reversible and has no orthogonal eigenvectors")
+
+
+def _weight(system: System, domain: Domain, state: int) -> Number:
+    if (zero := system.first_zero("death", range(1, state + 1))) is not None:
+        raise InputError(f"D({zero}) = 0, so the weight Π B(y)/D(y+1) has no value from state {zero} on")
+    require_affordable(domain, range(state))
+    births, deaths = system.rates(domain, range(state + 1))
+    return math.prod((birth / death for birth, death in zip(births, deaths[1:], strict=False)), start=domain.lift(1))

@@ -1,0 +1,101 @@
+"""Reading the rates that a user gives: expressions in x, functions or sequences."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeAlias
+
+import sympy
+
+from ...arithmetic.constants import is_zero, sign
+from ...arithmetic.domains import RATIONALS
+from ...arithmetic.reading import read_formula, read_number
+from ...core import limits
+from ...core.errors import InputError, Unsupported, brief
+from ...core.symbols import N, names_in, x
+
+Rule: TypeAlias = sympy.Expr | Callable[[int], object]
+
+
+def is_sequence(rates: object) -> bool:
+    sized = isinstance(rates, Iterable) and hasattr(rates, "__len__") and getattr(rates, "shape", None) != ()
+    return sized and not isinstance(rates, str | bytes | Mapping | set | frozenset)
+
+
+def read_rule(given: object, name: str, last: int | None) -> Rule:
+    if isinstance(given, sympy.Lambda):
+        given = given(x)
+    if callable(given) and not isinstance(given, sympy.Basic):
+        return given
+    formula = read_formula(given, name, (N,))
+    if last is None and formula.has(N):
+        raise InputError(f"{name} = {brief(formula)} contains N, but a half-line has no last state")
+    if names_in(formula) & {"n", "t"}:
+        raise InputError(f"{name} = {brief(formula)} may not contain n or t, which stand for level and time")
+    return formula if last is None else formula.xreplace({N: sympy.Integer(last)})
+
+
+def checked(value: object, name: str, state: int) -> sympy.Expr:
+    """One rate: a number ≥ 0, or an expression in symbols that is not known to be negative."""
+    if isinstance(value, sympy.Rational) and value.p >= 0:
+        return value
+    what = f"the {name} rate {name[0].upper()}({state})"
+    rate = read_number(value, what)
+    if names_in(rate) & {"n", "x", "t"}:
+        raise InputError(f"{what} = {brief(rate)} may not contain n, x or t")
+    if sign(rate) < 0 if rate.is_number else rate.is_negative:
+        raise InputError(f"{what} = {brief(rate)} is negative; a rate must be 0 or more")
+    return sympy.S.Zero if is_zero(rate) else rate
+
+
+def rate_function(rule: Rule, name: str) -> Callable[[int], sympy.Expr]:
+    """The checked rate at each state."""
+    if not isinstance(rule, sympy.Expr):
+        return lambda state: checked(rule(state), name, state)
+    compiled = None if rule.free_symbols - {x} else RATIONALS.compiled(rule, (x,), {})
+
+    def rate(state: int) -> sympy.Expr:
+        try:
+            value = None if compiled is None else RATIONALS.expression(compiled(state))
+        except (Unsupported, ZeroDivisionError):
+            value = None
+        return checked(rule.xreplace({x: sympy.Integer(state)}) if value is None else value, name, state)
+
+    return rate
+
+
+def last_state(birth: object, death: object) -> int:
+    """From the length of a sequence, which has a rate for each state if it holds B(N) = 0 or D(0) = 0."""
+    readings = []
+    for rates, end in ((birth, -1), (death, 0)):
+        if isinstance(rates, list):
+            limits.require_within(len(rates) - 1, limits.LISTED_STATES, "N")
+            has_end = bool(rates) and read_number(rates[end], "a rate") == 0
+            is_blank = has_end and all(read_number(rate, "a rate") == 0 for rate in rates)
+            readings.append((is_blank, len(rates) - has_end, len(rates)))
+    if not readings:
+        raise InputError("Rates needs N, the last state; give N=sympy.oo for the half-line")
+    if len({length for *_, length in readings}) > 1:
+        return min(length for *_, length in readings)
+    if len({last for is_blank, last, _ in readings if not is_blank}) > 1:
+        raise InputError(
+            "one list ends in a zero and the other does not; with a rate for each state, both B(N) and D(0) must be 0, "
+            "and for the rates of the N possible moves, give N"
+        )
+    return min(readings)[1]
+
+
+def tabulate(given: object, name: str, last: int) -> tuple[sympy.Expr, ...]:
+    """A rate for each state, the zero at the end included."""
+    end, moves = (last, range(last)) if name == "birth" else (0, range(1, last + 1))
+    if not isinstance(given, list):
+        rates = list(map(rate_function(read_rule(given, name, last), name), moves))
+    elif len(given) == last:
+        rates = [checked(rate, name, state) for state, rate in zip(moves, given, strict=True)]
+    elif len(given) == last + 1:
+        rates = [checked(rate, name, state) for state, rate in enumerate(given)]
+        if (stray := rates.pop(end)) != 0:
+            raise InputError(
+                f"{name[0].upper()}({end}) = {brief(stray)} must be 0, or the process would leave 0..{last}"
+            )
+    else:
+        raise InputError(f"{name} has {len(given)} rates; for N = {last} give {last} or {last + 1}")
+    return (*rates[:end], sympy.S.Zero, *rates[end:])

@@ -1,0 +1,200 @@
+"""Any rates ≥ 0 on the states 0, 1, 2, ..."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+import sympy
+
+from ...arithmetic.asymptotes import asymptote, eventual_sign, settled
+from ...arithmetic.constants import is_zero, largest, sign
+from ...arithmetic.digits import require_numbers
+from ...arithmetic.domains import BALLS, Domain
+from ...arithmetic.growth import LatticeFunction
+from ...core.balls import Number
+from ...core.caching import cached_property
+from ...core.errors import BDExactError, InputError, UnknownTail, Unsupported, brief
+from ...core.symbols import x
+from ..infinity import is_explosive, seems_explosive
+from ..system import RATES, FarRates, LinearRates, System, first_among, linear_part
+from . import derived
+from .given import Rule, rate_function
+
+SEARCHED_STATES = 2000  # how far a zero is looked for, where nothing is known of the rates far out
+_STATES_BEFORE_OVERFLOW = 200  # a second try, since a function such as 2.0**x overflows early
+_FAILURES_FAR_OUT = BDExactError, ValueError, ArithmeticError, LookupError  # of a function, where no path has gone
+
+
+@dataclass(frozen=True)
+class HalfLineRates(System):
+    birth: Rule
+    death: Rule
+
+    @property
+    def last(self) -> None:
+        return None
+
+    @cached_property
+    def constants(self) -> tuple[sympy.Expr, ...]:
+        """The rates need not be rational at every state, so the first entry calls for the general arithmetic."""
+        formulas = sympy.Tuple(*(rule for rule in (self.birth, self.death) if isinstance(rule, sympy.Expr)))
+        first_rates = sympy.Tuple(self._rate["birth"](0), self._rate["birth"](1), self._rate["death"](1))
+        symbols = sorted((formulas.free_symbols | first_rates.free_symbols) - {x}, key=str)
+        is_rational = len(formulas) == 2 and all(map(_has_rational_values, formulas))
+        return (*([] if is_rational else [sympy.pi]), *symbols)
+
+    @cached_property
+    def _rate(self) -> dict[str, Callable[[int], sympy.Expr]]:
+        birth, death = (rate_function(getattr(self, name), name) for name in RATES)
+        return {"birth": cache(birth), "death": cache(lambda state: death(state) if state else sympy.S.Zero)}
+
+    def function(self, name: str, domain: Domain) -> Callable[..., Number]:
+        if name not in RATES:
+            return derived.function(self, name, domain)
+        rule, exact = getattr(self, name), self._rate[name]
+        compiled = BALLS.compiled(rule, (x,), {}) if domain is BALLS and isinstance(rule, sympy.Expr) else None
+
+        def rate(state: int) -> Number:
+            if compiled is not None and state:
+                with suppress(Unsupported, ZeroDivisionError):
+                    if (ball := compiled(state)) > 0:
+                        return ball
+            return domain.number(exact(state))
+
+        return rate
+
+    def exact(self, name: str, *indices: int | sympy.Expr) -> sympy.Expr:
+        if all(isinstance(index, int) for index in indices):
+            return self._rate[name](*indices) if name in RATES else derived.exact(self, name, *indices)
+        rule = getattr(self, name) if name in RATES else None
+        if not isinstance(rule, sympy.Expr):
+            raise InputError(f"{name} of these Rates is known state by state; give an integer")
+        if name == "death" and rule.xreplace({x: sympy.S.Zero}) != 0:
+            rule = sympy.Piecewise((0, sympy.Eq(x, 0)), (rule, True))
+        return rule.xreplace({x: indices[0]})
+
+    @cached_property
+    def _far_rates(self) -> FarRates | str:
+        if not isinstance(self.birth, sympy.Expr) or not isinstance(self.death, sympy.Expr):
+            return "rates that are functions are known state by state only; give them as expressions in x"
+        try:
+            (birth, first), (death, second) = settled(self.birth), settled(self.death)
+            return FarRates(birth, death, max(first, second, _one_sign_from(birth), _one_sign_from(death)))
+        except Unsupported as error:
+            return str(error)
+
+    def far_rates(self) -> FarRates:
+        if isinstance(self._far_rates, str):
+            raise UnknownTail(f"this depends on the rates at all states, however far out, but {self._far_rates}")
+        return self._far_rates
+
+    def validate(self) -> None:
+        """Formulas keep one sign from some state on, so all rates are checked. Others are, as they are used."""
+        for state in range(2 if isinstance(self._far_rates, str) else self._far_rates.first + 1):
+            self._exit_rate(state)
+
+    @cached_property
+    def _near_zeros(self) -> dict[str, list[int]]:
+        states = range(self.far_rates().first + 1)
+        return {name: [state for state in states if self._rate[name](state) == 0] for name in RATES}
+
+    def first_zero(self, name: str, states: range) -> int | None:
+        if isinstance(far := self._far_rates, str):
+            return next((state for state in states if self._rate[name](state) == 0), None)
+        if states and states.start >= far.first and self._rate[name](far.first) == 0:
+            return states.start
+        return first_among(self._near_zeros[name], states)
+
+    def zero_beyond(self, name: str, state: int) -> int | None:
+        if not isinstance(self._far_rates, str):
+            return self.first_zero(name, range(state, max(state, self._far_rates.first) + 1))
+        with suppress(*_FAILURES_FAR_OUT):
+            if (found := self.first_zero(name, range(state, state + SEARCHED_STATES))) is not None:
+                return found
+        return self.far_rates().first  # which raises
+
+    @cached_property
+    def linear_rates(self) -> LinearRates | None:
+        if not isinstance(self.birth, sympy.Expr) or not isinstance(self.death, sympy.Expr):
+            return None
+        return linear_part(self.birth, self.death)
+
+    def caveats(self) -> list[str]:
+        fate = "it can reach infinity in finite time, and is then lost, so its probabilities sum to less than 1"
+        with suppress(Unsupported):
+            return [f"the chain is explosive: {fate}"] if is_explosive(self) else []
+        for last in () if self.symbols else (SEARCHED_STATES, _STATES_BEFORE_OVERFLOW):
+            with suppress(*_FAILURES_FAR_OUT):
+                warning = f"judging by its first {last:,} states, the chain may be explosive. If so, {fate}"
+                return [warning] if seems_explosive(self, last) else []
+        return []
+
+    def _exit_rate(self, state: int) -> sympy.Expr:
+        return self._rate["birth"](state) + self._rate["death"](state)
+
+    @property
+    def _far_exit_rate(self) -> sympy.Expr:
+        return self.far_rates().birth + self.far_rates().death
+
+    def is_unbounded(self) -> bool:
+        return not isinstance(self._far_rates, str) and asymptote(self._far_exit_rate).growth > 0
+
+    def largest_exit_rate(self) -> sympy.Expr:
+        if self.is_unbounded():
+            return sympy.oo
+        try:
+            states, candidates = list(range(self.far_rates().first + 1)), [asymptote(self._far_exit_rate).limit]
+            if self.constant_exit_from is None:
+                require_numbers(self.symbols, "the largest step")
+                states += LatticeFunction(self._far_exit_rate, {}).turning_points(None)
+        except Unsupported as error:
+            raise InputError(f"the largest step is not known, so give a step: {error}") from None
+        candidates += map(self._exit_rate, states)
+        return sympy.Max(*candidates) if self.symbols else largest(candidates)
+
+    def allows_step(self, step: sympy.Expr) -> bool:
+        try:
+            first = max(self.far_rates().first, eventual_sign(1 - step * self._far_exit_rate)[1])
+        except Unsupported:
+            self.require_step(step, range(2))
+            return True
+        return all(sign(1 - step * self._exit_rate(state)) >= 0 for state in range(first + 1))
+
+    def require_step(self, step: sympy.Expr, states: range) -> None:
+        if not step.is_number or self.symbols:
+            return
+        with suppress(Unsupported):
+            eventual_sign(1 - step * self._far_exit_rate)
+            return  # ``allows_step`` has seen to all the states
+        for state in states:
+            if sign(1 - step * self._exit_rate(state)) < 0:
+                raise InputError(f"step = {brief(step)} is too large: step·(B + D) exceeds 1 at state {state}")
+
+    @cached_property
+    def constant_exit_from(self) -> int | None:
+        if isinstance(far := self._far_rates, str):
+            return None
+        return far.first if is_zero(self._far_exit_rate - self._exit_rate(far.first)) else None
+
+    def has_constant_exit_rate(self) -> bool:
+        first = self.constant_exit_from
+        return first is not None and all(is_zero(self._exit_rate(s) - self._exit_rate(first)) for s in range(first))
+
+    def asymmetry(self) -> str | None:
+        return "the half-line has no mirror image"
+
+
+def _one_sign_from(rate: sympy.Expr) -> int:
+    """A rate with symbols in it is taken to be positive wherever it is not identically 0, as on a finite lattice."""
+    if rate.free_symbols <= {x}:
+        return eventual_sign(rate)[1]
+    factors = (factor for factor in sympy.Mul.make_args(sympy.factor(rate)) if factor.free_symbols == {x})
+    return max((eventual_sign(factor)[1] for factor in factors), default=1)
+
+
+def _has_rational_values(formula: sympy.Expr) -> bool:
+    powers = formula.atoms(sympy.Pow)
+    functions = {call for call in formula.atoms(sympy.Function) if not isinstance(call, sympy.Piecewise | sympy.Abs)}
+    is_whole = all(power.exp.is_polynomial(x) and sympy.Poly(power.exp, x).domain.is_ZZ for power in powers)
+    return is_whole and not functions and not formula.atoms(sympy.NumberSymbol)

@@ -1,0 +1,1 @@
+"""The eigenvalues and eigenvectors of rates that have no formulas for them."""

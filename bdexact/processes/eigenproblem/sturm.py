@@ -1,0 +1,192 @@
+"""The eigenvalues and eigenvectors of H̃ for a list of rates, in balls. Estimates are certified by Sturm counts.
+
+The last birth rate and the first death rate may be positive. The chain is then killed on leaving.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import arb, ctx
+
+from ...core import limits
+from ...core.caching import cached_property
+from .sturm_floats import ENTRY_BITS, FloatMatrix, Found
+
+_ZERO, _ONE = arb(0), arb(1)  # in a loop, converting an int takes as long as the operation
+
+# Tuning. None of it bears on what a ball encloses.
+_WORTH_A_BATCH = 32  # eigenvalues, found one by one, cost about what numpy spends on its calls alone
+_BATCH = 2048  # eigenvalues that are found together
+_LEAST_USE = 64  # batches go on while one in so many of their eigenvalues is asked for
+_ESTIMATE_ERROR = 2.0**-50  # of an estimate in doubles, in units of the top of the spectrum
+_ROUNDING_BITS = 8  # that the pivots may lose
+_BITS_OF_A_BATCH = 80  # about the most that it proves for all but the least eigenvalues
+_GUARD_BITS = 16  # beyond those wanted, for what may cancel later, as in 1 − t_S E
+_WIDENING = 16  # of a margin within which the pivots have no sign
+_OFF_CENTRE = 0.4990234371  # a split there avoids the rational points at which a pivot vanishes
+# Operations for each state: for an eigenvalue of a batch, for one found alone, for more digits, and for an eigenvector.
+_IN_A_BATCH, _ALONE, _POLISHING, _VECTOR = 1, 40, 20, 30
+
+
+class _Probe(NamedTuple):
+    point: arb
+    below: int  # the number of eigenvalues less than the point
+    newton_step: arb
+
+
+class Jacobi:
+    """Certified eigenvalues at the working precision, each found when it is asked for."""
+
+    def __init__(self, births: Sequence[arb], deaths: Sequence[arb]) -> None:
+        self.births, self.deaths = births, deaths
+        self.diagonal = [birth + death for birth, death in zip(births, deaths, strict=True)]
+        self.couplings = [arb(0), *(birth * death for birth, death in zip(births, deaths[1:], strict=False))]
+        # A power of 2 above the spectrum, which ends before 3 max(B + D) by Gershgorin's theorem.
+        self.is_finite = all(entry.is_finite() for entry in self.diagonal)
+        mantissa, exponent = (3 * max(map(arb.upper, self.diagonal)) if self.is_finite else _ONE).upper().man_exp()
+        self.top = arb(2) ** (exponent + mantissa.bit_length())
+        self.resolution = self.top * arb(2) ** (_ROUNDING_BITS - ctx.prec)
+        self.probes = [_Probe(-self.resolution, 0, _ZERO), _Probe(self.top, len(births), _ZERO)]
+        self.asked, self.batched = 0, dict[int, Found]()
+
+    def eigenvalue(self, level: int, bits: int | None = None) -> arb:
+        """To the working precision, unless a relative accuracy of so many bits will do."""
+        if level == 0 and self.births[-1].is_zero() and self.deaths[0].is_zero():
+            return arb(0)
+        if not self.is_finite:
+            return arb.nan()
+        estimate, radius = self._estimate(level, bits)
+        if radius is not None:
+            return (estimate + arb(0, radius)) * self.top
+        for multiplicity in (1, 2):  # two wells give eigenvalues in close pairs
+            if (found := self._polished(level, (estimate * self.top).mid(), bits, multiplicity)) is not None:
+                return found
+        around = (((estimate + side * _ESTIMATE_ERROR) * self.top).mid() for side in (-1, 1))
+        self.probes += filter(None, map(self._probe, around))
+        return self._bisected(level)
+
+    @cached_property
+    def _in_floats(self) -> FloatMatrix:
+        return FloatMatrix([entry / self.top for entry in self.diagonal], [c / self.top**2 for c in self.couplings])
+
+    def _estimate(self, level: int, bits: int | None) -> Found:
+        """Whoever has asked for many is likely to ask for their neighbours too."""
+        self.asked += 1
+        require_affordable_levels(len(self.births), self.asked, bits or ctx.prec, with_vectors=bits is None)
+        is_worth_it = self.asked > _WORTH_A_BATCH + len(self.batched) // _LEAST_USE
+        if level not in self.batched and is_worth_it and len(self.births) > self.asked + _WORTH_A_BATCH:
+            missing = (other for other in range(len(self.births)) if other not in self.batched)
+            nearest = sorted(missing, key=lambda other: abs(other - level))[:_BATCH]
+            is_sharp = all(entry.rel_accuracy_bits() >= ENTRY_BITS for entry in (*self.diagonal, *self.couplings))
+            self.batched |= self._in_floats.together(nearest, bits if is_sharp else None)
+        return self.batched.get(level) or Found(arb(self._in_floats.estimate(level)), None)
+
+    def _polished(self, level: int, point: arb, bits: int | None, multiplicity: int) -> arb | None:
+        """Newton's method proposes a bracket, and the counts at its ends decide whether it holds the eigenvalue."""
+        size = len(self.births)
+        margin = self.resolution * size
+        for _ in range(ctx.prec.bit_length()):
+            if (probe := self._probe(point)) is None or not probe.newton_step.is_finite():
+                break
+            point = (point - multiplicity * probe.newton_step).mid()
+            margin = (self.resolution * size).max(
+                _ZERO if bits is None else abs(point) / arb(2) ** (bits + _GUARD_BITS)
+            )
+            if probe.newton_step**2 * size**2 < margin * self.top:  # eigenvalues are some top/size² apart
+                break
+        low, high = (point - margin).mid(), (point + margin).mid()
+        below, through = self._count(low), self._count(high)
+        return low.union(high) if below is not None and through is not None and below <= level < through else None
+
+    def _count(self, point: arb) -> int | None:
+        """As ``_probe``, without the slope."""
+        pivot, below = arb(1), 0
+        for diagonal, coupling in zip(self.diagonal, self.couplings, strict=True):
+            pivot = diagonal - point - coupling / pivot
+            if pivot < _ZERO:
+                below += 1
+            elif not pivot > _ZERO:
+                return None
+        return below
+
+    def _probe(self, point: arb) -> _Probe | None:
+        """By Sylvester's law, H̃ − λ has as many negative pivots as eigenvalues below λ."""
+        pivot, slope, total, below = arb(1), arb(0), arb(0), 0
+        for diagonal, coupling in zip(self.diagonal, self.couplings, strict=True):
+            quotient = coupling / pivot
+            pivot = diagonal - point - quotient
+            if pivot < _ZERO:
+                below += 1
+            elif not pivot > _ZERO:
+                return None
+            slope = ((quotient * slope - _ONE) / pivot).mid()  # d log(pivot) / dλ
+            total += slope
+        return _Probe(point, below, (1 / total.mid()).mid())
+
+    def _bisected(self, level: int) -> arb:
+        """For an eigenvalue that doubles cannot tell from its neighbours. Once it is alone, Newton's method helps."""
+        low = max((probe for probe in self.probes if probe.below <= level), key=lambda probe: probe.point.mid())
+        high = min((probe for probe in self.probes if probe.below > level), key=lambda probe: probe.point.mid())
+        guess, margin, stride = None, self.resolution, arb.pos_inf()
+        while high.point - low.point > 4 * margin:
+            point = (low.point + (high.point - low.point) * _OFF_CENTRE).mid() if guess is None else guess
+            probe, guess = self._probe(point), None
+            if probe is not None:
+                low, high = (probe, high) if probe.below <= level else (low, probe)
+                if high.below - low.below > 1:
+                    self.probes.append(probe)
+                    continue
+                step = abs(probe.newton_step)
+                if step > margin:
+                    newton = (point - probe.newton_step).mid()
+                    guess = newton if low.point < newton < high.point and step < stride / 2 else None
+                    stride = step
+                    continue
+            # The point is as close as this precision can tell: close in on it from both sides.
+            for side in (self._probe((point - 2 * margin).mid()), self._probe((point + 2 * margin).mid())):
+                if side is not None and low.point < side.point < high.point:
+                    low, high = (side, high) if side.below <= level else (low, side)
+            margin *= _WIDENING
+        return low.point.union(high.point)
+
+
+def eigenvector(births: Sequence[arb], deaths: Sequence[arb], eigenvalue: arb) -> list[arb]:
+    """Q_x at an eigenvalue, for positive rates and no killing.
+
+    The recurrence keeps its accuracy only while the eigenvector does not decay. So it is run from both ends, and the
+    two solutions, which are in proportion, are joined where both are still good.
+    """
+    upwards = _by_ratios(births, deaths, eigenvalue)
+    downwards = _by_ratios(deaths[::-1], births[::-1], eigenvalue)[::-1]
+    accuracies = list(map(min, map(arb.rel_accuracy_bits, upwards), map(arb.rel_accuracy_bits, downwards)))
+    joint = accuracies.index(max(accuracies))
+    factor = upwards[joint] / downwards[joint]
+    return upwards[: joint + 1] + [factor * value for value in downwards[joint + 1 :]]
+
+
+def _by_ratios(forwards: Sequence[arb], backwards: Sequence[arb], eigenvalue: arb) -> list[arb]:
+    """As ``solution``, but in balls that widen no more than they must, since each ratio rests on one other only."""
+    values, back = [_ONE], _ZERO  # the value before the last, over the last
+    rows = zip(forwards[:-1], backwards, strict=False)
+    for forward, backward in rows:
+        ratio = (forward + backward - eigenvalue - backward * back) / forward
+        values.append(values[-1] * ratio)
+        if ratio > _ZERO or ratio < _ZERO:
+            back = _ONE / ratio
+        elif (row := next(rows, None)) is not None:  # step over a node
+            forward, backward = row
+            growth = ((forward + backward - eigenvalue) * ratio - backward) / forward
+            values.append(values[-2] * growth)
+            back = ratio / growth
+    return values
+
+
+def require_affordable_levels(size: int, levels: int, bits: int, *, with_vectors: bool) -> None:
+    """Before so many eigenvalues of a matrix of this size are sought to so many bits."""
+    in_batches = _WORTH_A_BATCH * _ALONE + max(levels, _BATCH) * _IN_A_BATCH
+    is_polished = with_vectors or bits > _BITS_OF_A_BATCH
+    further = levels * (is_polished * _POLISHING + with_vectors * _VECTOR)
+    operations = size * (min(levels * _ALONE, in_batches) + further)
+    what = f"for {levels:,} levels of {size:,} states, the estimated number of operations"
+    advice = "ask for fewer levels" + ("" if with_vectors or not is_polished else ", or for at most 16 digits")
+    limits.require_within(operations, limits.OPERATIONS, what, advice)

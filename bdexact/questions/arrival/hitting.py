@@ -1,0 +1,163 @@
+"""The time T at which a chain is first at one of some states."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from flint import arb
+
+from ...arithmetic.digits import Digits
+from ...arithmetic.domains import BALLS, Domain
+from ...core import limits
+from ...core.balls import Number, enclose, negligible
+from ...core.errors import InputError, brief
+from ...engines.clocks import Clock
+from ...processes import infinity
+from ...processes.any_rates.given import is_sequence
+from ...processes.classes import Run, class_of, highest, is_closed, leads_to
+from ...processes.equilibrium import has_equilibrium, resting_class, stationary
+from ...processes.evaluation import infinite, solve, solve_all
+from ...processes.inputs import Start, is_infinity, read_state
+from ...processes.stopped import StoppedRates
+from ...processes.system import System
+from .. import Answer
+from ..law import Law
+from .passages import Goal, Passage, chance
+
+
+def read_goal(end: object, avoid: object, system: System) -> Goal:
+    """Each is a state or a collection of states, and on the half-line ``end`` may hold infinity."""
+
+    def listed(given: Any) -> list[object]:
+        if not (is_sequence(given) or isinstance(given, set | frozenset)):
+            return [] if given is None else [given]
+        limits.require_within(len(given), limits.LISTED_STATES + 1, "the number of states")
+        return list(given)
+
+    ends = listed(end)
+    goal = Goal(
+        frozenset(read_state(state, "end", system) for state in ends if not is_infinity(state)),
+        frozenset(read_state(state, "avoid", system) for state in listed(avoid)),
+        any(map(is_infinity, ends)),
+    )
+    if not ends:
+        raise InputError("end must name at least one state")
+    if goal.is_infinity and system.last is not None:
+        raise InputError(f"end = oo is off the lattice 0..{system.last}")
+    if both := goal.ends & goal.avoid:
+        raise InputError(f"state {min(both)} is both an end and to be avoided")
+    return goal
+
+
+def probability(law: Law, goal: Goal, digits: Digits) -> Answer:
+    """P(T ≤ time, and nothing to be avoided came before)."""
+    system, start = law.system, law.start
+    if law.time is sympy.oo:
+        return solve(system, lambda domain: chance(system, domain, start, goal), digits, *start.values())
+    if goal.is_infinity and highest(system, max(start)) is None and infinity.reaches_infinity(system):
+        raise InputError("the chance of having exploded by a given time is not available; ask for time=oo")
+    groups: dict[tuple[int | None, ...], Start] = {}
+    for state, weight in start.items():
+        if state not in goal.ends | goal.avoid:
+            groups.setdefault(goal.neighbours(state), {})[state] = weight
+    there = sympy.Add(*(weight for state, weight in start.items() if state in goal.ends))
+    parts = [
+        (Law(_stopped(system, stops), law.clock, group, law.time), ends)
+        for stops, group in groups.items()
+        if (ends := [stop for stop in stops if stop in goal.ends])
+    ]
+    return law.answer(
+        lambda: there + sympy.Add(*(value for part, ends in parts for value in part.exact(ends))),
+        lambda: sum((_arrived(system, part, ends) for part, ends in parts), enclose(there)),
+        digits,
+    )
+
+
+def _stopped(system: System, neighbours: tuple[int | None, ...]) -> System:
+    stops = tuple(state for state in neighbours if state is not None)
+    moves = any(leads_to(system, s, s + 1) or (s > 0 and leads_to(system, s, s - 1)) for s in stops)
+    return StoppedRates(system, stops) if moves else system
+
+
+def _arrived(system: System, stopped: Law, ends: list[int]) -> arb:
+    if stopped.band is None and infinity.is_solved(system) and infinity.reaches_infinity(system):
+        return _arrived_by_way_of_infinity(system, stopped, ends[0])
+    return sum(stopped.balls(ends, each=True), arb(0))
+
+
+def _arrived_by_way_of_infinity(system: System, stopped: Law, end: int) -> arb:
+    """Downwards, for a family that is reflected at infinity, so that no window holds its paths.
+
+    Without the time that it spends above M, it is the chain that is reflected at M, whose T is therefore smaller. That
+    time has a mean ε ≤ t π(> M) max P/π, so it exceeds δ with probability at most ε/δ. And the density of T is at most
+    D(end + 1). The two distribution functions thus differ by at most ε/δ + δD, which is 2√(εD) at best.
+    """
+    law = Law(system, stopped.clock, stopped.start, stopped.time)
+    factor = enclose(law.time) * law.density_bound() * system.function("death", BALLS)(end + 1)
+
+    def error(first: int) -> arb:
+        return arb(0, 2 * (factor * law.stationary_tail(first)).abs_upper().sqrt())
+
+    window, rest = law.cut(error, negligible())
+    reflected = Law(StoppedRates(system, (end,), roof=window[-1]), law.clock, law.start, law.time)
+    return reflected.balls([end], each=True)[0] + rest
+
+
+def moment(
+    system: System, clock: Clock, start: Start, goal: Goal, order: int, conditional: bool, digits: Digits
+) -> Answer:
+    """The mean of T for order 1, and its variance for order 2."""
+    passages = {state: Passage(system, state, goal) for state in start}
+    if conditional and not any(passage.is_possible for passage in passages.values()):
+        raise InputError("the chain never arrives from this start, so there is nothing to condition on")
+    if not conditional and not all(passage.is_certain for passage in passages.values()):
+        return infinite(digits)
+    if any(not p.is_decided and p.is_open and p.ends_above for p in passages.values()):
+        if infinity.is_explosive(system):
+            raise InputError("the chain is explosive, and the moments of its time to infinity are not available")
+        return infinite(digits)
+    if any(passage.takes_forever for passage in passages.values()):
+        return infinite(digits)
+
+    def build(domain: Domain) -> Number:
+        rows = (
+            [domain.number(start[y]) * m for m in passage.moments(domain, order)] for y, passage in passages.items()
+        )
+        arrives, *moments = (sum(column) for column in zip(*rows, strict=True))
+        step = domain.number(clock.step or sympy.S.One)
+        mean = moments[0] / (arrives * step)
+        if order == 1:
+            return mean
+        # A walk waits a geometric number of steps where the other chain waits an exponential time.
+        return moments[1] / (arrives * step * step) - mean * mean - (0 if clock.step is None else mean)
+
+    return solve(system, build, digits, *start.values(), clock.step or sympy.S.One)
+
+
+def mean_return_times(system: System, clock: Clock, states: Sequence[int], digits: Digits) -> list[Answer]:
+    """Kac's formula: 1/π steps, or 1/(π (B + D)) in continuous time. The states of one class share their π."""
+    by_class: dict[Run | None, list[int]] = {}
+    is_solved, run = infinity.is_solved(system), None
+    for state in sorted(states):
+        if not is_solved and (run is None or state not in run):
+            run = class_of(system, state)
+        is_alone = system.last == 0 or run == (state, state)
+        if clock.step is None and is_alone and (run is None or is_closed(system, run)):
+            raise InputError(f"state {brief(state)} is never left, so there is no return to it")
+        by_class.setdefault(run, []).append(state)
+    times: dict[int, Answer] = {}
+    for run, members in by_class.items():
+        times.update(zip(members, _return_times(system, clock, run, members, digits), strict=True))
+    return [times[state] for state in states]
+
+
+def _return_times(system: System, clock: Clock, run: Run | None, states: list[int], digits: Digits) -> list[Answer]:
+    if run is not None and not (is_closed(system, run) and has_equilibrium(system, run)):
+        return [infinite(digits)] * len(states)
+
+    def build(domain: Domain) -> list[Number]:
+        shares = stationary(system, domain, run or resting_class(system), states)
+        rows = zip(shares, *system.rates(domain, states), strict=True)
+        return [1 / (share * (birth + death) if clock.step is None else share) for share, birth, death in rows]
+
+    return solve_all(system, build, digits)

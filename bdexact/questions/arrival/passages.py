@@ -1,0 +1,153 @@
+"""Whether a chain ever arrives at some states, and the moments of the time T that it takes.
+
+Only the nearest states on either side of the start matter. Between them, h = P(arrives) solves H̃h = the rates into the
+wanted ones, and m_j = E[T^j; arrives] solves H̃m_j = j m_(j−1). Eliminating from below subtracts nothing.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import arb, ctx
+
+from ...arithmetic.domains import BALLS, Domain
+from ...core import limits
+from ...core.balls import SPARE_BITS, Number
+from ...processes import infinity
+from ...processes.classes import highest, lowest
+from ...processes.equilibrium import require_affordable
+from ...processes.inputs import Start
+from ...processes.system import System
+from .excursions import Excursion, excursion, has_finite_mean
+
+_FIRST_MARGIN = 32  # of states beyond which excursions are only bounded
+_GUARD_BITS = 4  # beyond those wanted, before the margin stops growing
+
+
+class Goal(NamedTuple):
+    ends: frozenset[int]
+    avoid: frozenset[int] = frozenset()
+    is_infinity: bool = False  # whether escaping to infinity counts as arriving
+
+    def neighbours(self, start: int) -> tuple[int | None, int | None]:
+        """The nearest states below and above at which the question is decided."""
+        stops = self.ends | self.avoid
+        return max((s for s in stops if s < start), default=None), min((s for s in stops if s > start), default=None)
+
+
+class Passage:
+    """From one start. Its attributes follow from the zeros of the rates alone."""
+
+    def __init__(self, system: System, start: int, goal: Goal) -> None:
+        self.system, self.start = system, start
+        self.is_decided = start in goal.ends or start in goal.avoid
+        if self.is_decided:
+            self.is_possible = self.is_certain = start in goal.ends
+            return
+        below, above = goal.neighbours(start)
+        floor = lowest(system, start)
+        self.ends_below = below is not None and floor <= below and below in goal.ends
+        self.first = floor if below is None else max(floor, below + 1)
+        self.is_open = False  # whether the chain can make excursions without bound, and then arrive
+        if above is None and not self.ends_below and not goal.is_infinity:
+            self.is_possible = self.is_certain = False
+            return
+        self._set_top(goal, above, is_floored=self.first == floor)
+        self._drop_hopeless_states()
+
+    def _set_top(self, goal: Goal, above: int | None, *, is_floored: bool) -> None:
+        """``is_floored`` says that the chain cannot leave the states at the bottom."""
+        system, start = self.system, self.start
+        roof = highest(system, start) if above is None else system.first_zero("birth", range(start, above))
+        if roof is not None:
+            self.last, self.ends_above, leaves_above = roof, False, False
+        elif above is not None:
+            self.last, self.ends_above, leaves_above = above - 1, above in goal.ends, True
+        else:
+            self.last = start if infinity.is_solved(system) else max(start, system.far_rates().first)
+            self.is_open, leaves_above = True, infinity.escapes(system)
+            self.ends_above = goal.is_infinity and leaves_above
+        self.is_possible = self.ends_below or self.ends_above
+        may_fail = (not is_floored and not self.ends_below) or (leaves_above and not self.ends_above)
+        self.is_certain = self.is_possible and not may_fail
+
+    def _drop_hopeless_states(self) -> None:
+        """Those beyond a one-way link that leads away from the only end."""
+        if self.ends_below and not self.ends_above:
+            if (zero := self.system.first_zero("death", range(self.start + 1, self.last + 1))) is not None:
+                self.last, self.is_certain, self.is_open = zero - 1, False, False
+        elif self.ends_above and not self.ends_below:
+            zero = self.system.first_zero("birth", range(self.start - 1, self.first - 1, -1))
+            if zero is not None:
+                self.first, self.is_certain = zero + 1, False
+
+    @property
+    def takes_forever(self) -> bool:
+        """Whether E[T; arrives] is infinite."""
+        return not self.is_decided and self.is_possible and self.is_open and not has_finite_mean(self.system)
+
+    def moments(self, domain: Domain, order: int) -> list[Number]:
+        """h, m_1, ..., m_order, in continuous time."""
+        if self.is_decided or not self.is_possible or (self.is_certain and order == 0):
+            return [domain.lift(int(self.is_possible)), *[domain.lift(0)] * order]
+        if not self.is_open:
+            return self._solved(domain, self.last, None, order)
+        beyond = excursion(self.system, domain, self.last, order)
+        if not beyond.is_bounded_only:
+            return self._solved(domain, self.last, beyond, order)
+        margin = _FIRST_MARGIN + (self.system.far_rates().first if infinity.is_solved(self.system) else 0)
+        while True:
+            last = self.last + margin
+            limits.require_within(last - self.first, limits.WINDOW_STATES, "the number of states to sum over")
+            found = self._solved(domain, last, excursion(self.system, BALLS, last, order), order)
+            if found[-1].rel_accuracy_bits() > ctx.prec - SPARE_BITS + _GUARD_BITS:
+                return found
+            margin *= 2
+
+    def _solved(self, domain: Domain, last: int, beyond: Excursion | None, order: int) -> list[Number]:
+        require_affordable(domain, states := range(self.first, last + 1))
+        births, deaths = self.system.rates(domain, states)
+        outwards, zero = births[-1], domain.lift(0)
+        if beyond is not None:  # an excursion that comes back is no move at all
+            births[-1] = outwards * beyond.escape
+        pivots = _pivots(births, deaths)
+        if self.is_certain:
+            solutions = [[domain.lift(1)] * len(states)]
+        else:
+            sources = [zero] * len(states)
+            sources[0] = deaths[0] if self.ends_below else zero
+            sources[-1] = sources[-1] + (births[-1] if self.ends_above else zero)
+            solutions = [_solve(births, deaths, pivots, sources)]
+        for j in range(1, order + 1):
+            sources = [j * value for value in solutions[-1]]
+            for i, moment in enumerate(beyond.moments[:j] if beyond else (), 1):
+                sources[-1] = sources[-1] + outwards * math.comb(j, i) * moment * solutions[j - i][-1]
+            solutions.append(_solve(births, deaths, pivots, sources))
+        return [solution[self.start - self.first] for solution in solutions]
+
+
+def _pivots(births: Sequence[Number], deaths: Sequence[Number]) -> list[Number]:
+    """B(x) + leak(x), where the leak is D(x) times the chance of being lost below before coming back to x."""
+    pivots, lost = [], 1
+    for birth, death in zip(births, deaths, strict=True):
+        leak = death * lost
+        pivots.append(birth + leak)
+        # Written so that each ball occurs once; otherwise the radii could double at every state.
+        lost = leak if (leak.is_zero() if isinstance(leak, arb) else leak == 0) else 1 / (1 + birth / leak)
+    return pivots
+
+
+def _solve(
+    births: Sequence[Number], deaths: Sequence[Number], pivots: Sequence[Number], sources: Sequence[Number]
+) -> list[Number]:
+    values, previous = [], 0
+    for death, pivot, source in zip(deaths, pivots, sources, strict=True):
+        values.append(previous := (source + death * previous) / pivot)
+    for place in range(len(values) - 2, -1, -1):
+        values[place] = values[place] + births[place] / pivots[place] * values[place + 1]
+    return values
+
+
+def chance(system: System, domain: Domain, start: Start, goal: Goal) -> Number:
+    """The probability of ever arriving."""
+    return sum(domain.number(p) * Passage(system, y, goal).moments(domain, 0)[0] for y, p in start.items())

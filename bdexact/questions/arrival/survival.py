@@ -1,0 +1,180 @@
+"""The long survival of a chain that is absorbed in the end: its decay rate, and its quasi-stationary law.
+
+Surviving is not yet being in a closed class. The decay rate θ is the least eigenvalue of the other classes, and the law
+is the left eigenvector ν, which lives on the slowest class and on the surviving states that it leads to.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import sympy
+from flint import arb, ctx
+
+from ...arithmetic.constants import is_zero, largest
+from ...arithmetic.digits import require_numbers
+from ...arithmetic.domains import BALLS
+from ...core.balls import Number, working_precision
+from ...core.errors import InputError
+from ...processes import infinity
+from ...processes.classes import Run, classes, highest, is_closed, leads_to, lowest
+from ...processes.eigenproblem.eigenvalues import class_roots, exact_rates, gap_on_half_line, require_small_field
+from ...processes.eigenproblem.jacobi import minors, polynomial_variable, require_algebraic, roots_of
+from ...processes.eigenproblem.sturm import Jacobi
+from ...processes.evaluation import Evaluator
+from ...processes.inputs import Start
+from ...processes.system import LinearRates, System
+
+_ORDERING_BITS = 512  # for telling the slowest class, where the result is to be exact
+
+
+class Survival:
+    def __init__(self, system: System, start: Start | None) -> None:
+        self.system, self.linear = system, _dying_linear_rates(system, start)
+        self.classes = [] if self.linear else _surviving_classes(system, start)
+        if not self.linear and not self.classes:
+            raise InputError("the chain has no states that it leaves for good, so there is no survival to condition on")
+
+    def decay_rate(self, at: Evaluator) -> Number:
+        if self.linear:
+            return at.number(self.linear.death - self.linear.birth)
+        if at.exact and len(self.classes) > 1 and all(run.first == run.last for run in self.classes):
+            return sympy.Min(*(self._exact_rate(run) for run in self.classes))
+        return self._exact_rate(self._slowest()[0]) if at.exact else reduce(arb.min, map(self._rate, self.classes))
+
+    def _rate(self, run: Run) -> arb:
+        if run.last is None:
+            return gap_on_half_line(self.system, run.first, 0, exact=False)
+        births, deaths = self.system.rates(BALLS, run.states)
+        return births[0] + deaths[0] if run.first == run.last else Jacobi(births, deaths).eigenvalue(0)
+
+    def _exact_rate(self, run: Run) -> sympy.Expr:
+        if run.last is None:
+            return gap_on_half_line(self.system, run.first, 0, exact=True)
+        if run.first != run.last:
+            require_numbers(self.system.symbols, "the least eigenvalue")
+        return class_roots(self.system, run)[0].value
+
+    def _slowest(self) -> list[Run]:
+        """The classes of the least eigenvalue, which are shown exactly to have the same."""
+        if len(self.classes) == 1:
+            return self.classes
+        require_numbers(self.system.symbols, "the slowest class")
+
+        with working_precision(max(ctx.prec, _ORDERING_BITS)):
+            rates = list(map(self._rate, self.classes))
+            least = reduce(arb.min, rates)
+        close = [run for run, rate in zip(self.classes, rates, strict=True) if rate.overlaps(least)]
+        if len(close) == 1:
+            return close
+        exact = [self._exact_rate(run) for run in close]
+        least = -largest([-rate for rate in exact])
+        return [run for run, rate in zip(close, exact, strict=True) if is_zero(rate - least)]
+
+    def _source(self) -> Run:
+        """Of equally slow classes, the one that all the others lead to holds the survivors in the end."""
+        slowest = self._slowest()
+        for run in slowest:
+            if all(leads_to(self.system, other.first, run.first) for other in slowest):
+                return run
+        raise InputError(
+            f"the states {slowest[0]} and {slowest[-1]} are left equally slowly, so the law given survival depends on "
+            "where the chain starts; give a start that leads to one of them only"
+        )
+
+    def law(self, at: Evaluator, states: Sequence[int]) -> list[Number]:
+        if self.linear:
+            ratio = self.linear.birth / self.linear.death
+            return [at.number((1 - ratio) * ratio ** (state - 1) if state else 0) for state in states]
+        source = self._source()
+        reached = [run for run in self.classes if leads_to(self.system, source.first, run.first)]
+        support = Run(reached[0].first, reached[-1].last)
+        inside = [state for state in states if state in support]
+        method = self._law_on_half_line if support.last is None else self._exact_law if at.exact else self._enclosed_law
+        found = dict(zip(inside, method(at, source, support, inside), strict=True)) if inside else {}
+        return [found.get(state, at.number(0)) for state in states]
+
+    def _enclosed_law(self, at: Evaluator, source: Run, support: Run, states: list[int]) -> list[Number]:
+        weights = _eigenvector(*self.system.rates(BALLS, support.states), self._rate(source), _places(source, support))
+        total = sum(weights)
+        return [weights[state - support.first] / total for state in states]
+
+    def _exact_law(self, at: Evaluator, source: Run, support: Run, states: list[int]) -> list[Number]:
+        births, deaths = exact_rates(self.system, support)
+        if source.first != source.last:
+            require_numbers(self.system.symbols, "the least eigenvalue")
+        require_algebraic(len(source.states))
+        require_small_field([*births, *deaths])
+        variable, inside = polynomial_variable([*births, *deaths]), _places(source, support)
+        own = slice(inside.start, inside.stop)
+        root = roots_of(minors(births[own], deaths[own], variable)[-1])[0]
+        # A row of the adjugate of H̃ − θ, at a state of the slowest class.
+        below, above = minors(births, deaths, variable), minors(deaths[::-1], births[::-1], variable)[::-1]
+        anchor = inside.start
+        weights = [
+            (below[min(place, anchor)] * above[max(place, anchor) + 1]).mul_ground(
+                sympy.Mul(*births[anchor:place], *deaths[place + 1 : anchor + 1])
+            )
+            for place in range(len(births))
+        ]
+        total = sum(weights, variable * 0)
+        return [root.of(weights[state - support.first], total) for state in states]
+
+    def _law_on_half_line(self, at: Evaluator, source: Run, support: Run, states: list[int]) -> list[Number]:
+        """The flow out at the bottom is θ, which gives ν there; the balance at each state gives the next."""
+        if source != support:
+            raise InputError("on the half-line, the law given survival is available only if its states all communicate")
+        rate = self._exact_rate(source) if at.exact else self._rate(source)
+        value = rate / at("death", source.first)
+        flow, values = rate, [value]
+        for here in range(source.first, max(states)):
+            flow -= rate * value
+            value = (flow + at("birth", here) * value) / at("death", here + 1)
+            value, flow = (sympy.expand(value), sympy.expand(flow)) if at.exact else (value, flow)
+            values.append(value)
+        return [values[state - source.first] for state in states]
+
+
+def _places(run: Run, within: Run) -> range:
+    return range(run.first - within.first, run.states.stop - within.first)
+
+
+def _dying_linear_rates(system: System, start: Start | None) -> LinearRates | None:
+    rates = system.linear_rates
+    if rates is None or rates.immigration != 0 or rates.death == 0 or (start is not None and max(start) == 0):
+        return None
+    if (rates.death - rates.birth).is_nonpositive:
+        raise InputError("the birth rate is not below the death rate, so survivors do not settle down to a law")
+    return rates
+
+
+def _surviving_classes(system: System, start: Start | None) -> list[Run]:
+    if infinity.is_solved(system):
+        return []
+    within = Run(0, system.last) if start is None else Run(lowest(system, min(start)), highest(system, max(start)))
+    if within.last is None and infinity.escapes(system):
+        raise InputError("the chain may escape to infinity, so survivors do not settle down to a law")
+    if within.last is None and is_zero(system.far_rates().birth):
+        raise InputError("the chain never moves up from the states far out; give a start")
+    found = (run for run in classes(system, within) if not is_closed(system, run))
+    return [run for run in found if start is None or any(leads_to(system, y, run.first) for y in start)]
+
+
+def _eigenvector(births: Sequence[arb], deaths: Sequence[arb], rate: arb, source: range) -> list[arb]:
+    """From the pivots of H̃ − θ. Within the slowest class both directions serve, and the narrower ball is taken."""
+    from_below, from_above = _pivots(births, deaths, rate), _pivots(deaths[::-1], births[::-1], rate)[::-1]
+    weights = [arb(1)] * len(births)
+    for place in range(source.start - 1, -1, -1):
+        weights[place] = weights[place + 1] * deaths[place + 1] / from_below[place]
+    for place in range(source.start + 1, len(births)):
+        ratios = [births[place - 1] / from_above[place]]
+        ratios += [from_below[place - 1] / deaths[place]] if place in source else []
+        weights[place] = weights[place - 1] * min(ratios, key=lambda r: r.rad() if r.is_finite() else arb.pos_inf())
+    return weights
+
+
+def _pivots(forwards: Sequence[arb], backwards: Sequence[arb], rate: arb) -> list[arb]:
+    pivots: list[arb] = []
+    for place, (forward, backward) in enumerate(zip(forwards, backwards, strict=True)):
+        coupling = forwards[place - 1] * backward if place else arb(0)
+        pivots.append(forward + backward - rate - (coupling if coupling.is_zero() else coupling / pivots[-1]))
+    return pivots

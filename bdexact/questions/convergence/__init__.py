@@ -1,0 +1,1 @@
+"""How a chain approaches its equilibrium: distances, mixing times and gaps."""

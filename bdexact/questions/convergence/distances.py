@@ -1,0 +1,229 @@
+"""Distances to stationarity. Each works on P − π itself, so it keeps its digits however small it gets."""
+
+import math
+from collections.abc import Callable, Collection
+from functools import partial, reduce
+from typing import NamedTuple
+
+import sympy
+from flint import arb, ctx
+
+from ...arithmetic.asymptotes import asymptote, settled
+from ...arithmetic.constants import is_zero, largest, sign
+from ...arithmetic.digits import Digits
+from ...core import limits
+from ...core.balls import SPARE_BITS, enclose, negligible, working_precision
+from ...core.errors import InputError
+from ...core.symbols import x
+from ...engines import resolvent
+from ...engines.request import price
+from ...processes.any_rates.listed import ListedSystem
+from ...processes.classes import Run
+from ...processes.equilibrium import resting_class
+from ...processes.evaluation import Evaluator, solve
+from ...processes.spectrum import SpectralSystem
+from ...processes.system import System
+from .. import Answer
+from ..law import Law
+from ..limit import Limit
+from ..means.totals import weighted_sum
+from .differences import Density, chance_of_survival, near_equilibrium
+from .dual_law import AT_AN_EARLIER_TIME, relaxations
+
+_FEW_STATES = 400  # up to which the modes of any rates are cheap
+
+
+class Distance(NamedTuple):
+    exact: Callable[[Law], sympy.Expr]
+    ball: Callable[[Law], arb]
+
+
+def _density(law: Law, wanted: Collection[int] = ()) -> Density | None:
+    """Where the spectral sum is cheap, that gives P − π without cancellation."""
+    system = law.system
+    has_cheap_modes = isinstance(system, SpectralSystem) and (system.has_formulas or system.last < _FEW_STATES)
+    return None if has_cheap_modes else near_equilibrium(law, wanted)
+
+
+def _survival(law: Law) -> arb | None:
+    """If the equilibrium is one absorbing state, the chance of not being there is both distances that have a value."""
+    end, last = resting_class(law.system)
+    if end != last:
+        return None
+    if law.band is None:
+        return chance_of_survival(law, end)
+    return weighted_sum(law, {state: arb(1) for state in law.band if state != end and law.is_possible(state)})
+
+
+def _subtracting(law: Law, deviations: Callable[[Law], list[arb]]) -> list[arb]:
+    """Where P − π is lost in rounding, go straight to the precision that it needs, so that any refusal comes early.
+
+    The guess is the lesser of two: that from the spectral gap, and that from how soon the difference was lost.
+    """
+
+    def is_lost(balls: list[arb]) -> bool:
+        return all(ball.rel_accuracy_bits() <= 0 for ball in balls)
+
+    found, halvings = deviations(law), 0
+    if isinstance(law.system, SpectralSystem) or not is_lost(found):  # a spectral sum subtracts nothing
+        return found
+    while (earlier := law.time // 2 ** (halvings + 1)) > 0 and is_lost(deviations(_at(law, earlier))):
+        halvings += 1
+    by_gap = relaxations(law, Run(0, law.system.last)).lower() / arb.const_log2()
+    if not (halvings and by_gap > 0):
+        return found
+    bits = ctx.prec + math.ceil(min(float(by_gap), (ctx.prec - SPARE_BITS) << (halvings + 1)))
+    states = math.isqrt(bits) if law.band is None else len(law.band)  # hardly any π falls faster than 2^(−x²)
+    what = f"the distance is about 10^−{round(bits * math.log10(2)):,}, and for that the estimated number of operations"
+    operations = resolvent.cost(states, 1, bits) * price(bits)
+    limits.require_within(operations, limits.OPERATIONS, what, AT_AN_EARLIER_TIME)
+    with working_precision(bits):
+        return deviations(law)
+
+
+def _at(law: Law, time: sympy.Expr) -> Law:
+    return Law(law.system, law.clock, law.start, time)
+
+
+def _folded(law: Law) -> Law:
+    """From a symmetric start, symmetric rates keep P/π symmetric, so x and N − x can be taken as one state.
+
+    The slowest mode is then absent, and that shows in balls only once the chain is folded.
+    """
+    system, start = law.system, law.start
+    if not isinstance(system, ListedSystem) or system.last < 2 or not system.is_mirrored:
+        return law
+    if any(start.get(system.last - state) != p for state, p in start.items()):
+        return law
+    middle = system.last // 2
+    shares = [2] * middle + [1 + system.last % 2]  # how many states each stands for
+    deaths = (*system.deaths[:middle], system.deaths[middle] * 2 / shares[middle])
+    half = ListedSystem((*system.births[:middle], sympy.S.Zero), deaths)
+    return Law(half, law.clock, {y: p * shares[y] for y, p in start.items() if y <= middle}, law.time)
+
+
+def _exact_total_variation(law: Law) -> sympy.Expr:
+    at, states = Evaluator(law.system, exact=True), law.support("the total-variation distance")
+    excesses = [
+        probability - at.stationary(state) for state, probability in zip(states, law.exact(states), strict=True)
+    ]
+    return sympy.Add(*((e if sign(e) > 0 else 0) if e.is_number else (e + abs(e)) / 2 for e in excesses))
+
+
+def _total_variation(law: Law) -> arb:
+    """Σ (P − π)^+."""
+    if (alive := _survival(law)) is not None:
+        return alive
+    if (near := _density(law)) is not None:
+        return sum((near.stationary[state] * excess.max(arb(0)) for state, excess in near.excess.items()), near.beyond)
+    return _subtracting(law, lambda law: [_summed_deviations(law)])[0]
+
+
+def _summed_deviations(law: Law) -> arb:
+    """For a family, by Cauchy–Schwarz, the states beyond a cut add at most √(χ² · their π)."""
+    if isinstance(law.system, SpectralSystem):
+        window, rest = law.cut(lambda first: arb(0, law.stationary_tail(first).rad().sqrt().upper()), negligible())
+        rest = rest if rest.is_zero() else rest * _chi_squared(law).abs_upper().sqrt()
+    else:
+        law.require_whole("its distance from equilibrium cannot be bounded")
+        window, rest = law.cut(law.mass_from, negligible())
+    return sum((deviation.max(arb(0)) for deviation in law.enclose_deviation(list(window), in_total=True)), rest)
+
+
+def _doubled(law: Law) -> Law:
+    if outside := [state for state in law.start if state not in resting_class(law.system)]:
+        raise InputError(f"π({outside[0]}) = 0, so the χ² distance from that start has no finite value")
+    return _at(law, 2 * law.time)
+
+
+def _exact_chi_squared(law: Law) -> sympy.Expr:
+    """By reversibility, 1 + χ²(t) = Σ_y P(y; 0) P(y; 2t)/π(y)."""
+    at, returned = Evaluator(law.system, exact=True), _doubled(law).exact(list(law.start))
+    terms = zip(law.start.items(), returned, strict=True)
+    return sympy.Add(*(p / at.stationary(y) * term for (y, p), back in terms for term in sympy.Add.make_args(back))) - 1
+
+
+def _chi_squared(law: Law) -> arb:
+    terms = zip(law.start.values(), _excesses(_doubled(law), list(law.start)), strict=True)
+    return sum((enclose(p) * excess for p, excess in terms), arb(0))
+
+
+def _excesses(law: Law, states: list[int]) -> list[arb]:
+    """P/π − 1."""
+    if (near := _density(law, states)) is not None:
+        return [near.excess[state] for state in states]
+    pairs = zip(_subtracting(law, lambda law: law.enclose_deviation(states)), law.stationary(states), strict=True)
+    return [deviation / stationary for deviation, stationary in pairs]
+
+
+def _is_separated(law: Law) -> bool:
+    """Whether P/π comes arbitrarily close to 0, because some state is out of reach or, on a half-line, nearly so."""
+    system, resting = law.system, resting_class(law.system)
+    if resting.last is not None:
+        return not all(map(law.is_possible, resting.states))
+    if system.last is not None:
+        return False
+    # With Σ 1/D(x) = ∞ the way down from a far state takes ever longer, and by reversibility so does the way up.
+    if law.band is None and _may_come_down_from_infinity(system):
+        raise InputError("the separation distance is not available for a chain that comes down from infinity")
+    return True
+
+
+def _may_come_down_from_infinity(system: System) -> bool:
+    death = system.exact("death", x) if isinstance(system, SpectralSystem) else system.far_rates().death
+    return asymptote(settled(death)[0] / x).growth > 0
+
+
+def _resting_states(law: Law) -> list[int]:
+    resting = resting_class(law.system)
+    return law.support("the separation distance") if resting.last is None else list(resting.states)
+
+
+def _exact_separation(law: Law) -> sympy.Expr:
+    if _is_separated(law):
+        return sympy.S.One
+    at, states = Evaluator(law.system, exact=True), _resting_states(law)
+    gaps = [
+        1 - probability / at.stationary(state) for state, probability in zip(states, law.exact(states), strict=True)
+    ]
+    return largest(gaps) if all(gap.is_number for gap in gaps) else sympy.Max(*gaps, evaluate=False)
+
+
+def _separation(law: Law) -> arb:
+    if _is_separated(law):
+        return arb(1)
+    if (alive := _survival(law)) is not None:
+        return alive
+    return reduce(arb.max, (-excess for excess in _excesses(law, _resting_states(law))), arb(0))
+
+
+DISTANCES = {
+    "total_variation": Distance(_exact_total_variation, _total_variation),
+    "chi_squared": Distance(_exact_chi_squared, _chi_squared),
+    "separation": Distance(_exact_separation, _separation),
+}
+
+
+def _starts_at_rest(law: Law, resting: Run) -> bool:
+    """By detailed balance. Balls never show that a distance is 0."""
+    start, rate = law.start, law.system.exact
+    if resting.last is None or len(start) != len(resting.states) or not all(state in resting for state in start):
+        return False
+    return all(is_zero(start[y - 1] * rate("birth", y - 1) - start[y] * rate("death", y)) for y in resting.states[1:])
+
+
+def distance(law: Law, name: str, digits: Digits) -> Answer:
+    """In the limit, only the mass that has gone off to infinity keeps a chain from its one equilibrium.
+
+    But on a half-line, a separation that is 1 at all times has the limit 1.
+    """
+    resting = resting_class(law.system)
+    if digits is not None and _starts_at_rest(law, resting):
+        return law.answer(lambda: sympy.S.Zero, lambda: arb(0), digits)
+    if not isinstance(law, Limit):
+        return law.answer(partial(DISTANCES[name].exact, law), partial(DISTANCES[name].ball, _folded(law)), digits)
+    if name == "chi_squared":
+        _doubled(law)
+    if name == "separation" and law.system.last is None and resting.last is None and law.fates and _is_separated(law):
+        return solve(law.system, lambda domain: domain.lift(1), digits)
+    return solve(law.system, law.lost, digits, *law.start.values())

@@ -1,0 +1,60 @@
+"""The ends of a spectrum, which decide how fast a chain relaxes."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import sympy
+from flint import arb
+
+from ...arithmetic.constants import largest
+from ...core.balls import Number
+from ...core.errors import InputError
+from ...processes.eigenproblem.eigenvalues import gap_on_half_line, zero_levels
+from ...processes.evaluation import Evaluator
+from ...processes.inputs import read_states
+from ...processes.spectrum import SpectralSystem
+from ...processes.system import LinearRates, System
+
+
+def outer_levels(system: System) -> list[int | sympy.Expr]:
+    """Levels of positive eigenvalues, among which are the least and the greatest of either parity."""
+    last, first = system.last, 1 if isinstance(system, SpectralSystem) else zero_levels(system)
+    if isinstance(last, int) and first > last:
+        raise InputError("no state of this chain is ever left, so it has no spectral gap")
+    if not system.is_ordered and not isinstance(last, int):
+        raise InputError("outside the stated range the eigenvalues may come in any order; give numbers")
+    if not system.is_ordered:
+        return [*read_states(None, system, "levels")[first:]]
+    if not isinstance(last, int):
+        return [first] if last is None else [first, last]
+    return [level for level in sorted({first, first + 1, last - 1, last}) if first <= level <= last]
+
+
+def least_positive(at: Evaluator) -> Number:
+    """The least E > 0. On a half-line it may be where the continuous spectrum begins."""
+    system = at.system
+    if system.last is None and not isinstance(system, SpectralSystem):
+        if (rates := system.linear_rates) and (gap := _linear_gap(rates)) is not None:
+            return at.number(gap)
+        return gap_on_half_line(system, 0, zero_levels(system), exact=at.exact)
+    levels = outer_levels(system)
+    return -extreme([-at("eigenvalue", level) for level in (levels[:1] if system.is_ordered else levels)])
+
+
+def _linear_gap(rates: LinearRates) -> sympy.Expr | None:
+    """The eigenvalues are n (μ − λ), or (n + ν/λ)(λ − μ) if the process grows. Without deaths they are B(n)."""
+    birth, death, immigration = rates
+    if immigration == 0:
+        return abs(death - birth)
+    if birth == 0 or death == 0:
+        return immigration if death == 0 else death
+    if (death - birth).is_nonnegative:
+        return death - birth
+    return immigration * (birth - death) / birth if (birth - death).is_positive else None
+
+
+def extreme(values: Sequence[Number]) -> Number:
+    """The largest of some balls or exact values."""
+    if isinstance(values[0], arb):
+        return reduce(arb.max, values)
+    return largest(values) if all(value.is_number for value in values) else sympy.Max(*values)

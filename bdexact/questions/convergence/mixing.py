@@ -1,0 +1,125 @@
+"""The first time at which a distance to stationarity is at most ε.
+
+The distances never increase, so certified signs at two times bracket the answer. How the times are guessed does
+not matter to the result.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import sympy
+from flint import arb, ctx
+
+from ...arithmetic.digits import Digits, bits_for, certify
+from ...core import limits
+from ...core.balls import enclose, refine, working_precision
+from ...core.errors import InputError
+from ...core.progress import track
+from ...engines.clocks import Clock
+from ...processes.evaluation import zero_test
+from .. import Answer
+from ..law import Law
+from ..limit import Limit
+from .distances import DISTANCES, Distance, distance
+
+# Tuning of the guesses.
+_SIGN_BITS = 16  # of distance − ε, at least
+_FIRST_LOOK = 8  # in relaxation times, and one more for each factor e by which ε is small
+_GOOD_FALL = 0.7  # of the excess, from one guess to the next
+_SLOW_GUESSES = 3  # after which the bracket is bisected
+_FINER_BITS = 4  # by which the bracket is narrower than the accuracy wanted
+_SECANT_BITS = 128  # beyond those of the distances, for times of many digits
+_LOST_DIGITS = 10  # of the mass that escapes
+
+
+class _Sample(NamedTuple):
+    time: sympy.Rational
+    excess: arb  # log(distance/ε), which is nearly linear in time
+    is_mixed: bool
+
+
+class MixingSearch:
+    def __init__(
+        self, law_at: Callable[[sympy.Expr], Law], distance: Distance, epsilon: sympy.Expr, bits: int | None
+    ) -> None:
+        """``bits`` is the accuracy wanted in continuous time, and None in discrete time."""
+        self.law_at, self.distance, self.epsilon, self.bits = law_at, distance, epsilon, bits
+        self.precision = 0  # what sufficed last time is a good start next time
+
+    def sample(self, time: sympy.Rational) -> _Sample:
+        law, distance = self.law_at(time), arb(0)
+
+        def compute() -> list[arb]:
+            nonlocal distance
+            self.precision, distance = ctx.prec, self.distance.ball(law)
+            return [distance - enclose(self.epsilon)]
+
+        ties = zero_test(lambda: [self.distance.exact(law) - self.epsilon])
+        (gap,) = refine(compute, _SIGN_BITS + (self.bits or 0) // 2, ties, at_least=self.precision)
+        with working_precision(self.precision):
+            excess = (distance.mid() / enclose(self.epsilon)).log().mid()
+        return _Sample(time, excess, not gap > 0)
+
+    def bracket(self, early: sympy.Rational, relaxation: sympy.Rational) -> tuple[sympy.Rational, sympy.Rational]:
+        """Times at which the chain is not yet mixed and is mixed; both are ``early`` if it is mixed by then."""
+        low = self.sample(early)
+        if low.is_mixed:
+            return early, early
+        first_look = (_FIRST_LOOK + max(int(-sympy.log(self.epsilon).evalf()) - 1, 0)) * relaxation
+        while not (high := self.sample(max(first_look, 2 * low.time))).is_mixed:
+            low = high
+            limits.require_within(low.time / relaxation, limits.STEPS, "the mixing time, in relaxation times,")
+        # Late times are cheap to evaluate, and there the slope is known.
+        previous, latest, slow = _Sample(high.time + relaxation, high.excess - 1, True), high, 0
+        while (width := high.time - low.time) > (resolution := self._resolution(high.time)):
+            pairs = ((previous, latest), (low, high)) if slow < _SLOW_GUESSES else ()
+            guesses = (self._secant(*pair, resolution) for pair in pairs)
+            latest_guess = high.time + resolution  # guesses are rounded up
+            time = next((guess for guess in guesses if guess is not None and low.time <= guess <= latest_guess), None)
+            if time is None:
+                time, slow = low.time + width // (2 * resolution) * resolution, 0
+            # Staying a little inside closes the bracket from the far side once the guesses have converged.
+            margin = resolution if self.bits is None else resolution / 2
+            previous, latest = latest, self.sample(min(max(time, low.time + margin), high.time - margin))
+            low, high = (low, latest) if latest.is_mixed else (latest, high)
+            slow += not abs(latest.excess) < abs(previous.excess) * _GOOD_FALL
+        return low.time, high.time
+
+    def _resolution(self, time: sympy.Rational) -> sympy.Rational:
+        if self.bits is None:
+            return sympy.S.One
+        return sympy.S(2) ** (time.p.bit_length() - time.q.bit_length() - self.bits - _FINER_BITS)
+
+    def _secant(self, first: _Sample, second: _Sample, resolution: sympy.Rational) -> sympy.Rational | None:
+        with working_precision(self.precision + _SECANT_BITS):
+            start, end = enclose(first.time), enclose(second.time)
+            root = (end - second.excess * (end - start) / (second.excess - first.excess)) / enclose(resolution)
+            if not abs(root) < arb(2) ** ctx.prec:
+                return None
+            return int(root.mid().ceil().unique_fmpz()) * resolution
+
+
+def mixing_time(
+    law_at: Callable[[object, sympy.Expr], Law],
+    starts: Sequence[object],
+    name: str,
+    epsilon: sympy.Expr,
+    guess: sympy.Rational,
+    digits: Digits,
+) -> Answer:
+    """From the worst of the starts. ``guess`` is the time scale on which the search begins."""
+    is_discrete = law_at(starts[0], sympy.S.Zero).clock.step is not None
+    bits = None if is_discrete else bits_for(digits)
+    low = high = sympy.S.Zero
+    for start in track(starts, "starts", len(starts)):
+        law = law_at(start, sympy.S.Zero)
+        lost = distance(Limit(law.system, Clock(), law.start, sympy.oo), name, _LOST_DIGITS)
+        if lost >= epsilon:
+            raise InputError(f"the chain never mixes: it escapes to infinity with probability {lost}")
+        search = MixingSearch(partial(law_at, start), DISTANCES[name], epsilon, bits)
+        if (found := search.bracket(high, sympy.ceiling(guess) if is_discrete else guess))[1] > high:
+            low, high = found
+    if digits is None:
+        return high
+    return certify(lambda: [enclose(high).union(enclose(high if is_discrete else low))], digits)[0]

@@ -1,0 +1,183 @@
+"""E f(X_t), by the first route that applies: a closed form, the long run, or a sum over the law."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
+
+import sympy
+from flint import arb
+
+from ...arithmetic.asymptotes import settled
+from ...arithmetic.digits import Digits, certify_constant, require_numbers
+from ...arithmetic.domains import BALLS
+from ...core import limits
+from ...core.balls import enclose, negligible
+from ...core.caching import cached_property
+from ...core.errors import InputError, Unsupported, brief
+from ...core.symbols import x
+from ...processes.classes import highest
+from ...processes.equilibrium import exact_arithmetic
+from ...processes.evaluation import infinite
+from ...processes.infinity import is_explosive
+from ...processes.inputs import read_state
+from ...processes.spectrum import SpectralSystem
+from .. import Answer
+from ..law import Law
+from ..limit import Limit
+from .long_run import LongRun, variance_of_drifting
+from .polynomial_means import at_time, by_modes, centred, expansion, linear_mean
+from .state_functions import StateFunction
+from .tail_bounds import TailBound, tail_bound
+from .totals import is_conserved, weighted_sum
+
+_GUARD_BITS = 6  # by which a tail may exceed its target before the cut is moved
+
+Bound = TypeVar("Bound")
+
+
+class _Departures(NamedTuple):
+    """A function that is constant but for finitely many states, as is that of an event."""
+
+    constant: sympy.Expr
+    differences: dict[int, sympy.Expr]  # f − constant, at the states that are possible
+
+
+class Expectation:
+    def __init__(self, law: Law, function: object) -> None:
+        self.law, self.system = law, law.system
+        self.fates = law.fates if isinstance(law, Limit) else None  # this raises if there is no limit
+        self.function = StateFunction(function, law.system)
+        self.formula = self.function.formula
+
+    @cached_property
+    def expansion(self) -> list[sympy.Expr] | None:
+        return None if self.formula is None else expansion(self.system, self.formula)
+
+    @cached_property
+    def linear(self) -> sympy.Expr | None:
+        return None if self.formula is None or self.expansion is not None else linear_mean(self.law, self.formula)
+
+    @cached_property
+    def long_run(self) -> LongRun | None:
+        """For a limit in which infinitely many states matter."""
+        law = self.law
+        if not isinstance(law, Limit) or self.system.last is not None or self.expansion is not None:
+            return None
+        if highest(self.system, max(law.start)) is not None or self._departures is not None:
+            return None
+        return self._bounded(lambda formula: LongRun(law, formula))
+
+    def answer(self, digits: Digits) -> Answer:
+        if self.linear is not None:
+            return _closed(self.exact(), digits)
+        if self.long_run is not None and (sign := self.long_run.infinite_sign()):
+            return infinite(digits, sign)
+        return self.law.answer(self.exact, self.ball, digits)
+
+    def exact(self) -> sympy.Expr:
+        law, function = self.law, self.function
+        if self.linear is not None:
+            return at_time(law, self.linear)
+        if self.long_run is not None:
+            domain = exact_arithmetic(self.system, self.long_run.formula, *law.start.values())
+            return domain.expression(self.long_run.value(domain))
+        if self.expansion is not None:
+            return by_modes(law, self.expansion, exact=True)
+        if not self.system.has_formulas and law.time != 0 and is_conserved(law, function):
+            return sympy.Add(*(p * function(y) for y, p in law.start.items()))
+        is_series = isinstance(self.system, SpectralSystem) and not (self.fates or self.system.has_linear_closed_form)
+        if not is_series and self._departures is not None:
+            constant, values = self._departures
+        else:
+            constant, values = 0, {y: function(y) for y in filter(law.is_possible, law.support("this expectation"))}
+        pairs = zip(values.values(), law.exact(list(values)), strict=True)
+        return sympy.Add(constant, *(value * term for value, p in pairs for term in sympy.Add.make_args(p)))
+
+    def ball(self) -> arb:
+        if self.formula is not None:
+            require_numbers(self.formula.free_symbols - {x})
+        if self.expansion is not None:
+            return by_modes(self.law, self.expansion, exact=False)
+        if self.long_run is not None:
+            return self.long_run.value(BALLS)
+        if self._departures is None:
+            return self._summed()
+        constant, values = self._departures
+        require_numbers(sympy.Tuple(*values.values()).free_symbols)
+        total = enclose(constant) + weighted_sum(self.law, {state: enclose(value) for state, value in values.items()})
+        if constant != 0 and total.rel_accuracy_bits() < 0:  # a rare event is lost beside the constant
+            with suppress(InputError):
+                return self._summed()
+        return total
+
+    def _summed(self) -> arb:
+        """The first cut is right for a sum near 1. If it turns out to be tiny, a later one is needed."""
+        law = self.law
+
+        def within(target: arb) -> tuple[arb, arb]:
+            window, rest = law.cut(lambda first: self._tail(first), target)
+            return weighted_sum(law, self.function.balls(filter(law.is_possible, window))), rest
+
+        total, rest = within(negligible())
+        target = total.abs_lower() * negligible()
+        if 0 < target * 2**_GUARD_BITS < rest.rad():
+            total, rest = within(target)
+        return total + rest
+
+    @cached_property
+    def _tail(self) -> TailBound:
+        """It is worked out only if the chain can go beyond the first cut, and needed only if nothing fences it in."""
+        try:
+            return self._bounded(lambda formula: tail_bound(self.law, formula))
+        except InputError:
+            if self.law.band is None:
+                raise
+            return lambda first: arb.nan()
+
+    def _bounded(self, method: Callable[[sympy.Expr], Bound]) -> Bound:
+        try:
+            if self.formula is None:
+                raise Unsupported("it is not an expression in x")
+            return method(self.formula)
+        except Unsupported as error:
+            name = brief(self.function.given)
+            raise InputError(f"the tail of the expectation of {name} cannot be bounded: {error}") from None
+
+    @cached_property
+    def _departures(self) -> _Departures | None:
+        """Only on a half-line that the chain ranges over."""
+        law, function = self.law, self.function
+        if self.system.last is not None or law.band is not None:
+            return None
+        if isinstance(function.given, Mapping):
+            states = (read_state(state, "a state of the function", self.system) for state in function.given)
+            return _Departures(sympy.S.Zero, {state: function(state) for state in filter(law.is_possible, states)})
+        if self.formula is None or (isinstance(law, Limit) and not isinstance(self.system, SpectralSystem)):
+            return None
+        with suppress(Unsupported):
+            constant, first = settled(self.formula)
+            if constant.has(x) or first > limits.LISTED_STATES or (constant != 0 and is_explosive(self.system)):
+                return None
+            differences = {state: function(state) - constant for state in filter(law.is_possible, range(first))}
+            return _Departures(constant, {state: value for state, value in differences.items() if value != 0})
+        return None
+
+
+def _closed(value: sympy.Expr, digits: Digits) -> Answer:
+    if value.is_infinite:
+        return infinite(digits, 1 if value > 0 else -1)
+    return value if digits is None else certify_constant(value, digits)
+
+
+def variance(law: Law, digits: Digits) -> Answer:
+    first, second = (Expectation(law, x**power) for power in (1, 2))
+    if first.linear is not None and second.linear is not None:
+        return _closed(at_time(law, sympy.expand(second.linear - first.linear**2)), digits)
+    if second.fates and second.long_run is not None and second.long_run.infinite_sign():
+        return infinite(digits) if second.fates.resting else variance_of_drifting(law, digits)
+
+    def ball() -> arb:
+        mean = first.ball()
+        return second.ball() - mean * mean
+
+    return law.answer(lambda: centred(second.exact(), first.exact()), ball, digits)

@@ -1,0 +1,130 @@
+"""E f(X_t) in closed form: for a family and a polynomial in η, and for the linear process and a polynomial in x."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+import sympy
+
+from ...arithmetic.field import Field, divides_by_irrational_sum, tidy
+from ...core.balls import Number
+from ...core.errors import Unsupported
+from ...core.symbols import q, x
+from ...engines import linear
+from ...processes.evaluation import Evaluator
+from ...processes.formulas.formula_system import FormulaSystem
+from ...processes.system import System
+from ..law import Law
+from .long_run import G, W, of_linear_process
+
+_LARGEST_DEGREE = 12  # beyond it a closed form takes longer than a sum
+_GENERATORS = 64  # room in a field for the irrational parts of a moment
+
+
+def expansion(system: System, formula: sympy.Expr) -> list[sympy.Expr] | None:
+    """The coefficients of f in the polynomials P̌_0, P̌_1, ..., if it has finitely many.
+
+    Divided differences in η give the degree, and the top coefficients then give the expansion.
+    """
+    if not isinstance(system, FormulaSystem) or not system.formulas.is_classical:
+        return None
+    with suppress(Unsupported, ZeroDivisionError):
+        base = system.values.get(q, q)
+        known = {q: base} if base.is_Rational else {}
+        field, eta, rest, coefficients = Field(known), system.exact("eta", x), formula, []
+        most = min(_LARGEST_DEGREE, system.last) if isinstance(system.last, int) else _LARGEST_DEGREE
+        for level in range(_degree(field, formula, eta, most), -1, -1):
+            polynomial = system.exact("polynomial", level, x)
+            ours, theirs = (_divided_difference(field, part, eta, level) for part in (rest, polynomial))
+            coefficients.append(field.factored(ours / theirs).xreplace(known))
+            rest -= coefficients[-1] * polynomial
+        if field(rest) == 0:
+            return coefficients[::-1]
+    return None
+
+
+def _degree(field: Field, formula: sympy.Expr, eta: sympy.Expr, most: int) -> int:
+    quotient = field(formula)
+    for degree in range(most + 1):
+        if not field.depends_on(quotient, x):
+            return degree
+        node = _at(field, eta, degree)
+        quotient = (quotient - _divided_difference(field, formula, eta, degree)) / (field(eta) - node)
+        if len(quotient.denominator) > 1 and field.depends_on(field.element(quotient.denominator), x):
+            break
+    raise Unsupported("the function is not a polynomial in η of low degree")
+
+
+def _divided_difference(field: Field, formula: sympy.Expr, eta: sympy.Expr, order: int) -> Number:
+    values, nodes = ([_at(field, part, state) for state in range(order + 1)] for part in (formula, eta))
+    for width in range(1, order + 1):
+        values = [(values[i + 1] - values[i]) / (nodes[i + width] - nodes[i]) for i in range(len(values) - 1)]
+    return values[0]
+
+
+def _at(field: Field, formula: sympy.Expr, state: int) -> Number:
+    return field(formula.xreplace({x: sympy.Integer(state)}))
+
+
+def by_modes(law: Law, coefficients: Sequence[sympy.Expr], *, exact: bool) -> Number:
+    """The mean of P̌_n(X_t) is that at time 0, times the damping of E(n)."""
+    at, clock = Evaluator(law.system, exact=exact), law.clock
+    damping: Callable[[Number], Number] = partial(clock.exact, time=law.time) if exact else clock.damping(law.time)
+    total = at.number(0)
+    for level, coefficient in enumerate(coefficients):
+        amplitude = sum(at.number(coefficient * p) * at("polynomial", level, y) for y, p in law.start.items())
+        total += (tidy(amplitude) if exact else amplitude) * damping(at("eigenvalue", level))
+    return total
+
+
+def linear_mean(law: Law, formula: sympy.Expr) -> sympy.Expr | None:
+    """For a polynomial and the linear process, the expectation in the w and g of that process."""
+    rates = law.system.linear_rates
+    if rates is None or law.clock.step is not None:
+        return None
+    if not formula.is_polynomial(x) or sympy.degree(formula, x) > _LARGEST_DEGREE:
+        return None
+    return sympy.Add(*(p * linear.moment(rates, formula, y, W, G) for y, p in law.start.items()))
+
+
+def at_time(law: Law, polynomial: sympy.Expr) -> sympy.Expr:
+    """A polynomial in that w and g, at the time of the law."""
+    rates = law.system.linear_rates
+    assert rates is not None
+    if law.time is sympy.oo:
+        return of_linear_process(rates, polynomial)
+    w, g = linear.growth(rates, law.time)
+    if w == 1:
+        return sympy.expand(polynomial.xreplace({W: w, G: g}))
+    in_w = sympy.Poly(polynomial.xreplace({G: (W - 1) / (rates.birth - rates.death)}), W)
+    return sympy.Add(*(tidy(coefficient) * w**power for (power,), coefficient in in_w.terms()))
+
+
+def centred(second: sympy.Expr, mean: sympy.Expr) -> sympy.Expr:
+    """second − mean², multiplied out. Coefficients that would swell by that are kept as quotients."""
+    with suppress(Unsupported):
+        if divides_by_irrational_sum(second) and not second.has(sympy.Sum, sympy.CRootOf):
+            return _centred_in_a_field(second, mean)
+    return sympy.expand(second - mean**2)
+
+
+def _centred_in_a_field(second: sympy.Expr, mean: sympy.Expr) -> sympy.Expr:
+    field = Field(capacity=_GENERATORS + len(second.free_symbols))
+
+    def by_damping(moment: sympy.Expr) -> dict[sympy.Expr, Number]:
+        collected: dict[sympy.Expr, Number] = {}
+        for term in sympy.Add.make_args(moment):
+            dampings, others = sympy.sift(sympy.Mul.make_args(term), _is_damping, binary=True)
+            damping = sympy.Mul(*dampings)
+            collected[damping] = field(sympy.Mul(*others)) + collected.get(damping, 0)
+        return collected
+
+    total = by_damping(second)
+    for (one, first), (other, last) in itertools.product(by_damping(mean).items(), repeat=2):
+        total[one * other] = -first * last + total.get(one * other, 0)
+    return sympy.Add(*(field.factored(coefficient) * damping for damping, coefficient in total.items()))
+
+
+def _is_damping(factor: sympy.Expr) -> bool:
+    return isinstance(factor, sympy.exp) or (factor.is_Pow and not factor.exp.is_number)

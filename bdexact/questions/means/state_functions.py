@@ -1,0 +1,61 @@
+"""Reading the function of the state whose expectation is asked for."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import sympy
+from flint import arb
+from sympy.logic.boolalg import Boolean
+
+from ...arithmetic.domains import BALLS
+from ...arithmetic.reading import read_formula, read_number
+from ...core.balls import enclose
+from ...core.errors import InputError
+from ...core.symbols import x
+from ...processes.formulas.formula_system import FormulaSystem
+from ...processes.parameters import with_values
+from ...processes.system import System
+
+
+class StateFunction:
+    """An expression or a condition in x, or else a callable, a mapping or a sequence. Only the first has a formula."""
+
+    def __init__(self, given: Any, system: System) -> None:
+        if isinstance(given, sympy.Poly):
+            given = given.as_expr()
+        if isinstance(given, sympy.Lambda):
+            given = given(x)
+        if isinstance(given, Boolean) and not isinstance(given, sympy.Expr):
+            given = sympy.Piecewise((1, given), (0, True))
+        self.given = given
+        self.formula: sympy.Expr | None = None
+        is_listed = hasattr(given, "__getitem__") and getattr(given, "shape", None) != ()
+        if isinstance(given, sympy.Expr | str) or not (callable(given) or is_listed):
+            values = system.values if isinstance(system, FormulaSystem) else {}
+            self.formula = with_values(read_formula(given, "the function", bound=(x,)), values)
+
+    def __call__(self, state: int) -> sympy.Expr:
+        if self.formula is not None:
+            value = self.formula.xreplace({x: sympy.Integer(state)})
+        elif callable(self.given):
+            value = self.given(state)
+        elif isinstance(self.given, Mapping):
+            value = self.given.get(state, 0)
+        elif state < len(self.given):
+            value = self.given[state]
+        else:
+            raise InputError(f"the function is given at {len(self.given)} states, but state {state} can be reached")
+        is_truth = type(value).__name__ in ("bool", "bool_")  # by name, since numpy need not be loaded
+        return read_number(int(value) if is_truth else value, f"the function at {state}")
+
+    def balls(self, states: Iterable[int]) -> dict[int, arb]:
+        compiled = None if self.formula is None else BALLS.compiled(self.formula, (x,), {})
+
+        def value(state: int) -> arb:
+            with suppress(ZeroDivisionError):
+                if compiled and (ball := compiled(state)).is_finite():
+                    return ball
+            return enclose(self(state))
+
+        return {state: value(state) for state in states}
