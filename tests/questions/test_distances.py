@@ -109,3 +109,9 @@ def test_the_lazy_ehrenfest_urn_against_a_numpy_vector():
 def test_what_cannot_be_answered_says_why(ask, message):
     with pytest.raises(bd.InputError, match=message):
         ask()
+
+
+@pytest.mark.parametrize("process", [bd.ehrenfest(10**4), bd.Rates(birth=1, death=1, N=600)], ids=["family", "rates"])
+def test_the_worst_of_too_many_starts_is_refused(process):
+    with pytest.raises(bd.LimitError, match=r"operations is [\d,]+.*give a start"):
+        process.discrete(process.max_step() / 2).mixing_time()

@@ -16,8 +16,10 @@ from ...core import limits
 from ...core.balls import enclose, refine, working_precision
 from ...core.errors import InputError
 from ...core.progress import track
+from ...engines import resolvent
 from ...engines.clocks import Clock
 from ...processes.evaluation import zero_test
+from ...processes.system import System
 from .. import Answer
 from ..law import Law
 from ..limit import Limit
@@ -30,6 +32,7 @@ _GOOD_FALL = 0.7  # of the excess, from one guess to the next
 _SLOW_GUESSES = 3  # after which the bracket is bisected
 _FINER_BITS = 4  # by which the bracket is narrower than the accuracy wanted
 _SECANT_BITS = 128  # beyond those of the distances, for times of many digits
+_OPERATIONS_PER_STATE = 30  # of a family, in one distance
 _LOST_DIGITS = 10  # of the mass that escapes
 
 
@@ -112,6 +115,8 @@ def mixing_time(
     is_discrete = law_at(starts[0], sympy.S.Zero).clock.step is not None
     bits = None if is_discrete else bits_for(digits)
     low = high = sympy.S.Zero
+    if len(starts) > 1 and name != "chi_squared":  # which needs the start alone, not all the states
+        _require_affordable(law_at(starts[0], sympy.S.Zero).system, len(starts))
     for start in track(starts, "starts", len(starts)):
         law = law_at(start, sympy.S.Zero)
         lost = distance(Limit(law.system, Clock(), law.start, sympy.oo), name, _LOST_DIGITS)
@@ -123,3 +128,10 @@ def mixing_time(
     if digits is None:
         return high
     return certify(lambda: [enclose(high).union(enclose(high if is_discrete else low))], digits)[0]
+
+
+def _require_affordable(system: System, states: int) -> None:
+    """Each start costs one distance, over all the states."""
+    each = _OPERATIONS_PER_STATE * states if system.has_formulas else resolvent.cost(states, states, _SIGN_BITS)
+    what = f"for the worst of {states:,} starts, the estimated number of operations"
+    limits.require_within(states * each, limits.OPERATIONS, what, "give a start; the ends are usually the worst")
