@@ -22,7 +22,8 @@ def test_what_is_too_long_to_write_out_is_left_or_refused():
         bd.Rates(birth=Pochhammer(a, x + long), death=x, N=4)
     with pytest.raises(bd.LimitError, match="number of factors"):
         QPochhammer(3, 2, 10**9).evalf()
-    assert bd.Charlier().with_formulas(weight=Pochhammer(a, x + long)).verify()["total_mass"].status == "undecided"
+    with pytest.raises(bd.LimitError, match="move the shift"):
+        bd.Charlier().with_formulas(weight=Pochhammer(a, x + long)).verify()
 
 
 def test_rewriting_as_products_and_gamma_functions():
