@@ -1,8 +1,10 @@
 """Continuous time by stepping: exp(t L_BD) = Σ_k Poisson(k; Λt) (1 + L_BD/Λ)^k, on a window where B + D ≤ Λ.
 
-The chance that d given moves, of rates r_1..r_d, all occur in order by time t is at most the "ladder"
-r_1···r_d t^d/d!, and they leave the Poisson law of the other jumps unchanged. A path to a state at the distance d from
-the start makes the d moves towards it. Two kinds of such paths are left out, and each is a share of that ladder:
+Jumps come as a Poisson stream, and one at a state makes a given move with the chance r/Λ. Count the ways to mark d
+jumps, in order, that each would make a given move: by Mecke's formula the mean number is the "ladder"
+r_1···r_d t^d/d!, and beside the marked jumps the others are again Poisson with the mean Λt. A path to a state at the
+distance d from the start has such a marking, namely the d moves towards it. Two kinds of such paths are left out, and
+the chance of each is at most a share of that ladder:
 
 - those with more than ``spare`` other jumps, whose share is a tail of the Poisson law;
 - those that leave the window, whose share is a second ladder, from the last state that is asked about to the edge.
@@ -30,9 +32,9 @@ _GUARD_BITS = 16  # aimed at, beyond the accuracy wanted
 _RATE_MARGIN = 33 / 32  # Λ exceeds every B + D by this factor, so that no holding probability cancels
 _OPERATIONS_PER_RATE = 30
 _OPERATIONS_PER_TERM = 2
-_BITS_FOR_ANY_RATES = 1000  # below this the resolvent is cheap for a few states, and its cost is known better
-_STATES_FOR_ANY_RATES = 200  # from here on it pays to look at every rate, so that the cost is known
-_PROBED_PARTS = 4  # of the window, at whose ends the rates are looked at otherwise
+_BITS_FOR_ANY_RATES = 1000  # below this, and for fewer states than the next, the resolvent is cheap
+_STATES_FOR_ANY_RATES = 200
+_PROBED_PARTS = 4  # of the window, at whose ends the rates are looked at first
 _MARGIN_GROWTH, _JUMP_GROWTH = 4, 8  # a search goes on by one part in so many
 _LOG_MOST_JUMPS = math.log(limits.STEPPED_STATES)
 
@@ -65,14 +67,21 @@ def plan(request: Request, ceiling: float) -> Plan | None:
         width = walk.ceiling - walk.floor
         probes = [walk.floor + width * part // _PROBED_PARTS for part in range(_PROBED_PARTS + 1)]
         busiest = max(busiest, log_jumps(probes))
-        if has_many_states and not system.has_formulas:
-            busiest = max(busiest, log_jumps(states))
-    if not busiest < _LOG_MOST_JUMPS:
+        if not system.has_formulas and _cost(walk, busiest, surprise) <= ceiling:
+            busiest = log_jumps(range(walk.floor, walk.ceiling + 1))  # any rates may have a spike between the probes
+    if (cost := _cost(walk, busiest, surprise)) == math.inf:
         return None
-    spare = poisson_cutoff(busiest, surprise)
-    cost = walk.cost(_farthest(walk) + spare, spare)
-    cost += _OPERATIONS_PER_RATE * width + _OPERATIONS_PER_TERM * spare * len(states)
     return Plan(cost, lambda: _uniformise(walk, enclose(time), surprise, no_return))
+
+
+def _cost(walk: Walk, log_jumps: float, surprise: float) -> float:
+    if not log_jumps < _LOG_MOST_JUMPS:
+        return math.inf
+    spare = poisson_cutoff(log_jumps, surprise)
+    stepping = walk.cost(_farthest(walk) + spare, spare)
+    return (
+        stepping + _OPERATIONS_PER_RATE * (walk.ceiling - walk.floor) + _OPERATIONS_PER_TERM * spare * len(walk.states)
+    )
 
 
 def _log(mean: arb) -> float:

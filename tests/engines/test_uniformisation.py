@@ -36,3 +36,15 @@ def test_uniformisation_follows_two_fronts_into_the_far_tails(start, time, monke
     dense = dense_exponential(process, time)
     law = process.continuous().distribution(start=start, time=time, digits=6)
     assert all(agrees(law[end], sum(p * dense[end, y] for y, p in start.items()), 6) for end in range(61))
+
+
+@pytest.mark.parametrize("spike", [10**9, 10**400], ids=["high", "beyond doubles"])
+def test_a_spike_between_the_probes_is_seen(spike):
+    def chain(last):
+        return bd.Rates(birth=1, death=lambda state: spike if state == 37 else 1, N=last).continuous()
+
+    walled = bd.Rates(birth=1, death=1, N=36)  # the spike all but forbids its state
+    value = chain(300).probability(start=30, end=33, time=1, digits=8)
+    assert agrees(value, dense_exponential(walled, 1)[33, 30], 8)
+    law = chain(sp.oo).distribution(start=300, time="1/100", states=range(38, 301), digits=5)
+    assert agrees(law[300], sp.exp(-R(1, 50)) * sp.besseli(0, R(1, 50)), 5)
