@@ -11,7 +11,7 @@ and the masses have a rational ratio: σ(qλ) · next mass = τ(λ) · mass. Thi
 
     Σ_j (σ_j − q^k τ_j) m_(k+j) = 0,
 
-provided that σ is 0 at the first level. So each moment follows from a few before it.
+provided that σ(λ) = 0 at the first level, whose term has no partner. So each moment follows from a few before it.
 """
 
 from contextlib import suppress
@@ -85,7 +85,10 @@ def equation_of(system: System) -> Pearson | None:
 
 
 def _of_one_set(system: FormulaSystem, owner: FormulaSystem, name: str) -> tuple[Pearson, list[fmpq]]:
-    """The equation with σ monic, and the λ at which a further factor of σ must be 0."""
+    """The equation with σ monic, and the roots of a factor K that must remove the terms without a partner.
+
+    K(λ) σ(λ) is to be 0 up to the first level from which the formulas hold, and K(qλ) τ(λ) before that level.
+    """
     eigenvalue, settles = eventually(system.formulas[name], n)
     mass, mass_settles = eventually(owner.formulas["dn_squared"], n)
     base, energy, divisor = _in_powers(eigenvalue, system)

@@ -1,6 +1,7 @@
 """A square block of the transition matrix, from a few of its columns.
 
-The matrix commutes with the generator. Comparing the entry (x, y) of the two products gives
+P(x, y) is the chance of going from y to x. The matrix commutes with the generator, and comparing the entry (x, y) of
+the two products gives
 
     B(y) P(x, y+1) = B(x−1) P(x−1, y) + D(x+1) P(x+1, y) + (B(y) + D(y) − B(x) − D(x)) P(x, y) − D(y) P(x, y−1),
 

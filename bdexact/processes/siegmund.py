@@ -1,8 +1,8 @@
 """Siegmund's dual of a closed class, with its slowest decay taken out.
 
 Its states are the links k, each between k − 1 and k. It goes up at the rate D(k) and down at the rate B(k − 1), and is
-killed at the ends of the class. Its eigenvalues are those of the class, without the 0. So for a γ below the spectral
-gap, the solution h of H̃h = γh that vanishes at the lower end is positive, and
+killed by the moves past its ends, at the rates B(first) and D(last). Its eigenvalues are those of the class, without
+the 0. So for a γ below the spectral gap, the solution h of H̃h = γh that vanishes at the lower end is positive, and
 
     Q(j → k; t) = exp(−γt) h(j)/h(k) · Q′(j → k; t),
 
