@@ -7,12 +7,14 @@ way once it has spent half of what the cheapest of them would.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from enum import Enum
 
 import sympy
 from flint import arb, ctx
 
 from ..core import limits
 from ..core.balls import SPARE_BITS, enclose, refine, working_precision
+from ..core.caching import cached_property
 from ..processes.spectrum import SpectralSystem
 from ..processes.system import System
 from . import forecasts, linear, moment_series, one_way, stepping, uniformisation, windows
@@ -37,6 +39,12 @@ _OPERATIONS_BEFORE_FORECAST = 100_000  # a forecast costs about as many
 _TAIL_GUARD_BITS = 8
 
 
+class _Wanted(Enum):
+    SUM = "probabilities that are only added up"
+    EACH = "every probability to relative accuracy"
+    DEVIATIONS = "the probabilities less their limits"
+
+
 def probabilities(request: Request, *, each: bool) -> list[arb]:
     """With ``each``, every ball aims at the working accuracy. A caller that only adds them up can do without."""
     if request.time == 0:
@@ -53,7 +61,7 @@ def probabilities(request: Request, *, each: bool) -> list[arb]:
         all_modes = _surcharge(system) * system.last / CHECK_EVERY
         if (plan := cheapest(request, all_modes)) is not None:
             return _affordable(plan).run()
-    return _race(request, spectral, lambda plan: plan.run(), is_relative=each)
+    return _race(request, spectral, lambda plan: plan.run(), _Wanted.EACH if each else _Wanted.SUM)
 
 
 def over_time(requests: Sequence[Request], states: Sequence[int], bits: int) -> Iterator[list[arb]]:
@@ -102,6 +110,7 @@ def deviations(request: Request, stationary: list[arb], *, in_total: bool = Fals
         request,
         lambda total: total.deviations(request.states, in_total=in_total),
         lambda plan: subtracted(plan.to_scale(arb(int(in_total)))),
+        _Wanted.DEVIATIONS,
     )
 
 
@@ -118,9 +127,9 @@ def _race(
     request: Request,
     spectral: Callable[[SpectralSum], list[arb]],
     other: Callable[[Plan], list[arb]],
-    is_relative: bool = False,
+    wanted: _Wanted,
 ) -> list[arb]:
-    """By the spectral sum or, if that gives way, by another plan. ``is_relative`` says that no ball may stay wide."""
+    """By the spectral sum or, if that gives way, by another plan."""
     system, clock, start, time, _ = request
     if not isinstance(system, SpectralSystem):
         return other(_best(request))
@@ -137,7 +146,7 @@ def _race(
     try:
         if foreseen := forecasts.by_pilots(request, pilot):
             _give_way_or_go_on(request, foreseen, foreseen)
-        return summed(_Budget(request, is_relative))
+        return summed(_Budget(request, wanted))
     except _GiveWay as cheaper:
         return other(_affordable(cheaper.plan))
 
@@ -178,10 +187,10 @@ class _GiveWay(Exception):
 class _Budget:
     """What one spectral sum has spent, at all the precisions that it tries."""
 
-    def __init__(self, request: Request, is_relative: bool = False) -> None:
-        self.request, self.bits = request, ctx.prec
+    def __init__(self, request: Request, wanted: _Wanted = _Wanted.SUM) -> None:
+        self.request, self.wanted, self.bits = request, wanted, ctx.prec
         self.spent, self.next_look = 0.0, float(UNPLANNED_OPERATIONS)
-        self.surcharge, self.forecast_is_due = _surcharge(request.system), is_relative
+        self.surcharge = _surcharge(request.system)
 
     def spend(self, operations: int) -> None:
         self.spent += (operations + self.surcharge) * price(ctx.prec) / price(self.bits)
@@ -189,7 +198,15 @@ class _Budget:
             return
         self.next_look = 2 * self.spent
         with working_precision(self.bits):
-            foreseen = 0.0
-            if self.forecast_is_due and self.spent > _OPERATIONS_BEFORE_FORECAST:
-                foreseen, self.forecast_is_due = forecasts.by_cancellation(self.request), False
-            _give_way_or_go_on(self.request, max(_LOOK_AHEAD * self.spent, foreseen), max(self.spent, foreseen))
+            foreseen = self._foreseen if self.spent > _OPERATIONS_BEFORE_FORECAST else 0
+            likely_cost = max(_LOOK_AHEAD * self.spent, foreseen)
+            _give_way_or_go_on(self.request, likely_cost / self._handicap, max(self.spent, foreseen))
+
+    @cached_property
+    def _foreseen(self) -> float:
+        return forecasts.by_cancellation(self.request) if self.wanted is _Wanted.EACH else 0
+
+    @cached_property
+    def _handicap(self) -> float:
+        """Of the other engines."""
+        return forecasts.price_of_subtracting(self.request) if self.wanted is _Wanted.DEVIATIONS else 1

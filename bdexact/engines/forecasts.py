@@ -7,7 +7,7 @@ from flint import ctx
 
 from ..arithmetic.domains import BALLS
 from ..core import limits
-from ..core.balls import enclose, working_precision
+from ..core.balls import SPARE_BITS, enclose, working_precision
 from ..processes.spectrum import SpectralSystem
 from . import journeys
 from .request import Request, price
@@ -42,6 +42,18 @@ def by_cancellation(request: Request) -> float:
         modes *= 2
     bits = ctx.prec + int(min(loss / math.log(2), limits.PRECISION_BITS))
     return modes * operations_per_mode(2) * price(bits) / price(ctx.prec)
+
+
+def price_of_subtracting(request: Request) -> float:
+    """The factor by which another engine is dearer for P − π, which is as small as the slowest mode has become."""
+    system, clock, _, time, _ = request
+    decay = system.function("eigenvalue", BALLS)(1) * enclose(time * (clock.step or 1))
+    if not (loss := float(decay) / math.log(2)) > SPARE_BITS:
+        return 1
+    if loss > limits.PRECISION_BITS:
+        return math.inf
+    bits = max(int(loss) + SPARE_BITS, ctx.prec)
+    return price(bits) / price(ctx.prec) * bits / ctx.prec
 
 
 def by_pilots(request: Request, cost_of_sum: Callable[[], float]) -> float:

@@ -84,6 +84,7 @@ def test_exact_zeros_beyond_the_sizes_of_exact_eigenvalues():
     assert walk.eigenvalue(33) == 1 and walk.discrete("1/3").kappa(66, digits=15) == 0
     with pytest.raises(bd.LimitError, match="ask for digits"):
         walk.eigenvalue(34)
+    assert walk.polynomial(33, range(3)).tolist() == [1, 0, -1] and walk.dn_squared(33) == sp.Rational(1, 66)
     values = walk.eigenvector(3, range(99), digits=15)
     assert [state for state, value in enumerate(values) if value == 0] == [16, 49, 82]
 

@@ -3,7 +3,7 @@
 import mpmath
 import pytest
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import agrees, dense_exponential, dense_power, fractions, stationary
 from sample_chains import DISTANCES
@@ -30,8 +30,9 @@ def test_the_dual_chain_on_short_lattices(pairs, is_discrete, data):
     time = int(60 / chain.spectral_gap(digits=3)) + 1
     matrix = dense_exponential(process, time) if not is_discrete else dense_power(process, step, time := min(time, 500))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(distances, "_FEW_STATES", 0)
+        patch.setattr(distances, "_has_cheap_modes", lambda law: False)
         for name, true in by_definition(matrix, start, stationary(process)).items():
+            assume(true > 1e-200)  # a start at rest gives the oracle's rounding
             assert agrees(getattr(chain, name)(start=start, time=time, digits=12), true, 12)
 
 
@@ -109,3 +110,11 @@ def test_a_tiny_threshold():
     steps = walk.mixing_time(start=2, epsilon="1e-250")
     before, after = walk.total_variation(start=2, time=[steps - 1, steps], digits=8)
     assert after <= R(1, 10**250) < before
+
+
+@pytest.mark.parametrize(("N", "start"), [(60, 0), (12, 4), (450, {149: "1/2", 151: "1/2"})], ids=str)
+def test_an_urn_of_listed_rates_is_as_near_as_its_family(N, start):
+    """The last two starts have the stationary mean, so their slowest mode is absent."""
+    chains = bd.Rates(birth=N - x, death=2 * x, N=N), bd.Krawtchouk(N=N, p="1/3", scale=3)
+    listed, family = (c.continuous().total_variation(start=start, time=10**6, digits=10) for c in chains)
+    assert abs(listed / family - 1) < 1e-8 and sp.log(family) < -(10**6)

@@ -14,7 +14,7 @@ from ...core.balls import Number
 from ...core.caching import cached_property
 from ...core.errors import InputError, Unsupported
 from ..eigenproblem import eigenvalues
-from ..eigenproblem.coincidences import Nodes, rational_eigenvalue
+from ..eigenproblem.coincidences import Nodes, rational_mode
 from ..eigenproblem.jacobi import Root, balanced_weights, exact_solution
 from ..eigenproblem.sturm import Jacobi, eigenvector
 from ..spectrum import Mode, SpectralSystem
@@ -169,9 +169,10 @@ class ListedSystem(ListedRates, SpectralSystem):
         try:
             return domain.expression(self.function(name, domain)(*indices))
         except Unsupported:
-            may_be_rational = name == "eigenvalue" and domain is RATIONALS and self.last >= limits.ALGEBRAIC_DEGREE
-            if may_be_rational and (rational := rational_eigenvalue(*self._rates(domain), indices[0])):
-                return domain.expression(rational)
+            is_long = domain is RATIONALS and self.last >= limits.ALGEBRAIC_DEGREE
+            if is_long and (mode := rational_mode(*self._rates(domain), indices[0])):
+                parts = {"eigenvalue": mode.eigenvalue, "dn_squared": mode.mass}
+                return domain.expression(mode.values[indices[1]] if name == "polynomial" else parts[name])
             polynomials, roots, norm = self._algebraic
             root = roots[indices[0]]
             if name == "eigenvalue":

@@ -8,14 +8,16 @@ from itertools import pairwise
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from ...core.balls import SPARE_BITS, working_precision
-from .jacobi import determinant, solution
+from ..spectrum import Mode
+from .jacobi import balanced_weights, determinant, solution
 from .sturm import Jacobi
 
 
-def rational_eigenvalue(births: Sequence[fmpq], deaths: Sequence[fmpq], level: int) -> fmpq | None:
-    """Times the common denominator of the rates it is an algebraic integer, so a ball leaves one candidate.
+def rational_mode(births: Sequence[fmpq], deaths: Sequence[fmpq], level: int) -> Mode | None:
+    """The mode of a level, if its eigenvalue is rational.
 
-    That is the eigenvalue if it solves the equations, and its eigenvector changes sign ``level`` times.
+    Times the common denominator of the rates, that is an algebraic integer, so a ball leaves one candidate. It is the
+    eigenvalue if it solves the equations, and its eigenvector changes sign ``level`` times.
     """
     scale = math.lcm(*(int(rate.q) for rate in (*births, *deaths)))
     with working_precision(SPARE_BITS + (scale * max(*births, *deaths)).height_bits()):
@@ -25,7 +27,10 @@ def rational_eigenvalue(births: Sequence[fmpq], deaths: Sequence[fmpq], level: i
         return None
     *vector, failure = solution(births, deaths, fmpq(candidate, scale))
     changes = sum(left != right for left, right in pairwise(value > 0 for value in vector if value != 0))
-    return fmpq(candidate, scale) if failure == 0 and changes == level else None
+    if failure != 0 or changes != level:
+        return None
+    norm = sum(weight * value**2 for weight, value in zip(balanced_weights(births, deaths), vector, strict=True))
+    return Mode(fmpq(candidate, scale), 1 / norm, vector)
 
 
 class Nodes:

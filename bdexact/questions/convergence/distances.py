@@ -11,6 +11,7 @@ from flint import arb, ctx
 from ...arithmetic.asymptotes import asymptote, settled
 from ...arithmetic.constants import is_zero, largest, sign
 from ...arithmetic.digits import Digits
+from ...arithmetic.domains import BALLS
 from ...core import limits
 from ...core.balls import SPARE_BITS, enclose, negligible, working_precision
 from ...core.errors import InputError
@@ -31,6 +32,7 @@ from .differences import Density, chance_of_survival, near_equilibrium
 from .dual_law import AT_AN_EARLIER_TIME, relaxations
 
 _FEW_STATES = 400  # up to which the modes of any rates are cheap
+_FEW_MODES = 4  # of more states are cheap too, at a time when the others have died out
 
 
 class Distance(NamedTuple):
@@ -40,9 +42,19 @@ class Distance(NamedTuple):
 
 def _density(law: Law, wanted: Collection[int] = ()) -> Density | None:
     """Where the spectral sum is cheap, that gives P − π without cancellation."""
+    return None if _has_cheap_modes(law) else near_equilibrium(law, wanted)
+
+
+def _has_cheap_modes(law: Law) -> bool:
     system = law.system
-    has_cheap_modes = isinstance(system, SpectralSystem) and (system.has_formulas or system.last < _FEW_STATES)
-    return None if has_cheap_modes else near_equilibrium(law, wanted)
+    if not isinstance(system, SpectralSystem):
+        return False
+    if system.has_formulas or system.last < _FEW_STATES:
+        return True
+    if law.clock.step is not None:  # a walk may have slow modes at the top of its spectrum too
+        return False
+    slowest, last_needed = map(system.function("eigenvalue", BALLS), (1, _FEW_MODES))
+    return (last_needed - slowest) * enclose(law.time) > ctx.prec
 
 
 def _survival(law: Law) -> arb | None:
