@@ -5,13 +5,13 @@ from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import sympy
-from flint import arb
+from flint import arb, fmpq
 
 from ...arithmetic.asymptotes import settled
 from ...arithmetic.digits import Digits, certify_constant, require_numbers
 from ...arithmetic.domains import BALLS
 from ...core import limits
-from ...core.balls import enclose, negligible
+from ...core.balls import enclose, negligible, to_fmpq, to_rational
 from ...core.caching import cached_property
 from ...core.errors import InputError, Unsupported, brief
 from ...core.symbols import x
@@ -91,7 +91,13 @@ class Expectation:
         else:
             constant, values = 0, {y: function(y) for y in filter(law.is_possible, law.support("this expectation"))}
         pairs = zip(values.values(), law.exact(list(values)), strict=True)
-        return sympy.Add(constant, *(value * term for value, p in pairs for term in sympy.Add.make_args(p)))
+        rational, others = fmpq(0), [sympy.S(constant)]
+        for value, p in pairs:
+            if isinstance(value, sympy.Rational) and p.is_Rational:  # sympy's gcd takes quadratic time on long ones
+                rational += to_fmpq(value) * to_fmpq(p)
+            else:
+                others += [value * term for term in sympy.Add.make_args(p)]
+        return sympy.Add(to_rational(rational), *others)
 
     def ball(self) -> arb:
         if self.formula is not None:
