@@ -1,5 +1,7 @@
 """Independent routes to the answers: dense matrices built from the rates alone."""
 
+from functools import lru_cache
+
 import sympy as sp
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from hypothesis import strategies as st
@@ -78,6 +80,7 @@ def generator(process, last=None, absorbing=None):
     return rows
 
 
+@lru_cache(maxsize=16)  # tests of several routes ask for the same one
 def dense_exponential(process, time, last=None, absorbing=None):
     """exp(t L_BD) as a sympy matrix of long Floats."""
     rows = generator(process, last, absorbing)

@@ -62,3 +62,10 @@ def test_the_bound_on_a_journey(pairs, time, steps, data):
     assert journeys.chance([leg], Clock(), time / 40) >= ball(true)
     true = dense_power(process, process.max_step(), steps, absorbing=last)[last, start]
     assert not journeys.chance([leg], Clock(process.max_step()), sp.S(steps)) < ball(true)
+
+
+def test_the_mass_outside_some_states_alone():
+    chain = bd.Hahn(N=6, a=2, b=3).continuous()
+    dense = dense_exponential(chain.process, R(1, 5))
+    found = chain.probability_outside(start=1, states=[0, 2, 3], time="1/5", digits=20)
+    assert agrees(found, sum(dense[state, 1] for state in (1, 4, 5, 6)), 20)

@@ -1,11 +1,12 @@
 """Eigenvalues and eigenvectors of listed rates, against families with the same rates and against counts in balls."""
 
+import numpy
 import pytest
 import sympy as sp
-from flint import arb
+from flint import acb_mat, arb, ctx
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import agrees, fractions
+from oracles import agrees, ball, fractions, generator
 
 import bdexact as bd
 from bdexact import x
@@ -94,3 +95,20 @@ def test_a_value_that_is_nearly_zero_is_no_node():
     assert 0 < abs(walk.eigenvector(3, 16, digits=15)) < 1e-75
     with pytest.raises(bd.LimitError):
         walk.eigenvalue(33)
+
+
+@pytest.mark.parametrize("death", [1, 3 + x, 10**x])
+def test_many_eigenvalues_agree_with_a_dense_solver(death):
+    process = bd.Rates(birth=2, death=death, N=14)
+    with ctx.workprec(600):
+        dense = sorted(-root.real for root in acb_mat([list(map(ball, row)) for row in generator(process)]).eig())
+    found = process.eigenvalue(range(1, 15), digits=30)
+    assert all(
+        agrees(v, sp.Float(true.str(60, radius=False), 60), 30) for v, true in zip(found, dense[1:], strict=True)
+    )
+
+
+def test_a_wrong_estimate_of_an_eigenvalue_is_not_believed(monkeypatch):
+    monkeypatch.setattr("numpy.linalg.eigvalsh", lambda matrix, real=numpy.linalg.eigvalsh: real(matrix)[::-1])
+    found = bd.Rates(birth=1, death=1, N=19).eigenvalue(range(20), digits=20)
+    assert all(agrees(value, 2 - 2 * sp.cos(sp.pi * level / 20), 20) for level, value in enumerate(found))
