@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
+_A4_WIDTH, _ARTICLE_WIDTH = 48.0, 34.5  # with 2 cm margins; and the article class's own text width
 PACKAGES = ("amsmath", "array", "booktabs", "graphicx", "longtable")
 # The macros have no parameters, and no \if that is not a token, because neither can stand in a beamer frame.
 _MACROS = {
@@ -25,8 +26,8 @@ _MACROS = {
 
 
 def page_width(standalone: bool) -> float:
-    """In ems: A4 with 2 cm margins, or the article class's own text width."""
-    return 48.0 if standalone else 34.5
+    """In ems."""
+    return _A4_WIDTH if standalone else _ARTICLE_WIDTH
 
 
 class _Printer(Protocol):

@@ -17,6 +17,7 @@ Factor: TypeAlias = sympy.Expr | int | str
 Factors: TypeAlias = Factor | tuple[Factor, ...]  # a tuple is a product, whose factors tables keep apart
 
 _RUNS = (Pochhammer, QPochhammer, QBinomial, sympy.gamma, sympy.factorial, sympy.binomial, sympy.rf, sympy.ff)
+_NAMES_SHOWN = 60  # characters of them, in a message
 
 
 def read_factors(
@@ -41,7 +42,7 @@ def read_factors(
 def require_only(expr: sympy.Basic, allowed: tuple[sympy.Symbol, ...], what: str) -> None:
     if stray := expr.free_symbols - set(allowed):
         names, known = (", ".join(sorted(map(str, symbols))) for symbols in (stray, allowed))
-        raise InputError(f"{what} contains {names[:60]}, but may use only {known or 'numbers'}")
+        raise InputError(f"{what} contains {names[:_NAMES_SHOWN]}, but may use only {known or 'numbers'}")
 
 
 def _ratio_degree(formula: sympy.Basic) -> int:
