@@ -210,7 +210,11 @@ def test_a_wrong_deformed_formula_does_not_pass():
         (lambda: FINITE[1].delete_levels([2, 2]), "differ"),
         (lambda: FINITE[1].delete_levels(2), "list"),
         (lambda: FINITE[1].delete_levels(range(10**9)), "limit"),
-        (lambda: bd.Charlier().delete_levels(range(8)).delete_levels(range(8)), "repeated deformation is 17"),
+        (
+            lambda: bd.Racah(N=12, a=90, b="4/3", d="7/5").multi_indexed(range(1, 5)).delete_levels(range(1, 7)),
+            "repeated deformation is 35",
+        ),
+        (lambda: bd.Charlier().delete_levels(range(8)).delete_levels(range(8)), "order of a determinant is 1[67]"),
         (lambda: TWO_SETS[0].delete_levels([1, 2]), "two sets"),
         (lambda: TWO_SETS[0].reflected(), "half-line"),
         (lambda: FINITE[1].multi_indexed([1]), "Racah"),

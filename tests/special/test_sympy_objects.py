@@ -69,7 +69,7 @@ def test_symbolic_sums_and_notation():
 def test_a_determinant_against_a_dense_one():
     rows = [[R(i * i + 1, i + 2 * j + 1) + int(i == j) * a for j in range(4)] for i in range(4)]
     assert sp.expand(Determinant(rows).doit() - sp.Matrix(rows).det()) == 0
-    for odd, cause in [([[1, 2], [3]], "as many"), ([1, 2], "rows"), (5, "rows"), ([[1] * 13] * 13, "order")]:
+    for odd, cause in [([[1, 2], [3]], "as many"), ([1, 2], "rows"), (5, "rows"), ([[1] * 16] * 16, "order")]:
         with pytest.raises(bd.InputError, match=cause):
             Determinant(odd)
 
