@@ -11,7 +11,7 @@ from functools import cache, reduce
 from typing import Any
 
 import sympy
-from flint import acb, arb, arb_mat, ctx, fmpq
+from flint import acb, arb, arb_mat, ctx, fmpq, fmpz
 from sympy.logic.boolalg import BooleanFunction
 
 from . import limits
@@ -72,6 +72,13 @@ def to_fmpq(value: sympy.Rational) -> fmpq:
 
 def to_rational(value: fmpq) -> sympy.Rational:
     return sympy.Rational.from_coprime_ints(int(value.p), int(value.q))
+
+
+def common_denominator(numbers: Sequence[fmpq]) -> fmpz:
+    result = fmpz(1)
+    for number in numbers:
+        result = result.lcm(number.q)
+    return result
 
 
 def ball_power(base: Number, exponent: int) -> Number:

@@ -57,6 +57,10 @@ class Clock:
         ways = sympy.Mul(*(time - j for j in range(order))) / sympy.factorial(order)
         return ways * self.step**order * self.exact(eigenvalue, time - order)
 
+    def duration(self, time: sympy.Expr) -> arb:
+        """The time in the units of the rates: t itself, or ℓ · t_S."""
+        return enclose(time * (self.step or 1))
+
     def damping(self, time: sympy.Expr) -> Damping:
         if time is sympy.oo:
             return lambda eigenvalue: arb(eigenvalue.is_zero()) if eigenvalue.is_zero() or eigenvalue > 0 else arb.nan()

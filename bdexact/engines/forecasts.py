@@ -7,7 +7,7 @@ from flint import ctx
 
 from ..arithmetic.domains import BALLS
 from ..core import limits
-from ..core.balls import SPARE_BITS, enclose, working_precision
+from ..core.balls import SPARE_BITS, working_precision
 from ..processes.spectrum import SpectralSystem
 from . import journeys
 from .request import Request, price
@@ -36,7 +36,7 @@ def by_cancellation(request: Request) -> float:
     loss = float(stationary.log()) - journeys.guess_log_chance(system, origin, state, clock, time)
     if not loss > 0:
         return 0
-    eigenvalue, duration = system.function("eigenvalue", BALLS), enclose(time * (clock.step or 1))
+    eigenvalue, duration = system.function("eigenvalue", BALLS), clock.duration(time)
     modes, most = 1, min(system.last or limits.MODES, limits.MODES)
     while 2 * modes <= most and eigenvalue(2 * modes) * duration < loss:
         modes *= 2
@@ -47,7 +47,7 @@ def by_cancellation(request: Request) -> float:
 def price_of_subtracting(request: Request) -> float:
     """The factor by which another engine is dearer for P − π, which is as small as the slowest mode has become."""
     system, clock, _, time, _ = request
-    decay = system.function("eigenvalue", BALLS)(1) * enclose(time * (clock.step or 1))
+    decay = system.function("eigenvalue", BALLS)(1) * clock.duration(time)
     if not (loss := float(decay) / math.log(2)) > SPARE_BITS:
         return 1
     if loss > limits.PRECISION_BITS:

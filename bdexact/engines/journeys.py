@@ -57,7 +57,7 @@ def chance(legs: Sequence[Leg], clock: Clock, time: sympy.Expr) -> arb:
     if any(rate.is_zero() for leg in legs for rate in leg.forwards[leg.behind :]):
         return arb(0)
     with working_precision(_BITS):
-        duration = enclose(time * (clock.step or 1))
+        duration = clock.duration(time)
         moves = [sample for leg in legs for sample in _sampled(leg, duration)]
         log_exponent, _ = _best_exponent(moves, time if clock.step else None)
         sigma = (arb(log_exponent).exp() / duration).mid()
@@ -83,7 +83,7 @@ def guess_log_chance(system: System, origin: int, state: int, clock: Clock, time
     stride = _stride(abs(state - origin))
     with working_precision(_BITS):
         forwards, backwards = system.rates(BALLS, range(origin, state, direction * stride))[::direction]
-        duration = enclose(time * (clock.step or 1))
+        duration = clock.duration(time)
         moves = [(stride, _tame(f * duration), _tame(b * duration)) for f, b in zip(forwards, backwards, strict=True)]
     return min(_best_exponent(moves, time if clock.step else None)[1], 0.0)
 

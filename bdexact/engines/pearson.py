@@ -27,6 +27,7 @@ from ..arithmetic.terms import term_ratio
 from ..core.balls import to_fmpq
 from ..core.errors import Unsupported
 from ..core.symbols import n
+from ..processes.eigenproblem.jacobi import solution
 from ..processes.formulas.formula_system import FormulaSystem
 from ..processes.system import System
 
@@ -126,12 +127,8 @@ def _in_powers(formula: sympy.Expr, system: FormulaSystem) -> tuple[fmpq, fmpq_p
 
 
 def dual_polynomials(system: System, top: fmpq, last: int) -> list[fmpq_poly]:
-    """Q_0..Q_last, by B(x) (Q_x − Q_(x+1)) + D(x) (Q_x − Q_(x−1)) = E Q_x."""
-    polynomials = [fmpq_poly(), fmpq_poly([1])]
-    for birth, death in zip(*system.rates(RATIONALS, range(last)), strict=True):
-        before, current = polynomials[-2:]
-        polynomials.append(current + (death * (current - before) - (top - LAMBDA) * current) / birth)
-    return polynomials[1:]
+    """Q_0..Q_last, as polynomials in λ."""
+    return solution(*system.rates(RATIONALS, range(last + 1)), top - LAMBDA)[:-1]
 
 
 def first_moments(system: System, equation: Pearson) -> list[fmpq]:

@@ -69,6 +69,10 @@ def fitted(lines: Sequence[str]) -> str:
     return r"\newline".join(rf"\bdfit{{{line}}}" for line in lines)
 
 
+def display(lines: Sequence[str]) -> str:
+    return "\n\\begin{center}\n" + "\\\\[0.6ex]\n".join(fitted([line]) for line in lines) + "\n\\end{center}\n"
+
+
 def markdown_math(lines: Sequence[str]) -> str:
     """A bar would end the cell, and < would open a tag."""
     safe = (line.replace("|", r"\vert ").replace("<", r"\lt ").replace(">", r"\gt ").strip() for line in lines)

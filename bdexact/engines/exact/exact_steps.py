@@ -12,7 +12,7 @@ from flint import fmpq
 from ...arithmetic.domains import RATIONALS, Domain
 from ...arithmetic.rational import RationalFunction
 from ...core import limits
-from ...core.balls import Number
+from ...core.balls import Number, common_denominator
 from ...core.progress import track
 from ...processes.inputs import Start
 from ...processes.spectrum import SpectralSystem
@@ -20,7 +20,7 @@ from ...processes.system import System
 from .. import pearson
 from ..stepping import Walk
 from . import moment_steps
-from .integer_walk import WORD_BITS, IntegerWalk, common_denominator
+from .integer_walk import WORD_BITS, IntegerWalk
 
 # Tuning: fitted to measured sizes and times.
 _BITS_PER_SYMBOLIC_STEP = 1000  # by which a result in symbols grows

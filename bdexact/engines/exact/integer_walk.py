@@ -4,13 +4,12 @@ Far more steps than states are taken at once. By Cayley–Hamilton, T^ℓ = r(T)
 characteristic polynomial of T. Repeated squaring gives r, and then only as many steps remain as there are states.
 """
 
-from collections.abc import Sequence
-
 import sympy
 from flint import fmpq, fmpz, fmpz_poly
 
 from ...arithmetic.domains import RATIONALS
 from ...core import limits
+from ...core.balls import common_denominator
 from ...core.caching import cached_property
 from ...processes.eigenproblem.jacobi import determinant
 from ..stepping import Walk
@@ -77,10 +76,3 @@ def _power_modulo(exponent: int, modulus: fmpz_poly) -> fmpz_poly:
     for bit in f"{exponent:b}":
         power = (power * power).left_shift(int(bit)) % modulus
     return power
-
-
-def common_denominator(numbers: Sequence[fmpq]) -> fmpz:
-    result = fmpz(1)
-    for number in numbers:
-        result = result.lcm(number.q)
-    return result

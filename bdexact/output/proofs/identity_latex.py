@@ -12,7 +12,7 @@ from ...identities.decide import Decision
 from ...identities.outline import Passage
 from ...proofs.verdicts import Verdict
 from .. import layout
-from ..document import fitted, latex_document, listed, page_width
+from ..document import display, latex_document, listed, page_width
 from ..escape import latex_text, markdown_text
 from ..notation import LATEX, number_text
 from .identities import scope
@@ -72,10 +72,6 @@ def _is_balanced(line: str) -> bool:
     return line.count("{") == line.count("}") and line.count(r"\left") == line.count(r"\right")
 
 
-def _display(lines: Sequence[str]) -> str:
-    return "\n\\begin{center}\n" + "\\\\[0.6ex]\n".join(fitted([line]) for line in lines) + "\n\\end{center}\n"
-
-
 def _equation(identity: Identity, limit: float) -> list[str]:
     left, (first, *rest) = _lines(identity.left, limit), _lines(identity.right, limit - _FOR_EQUALS)
     return layout.filled([*left, "{}=" + first, *rest], limit)
@@ -90,7 +86,7 @@ def markdown(verdict: Verdict, decision: Decision) -> str:
 
 def latex(verdict: Verdict, decision: Decision, standalone: bool) -> str:
     page, where = page_width(standalone), scope(decision, _math, r"{} $\ge0$")
-    equation = _display(_equation(decision.identity, page))
+    equation = display(_equation(decision.identity, page))
     parts = [rf"\paragraph{{Identity ({verdict.status}).}} The claim is that{equation}{where}."]
     if verdict.status == "proved":
         parts += _Proof(decision, page - _FOR_NAME).paragraphs()
@@ -134,7 +130,7 @@ class _Proof:
         for place, (name, expr) in enumerate(formulas, 1):
             first, *rest = _lines(expr, self.limit)
             lines += _ending([f"{name}={first}", *rest], "," if place < len(formulas) else ".")
-        return _display(lines)
+        return display(lines)
 
     def _step(self, passage: Passage) -> str:
         if passage.rule == "excluded":

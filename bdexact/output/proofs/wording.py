@@ -19,7 +19,7 @@ from ...proofs.theorems import NAMES, Summation, instance
 from ...proofs.verdicts import Verdict
 from .. import layout
 from ..coefficients import written_recurrence
-from ..document import fitted, listed
+from ..document import display, listed
 from ..escape import latex_text
 from ..notation import LATEX
 from . import arguments
@@ -61,10 +61,6 @@ def statement(claim: Verdict, system: FormulaSystem) -> str:
         )
         written += "".join(rf"\text{{ at }}{value}" for value in values)
     return written
-
-
-def display(lines: Sequence[str]) -> str:
-    return "\n\\begin{center}\n" + "\\\\[0.6ex]\n".join(fitted([line]) for line in lines) + "\n\\end{center}\n"
 
 
 def inline(expr: Expr) -> str:

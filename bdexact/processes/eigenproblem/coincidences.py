@@ -1,13 +1,12 @@
 """What balls cannot show of positive rational rates: a rational eigenvalue, and a node of an eigenvector."""
 
-import math
 from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from ...core.balls import SPARE_BITS, working_precision
+from ...core.balls import SPARE_BITS, common_denominator, working_precision
 from ..spectrum import Mode
 from .jacobi import balanced_weights, determinant, solution
 from .sturm import Jacobi
@@ -19,7 +18,7 @@ def rational_mode(births: Sequence[fmpq], deaths: Sequence[fmpq], level: int) ->
     Times the common denominator of the rates, that is an algebraic integer, so a ball leaves one candidate. It is the
     eigenvalue if it solves the equations, and its eigenvector changes sign ``level`` times.
     """
-    scale = math.lcm(*(int(rate.q) for rate in (*births, *deaths)))
+    scale = common_denominator([*births, *deaths])
     with working_precision(SPARE_BITS + (scale * max(*births, *deaths)).height_bits()):
         ball = Jacobi(list(map(arb, births)), list(map(arb, deaths))).eigenvalue(level)
         candidate = (ball * scale).unique_fmpz()

@@ -35,7 +35,7 @@ class DualLaw:
             raise Unsupported("the chain is not yet close to equilibrium")
         if law.clock.step is not None and not dual_allows_step(law.system, closed, law.clock.step):
             raise Unsupported("the dual would stay put with a negative probability")
-        decay = ((elapsed - 1) / _duration(law)).lower() if elapsed > 1 else arb(0)
+        decay = ((elapsed - 1) / law.clock.duration(law.time)).lower() if elapsed > 1 else arb(0)
         if closed.last is None:
             _require_affordable(law, elapsed, decay)
         # The rates are multiplied by the time, and their rounding grows as γ nears the gap.
@@ -67,17 +67,13 @@ class DualLaw:
 def relaxations(law: Law, closed: Run) -> arb:
     """The time times the spectral gap of some states. It is right to well within 1, or wide, or nan."""
     bits = SPARE_BITS * (2 + _time_bits(law) // SPARE_BITS)  # the same for times of about the same size
-    return gap_of_class(law.system, closed, bits) * _duration(law)
-
-
-def _duration(law: Law) -> arb:
-    return enclose(law.time * (law.clock.step or 1))
+    return gap_of_class(law.system, closed, bits) * law.clock.duration(law.time)
 
 
 def _time_bits(law: Law) -> int:
     """The logarithm of about the number of jumps."""
     (birth,), (death,) = law.system.rates(BALLS, [max(law.start)])
-    return math.ceil(float(((birth + death) * _duration(law)).log1p()) / math.log(2))
+    return math.ceil(float(((birth + death) * law.clock.duration(law.time)).log1p()) / math.log(2))
 
 
 def _require_affordable(law: Law, elapsed: arb, decay: arb) -> None:
@@ -85,7 +81,7 @@ def _require_affordable(law: Law, elapsed: arb, decay: arb) -> None:
     limits_far_out = [asymptote(rate).limit for rate in law.system.far_rates()[:2]]
     if not all(limit.is_positive and limit.is_finite for limit in limits_far_out):
         return
-    (birth, death), duration, bits = map(enclose, limits_far_out), _duration(law), ctx.prec - SPARE_BITS
+    (birth, death), duration, bits = map(enclose, limits_far_out), law.clock.duration(law.time), ctx.prec - SPARE_BITS
     edge = (death.sqrt() - birth.sqrt()) ** 2
     if birth < death and not elapsed < edge * duration:
         spread = (bits * duration * (birth * death).sqrt()).sqrt() + (edge - decay) * duration / (death / birth).log()

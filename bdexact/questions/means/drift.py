@@ -45,7 +45,7 @@ class DriftBound:
         lower, upper = self.size.bounds_from(first)
         bound = abs(lower).max(abs(upper)) * law.chance_of_reaching(first)
         if self.lyapunov != 1:
-            duration = enclose(law.time * (law.clock.step or 1))
+            duration = law.clock.duration(law.time)
             growth = (self.drift.bounds_from(first)[1].max(arb(0)) * duration).exp()
             held = 1 + law.system.function("death", BALLS)(first) * duration
             bound *= growth * held * enclose(self.lyapunov.xreplace({x: sympy.Integer(first)}))
